@@ -1,0 +1,47 @@
+"""A robot's size and limits, and the room that follows from them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Motion = Literal["grid", "diff", "car"]
+
+# A car plans wider arcs than it can drive, so that steering has something left to correct with.
+_STEERING_RESERVE = 1.1
+
+
+@dataclass(frozen=True)
+class Body:
+    """SI units. The robot and its tool are discs about one centre."""
+
+    motion: Motion
+    radius: float
+    tool_width: float
+    max_speed: float
+    max_accel: float
+    max_turn_rate: float
+    min_turn_radius: float
+    lidar_range: float
+    lidar_beams: int
+    safety_margin: float
+
+    @property
+    def arc_radius(self) -> float:
+        return self.min_turn_radius * _STEERING_RESERVE
+
+    def swing(self, cell_size: float) -> float:
+        """How far a car may stray from the straight lines between waypoints in order to turn."""
+        if self.motion != "car":
+            return 0.0
+        right_angle = self.arc_radius * (math.sqrt(2) - 1) + 1e-6
+        corridor = cell_size / 2 - self.radius - self.safety_margin - 1e-3
+        # Under a quarter cell, so that a rounded corner still covers its waypoint.
+        return max(min(right_angle, corridor, 0.2 * cell_size), min(self.arc_radius, cell_size) / 20)
+
+    def clearance(self, cell_size: float) -> float:
+        """The least distance from a path to any obstacle."""
+        return self.radius + self.swing(cell_size) + self.safety_margin
+
+    def ground_radius(self, cell_size: float) -> float:
+        """Half the width of the ground that a released path reserves."""
+        return self.radius + self.swing(cell_size) + self.safety_margin / 2

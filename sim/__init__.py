@@ -1,0 +1,1 @@
+"""The true world, simulated devices and the rehearsal loop. Every module here is private."""

@@ -1,0 +1,1 @@
+"""The robot tree and the coordinator tree."""
