@@ -1,0 +1,137 @@
+"""ROS maps: a YAML file that places a picture and says how to read its greys."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from multicap_bt._maps._files import locate
+from multicap_bt._maps._image import Picture, read_picture
+from multicap_bt._maps._yaml import Document
+from multicap_bt.planners._layout import Bools, Frame
+
+_UNEXPLORED_GREY = 205
+_MAX_COORDINATE = 1e8  # m; leaves room for UTM
+_MODES = ("trinary", "scale", "raw")
+_TRUTH = {"0": False, "0.0": False, "false": False, "no": False, "off": False}
+_TRUTH |= {"1": True, "1.0": True, "true": True, "yes": True, "on": True}
+_EXAMPLES = {
+    "image": "map.pgm",
+    "resolution": "0.05",
+    "origin": "[0, 0, 0]",
+    "negate": "0",
+    "free_thresh": "0.196",
+    "occupied_thresh": "0.65",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RosMap:
+    """Bottom row first. A pixel that is neither free nor occupied is unknown."""
+
+    free: Bools
+    occupied: Bools
+    resolution: float
+    frame: Frame
+
+
+@dataclass(frozen=True)
+class _Shading:
+    raw: bool
+    negate: bool
+    free_thresh: float
+    occupied_thresh: float
+
+
+def is_ros_map(document: Document) -> bool:
+    keys = document.data.keys()
+    return "world" not in keys and ("image" in keys or len(keys & _EXAMPLES.keys()) > 1)
+
+
+def read_ros_map(document: Document, notes: list[str]) -> RosMap:
+    for key, example in _EXAMPLES.items():
+        if document.data.get(key) is None:
+            raise document.error((key,), f"a ROS map needs `{key}`. Add a line such as `{key}: {example}`.")
+    resolution = _number(document, "resolution", 1e-4, 1e3)
+    frame = _frame(document, notes)
+    shading = _shading(document, notes)
+    written = document.data["image"]
+    if not isinstance(written, str):
+        raise document.error(("image",), "image must be one file name. Put it in single quotes.")
+    if (image := locate(written, document.path.parent, notes)) is None:
+        raise document.error(("image",), f"the image {written!r} is missing. Put it beside this file.")
+    free, occupied = _classify(read_picture(image), shading, document.path.name, notes)
+    return RosMap(free, occupied, resolution, frame)
+
+
+def _as_float(value: Any) -> float | None:
+    if not isinstance(value, str):
+        return None
+    try:
+        return math.nan if value.lower().lstrip("+-.") in ("nan", "nan(ind)") else float(value)
+    except ValueError:
+        return None
+
+
+def _number(document: Document, key: str, least: float, most: float) -> float:
+    value = _as_float(document.data[key])
+    if value is None or not least <= value <= most:
+        raise document.error(
+            (key,),
+            f"{key} is {document.data[key]!r:.40}. "
+            f"Give a number from {least:g} to {most:g}, such as {_EXAMPLES[key]}.",
+        )
+    return value
+
+
+def _frame(document: Document, notes: list[str]) -> Frame:
+    origin = document.data["origin"]
+    values = [_as_float(value) for value in origin] if isinstance(origin, list) else []
+    if len(values) == 3 and values[2] is not None and math.isnan(values[2]):
+        notes.append(f"{document.path.name}: the origin's yaw is not a number, and is taken as 0.")
+        values[2] = 0.0
+    numbers = [value for value in values if value is not None and abs(value) <= _MAX_COORDINATE]
+    if len(values) != 3 or len(numbers) != 3:
+        raise document.error(
+            ("origin",), "origin must be three finite numbers. Write [x, y, yaw], such as [-10.0, -5.5, 0.0]."
+        )
+    return Frame(*numbers)
+
+
+def _shading(document: Document, notes: list[str]) -> _Shading:
+    mode = str(document.data.get("mode") or "trinary").lower()
+    if mode not in _MODES:
+        raise document.error(("mode",), f"mode is {mode!r:.40}. Give one of {', '.join(_MODES)}.")
+    negate = _TRUTH.get(str(document.data["negate"]).lower())
+    if negate is None:
+        raise document.error(("negate",), f"negate is {document.data['negate']!r:.40}. Give 0 or 1.")
+    if negate and mode == "raw":
+        notes.append(f"{document.path.name}: negate has no effect in raw mode.")
+    free, occupied = (_number(document, key, 0, 1) for key in ("free_thresh", "occupied_thresh"))
+    if free > occupied:
+        raise document.error(
+            ("free_thresh",),
+            f"free_thresh {free:g} is above occupied_thresh {occupied:g}. Swap or correct them.",
+        )
+    return _Shading(mode == "raw", negate, free, occupied)
+
+
+def _classify(picture: Picture, shading: _Shading, name: str, notes: list[str]) -> tuple[Bools, Bools]:
+    """Free and occupied pixels, through a table with one entry for each level of brightness."""
+    grey = np.arange(picture.white + 1) / (picture.white // 255)
+    if shading.raw:
+        occupancy = np.where(grey.round() <= 100, grey.round() / 100, np.nan)
+    else:
+        occupancy = grey / 255 if shading.negate else 1 - grey / 255
+    free = (occupancy < shading.free_thresh)[picture.levels] & picture.opaque
+    occupied = (occupancy > shading.occupied_thresh)[picture.levels] & picture.opaque
+    unexplored = free & (picture.levels == _UNEXPLORED_GREY * (picture.white // 255))
+    if count := np.count_nonzero(unexplored):
+        notes.append(
+            f"{name}: {count:,} pixels of grey {_UNEXPLORED_GREY}, which map savers write for unexplored, "
+            f"are kept unknown although free_thresh {shading.free_thresh:g} would make them free."
+        )
+    if count := np.count_nonzero(~picture.opaque):
+        notes.append(f"{name}: {count:,} pixels are not opaque, and are read as unknown.")
+    return free & ~unexplored, occupied
