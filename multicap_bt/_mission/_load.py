@@ -1,0 +1,94 @@
+"""From a file, a map or a scene's name to a checked scenario."""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import astuple, replace
+from pathlib import Path
+
+import numpy as np
+
+from multicap_bt._errors import InputError
+from multicap_bt._maps import Document
+from multicap_bt._mission._fleet import Fleet, NoRoomError, form_fleet
+from multicap_bt._mission._mission import Mission, anchored
+from multicap_bt._mission._schema import MissionKeys, RobotKeys
+from multicap_bt._mission._source import find_world, open_source, read_world
+from multicap_bt._mission._team import (
+    PAPER_CELL_SIZE,
+    stock_keys,
+)
+from multicap_bt._mission._validate import check_options, validate
+from multicap_bt._mission._zones import Zones, read_zones
+from multicap_bt.sim._scenario import Scenario, World
+from multicap_bt.trees._briefing import Briefing, Limits
+
+
+def load(
+    source: str | Path | None,
+    *,
+    robots: int | None = None,
+    planner: str | None = None,
+    seed: int | None = None,
+) -> Mission:
+    """Read a mission file, a bare map or a built-in scene. The options override the file's keys.
+
+    Raises InputError for anything that the user must mend.
+    """
+    check_options(robots, planner, seed)
+    notes: list[str] = []
+    document, bare_map = open_source(source)
+    keys = validate(document)
+    world_file = bare_map or find_world(document, keys.world, notes)
+    world = read_world(world_file.path, keys.area.cell_size or PAPER_CELL_SIZE, notes)
+    zones = read_zones(document, keys.area, world, notes)
+
+    try:
+        fleet = form_fleet(document, keys, world, zones, robots)
+    except NoRoomError as no_room:
+        if bare_map is None:
+            raise
+        fleet = _of_smaller_robots(document, keys, world, zones, robots, no_room)
+
+    briefing = Briefing(
+        mission_id=_mission_id(fleet),
+        layout=fleet.layout,
+        forbidden=fleet.forbidden,
+        team=fleet.team,
+        planner=planner or keys.planner,
+        subarea_cells=keys.subarea_cells,
+        limits=Limits(**dict(keys.limits)),
+    )
+    keep_out = tuple(anchored(zone) if isinstance(zone, Path) else zone for zone in zones.keep_out)
+    return Mission(
+        name=document.path.stem,
+        scenario=Scenario(world, briefing, keys.seed if seed is None else seed),
+        notes=(*notes, *fleet.notes),
+        world_file=replace(world_file, path=anchored(world_file.path)),
+        boundary=keys.area.boundary,
+        zones=replace(zones, keep_out=keep_out),
+        default_body=fleet.default_body,
+    )
+
+
+def _of_smaller_robots(
+    document: Document, keys: MissionKeys, world: World, zones: Zones, robots: int | None, no_room: InputError
+) -> Fleet:
+    """A bare map names no robot, so one too tight for the usual robot gets a smaller one."""
+    stock = stock_keys(world.resolution if world.by_cell else None)
+    for share in (2, 4):
+        smaller = RobotKeys(**{key: stock[key] / share for key in ("radius", "tool_width", "max_speed")})
+        with suppress(InputError):
+            fleet = form_fleet(document, keys.model_copy(update={"robot": smaller}), world, zones, robots)
+            note = (
+                f"The usual robot fits nowhere, so one of 1/{share} its size is used. Check the map's scale."
+            )
+            return replace(fleet, notes=(note, *fleet.notes))
+    raise no_room
+
+
+def _mission_id(fleet: Fleet) -> str:
+    """Equal for all who share a tiling, its zones and a team, and so can read each other's messages."""
+    # Rounded, because sines differ in their last digit from one machine to another.
+    frame = [round(value, 6) + 0.0 for value in astuple(fleet.layout.frame)]
+    facts = (frame, astuple(fleet.layout)[1:], [member.name for member in fleet.team])
+    return hashlib.sha256(ascii(facts).encode() + np.packbits(fleet.forbidden).tobytes()).hexdigest()[:12]

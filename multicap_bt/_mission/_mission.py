@@ -1,0 +1,78 @@
+"""A mission as understood, and how it is written down again."""
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from multicap_bt._mission._schema import VERSION, Corners
+from multicap_bt._mission._source import WorldFile
+from multicap_bt._mission._zones import Zones
+from multicap_bt.planners._body import Body
+from multicap_bt.sim._scenario import Scenario
+from multicap_bt.trees._briefing import Member
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    name: str
+    scenario: Scenario
+    notes: tuple[str, ...]  # every choice made for the user, and every warning
+    world_file: WorldFile
+    boundary: Corners | None
+    zones: Zones
+    default_body: Body
+
+    @property
+    def files_to_copy(self) -> dict[str, Path]:
+        """Name -> source of the files that `to_yaml` expects to find beside it."""
+        return {self.world_file.path.name: self.world_file.path} if self.world_file.built_in else {}
+
+    def to_yaml(self, folder: Path) -> str:
+        """A mission file for `folder` that spells out every key and loads as the identical scenario."""
+        briefing, world = self.scenario.briefing, self.world_file
+        area: dict[str, Any] = {"cell_size": briefing.layout.cell_size}
+        if self.boundary:
+            area["boundary"] = _listed(self.boundary)
+        area["keep_out"] = [
+            path_from(folder, zone) if isinstance(zone, Path) else _listed(zone)
+            for zone in self.zones.keep_out
+        ]
+        area |= {"prior_map": None, "map_resolution": briefing.layout.resolution}
+        keys = {
+            "version": VERSION,
+            "world": world.path.name if world.built_in else path_from(folder, world.path),
+            "seed": self.scenario.seed,
+            "planner": briefing.planner,
+            "subarea_cells": briefing.subarea_cells,
+            "area": area,
+            "limits": asdict(briefing.limits),
+            "robot": asdict(self.default_body),
+            "robots": [self._entry(member) for member in briefing.team],
+            "faults": [],
+        }
+        return yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)
+
+    def _entry(self, member: Member) -> dict[str, Any]:
+        defaults = asdict(self.default_body)
+        own = {key: value for key, value in asdict(member.body).items() if value != defaults[key]}
+        return {"name": member.name, "start": list(member.start), **own}
+
+
+def anchored(path: Path) -> Path:
+    """Absolute. A link to a map stays a link, since the map's image is looked for beside it."""
+    return path.parent.resolve() / path.name
+
+
+def path_from(folder: Path, target: Path) -> str:
+    """Relative when the two share a folder, so that they can be moved together."""
+    folder = folder.resolve()
+    if folder.parts[:2] != target.parts[:2]:
+        return target.as_posix()
+    return Path(os.path.relpath(target, folder)).as_posix()
+
+
+def _listed(corners: Corners) -> list[list[float]]:
+    return [list(corner) for corner in corners]

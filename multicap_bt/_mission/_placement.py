@@ -1,0 +1,86 @@
+"""Choosing starts for the robots that have none."""
+
+import math
+from itertools import takewhile
+
+import numpy as np
+
+from multicap_bt._mission._starts import centre_in_map
+from multicap_bt._mission._survey import SPARE_PIXELS, Survey
+from multicap_bt._mission._team import Pose, Recruit
+from multicap_bt.planners._body import Body
+from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, wrap
+from multicap_bt.trees._briefing import Member
+
+_CELLS_PER_ROBOT = 4  # a team of unstated size gets no more robots than have this much to do
+_CORNERS = ((0, 0), (1, 1), (1, 0), (0, 1))  # opposite ones first, so that two robots start far apart
+_HEADINGS = ((0, 1), (1, 0), (0, -1), (-1, 0))  # rows and columns
+
+
+def useful_team_size(survey: Survey, body: Body) -> int:
+    return max(1, np.count_nonzero(_largest(survey, survey.parts(body))) // _CELLS_PER_ROBOT)
+
+
+def place(survey: Survey, team: list[Recruit], by_cell: bool) -> list[Member]:
+    """The team with its starts, up to the first robot for which there is no room."""
+    layout, size = survey.layout, survey.layout.cell_size
+    rows, cols = np.indices((layout.rows, layout.cols))
+    x, y = (cols + 0.5) * size, (rows + 0.5) * size
+    # From each cell's centre to the ground of the nearest robot placed so far.
+    gap = np.full(x.shape, np.inf)
+
+    def occupy(start: Pose, body: Body) -> None:
+        at_x, at_y, _ = layout.frame.local_pose(*start)
+        np.minimum(gap, np.hypot(x - at_x, y - at_y) - body.ground_radius(size), out=gap)
+
+    for robot in team:
+        if robot.start is not None:
+            occupy(robot.start, robot.body)
+    corners = list(_CORNERS) if all(robot.start is None for robot in team) else []
+    floors: dict[Body, list[Bools]] = {}
+    members = []
+    for robot in team:
+        if (start := robot.start) is None:
+            if robot.body not in floors:
+                floors[robot.body] = _floors(survey, robot.body, by_cell)
+            vacant = gap >= robot.body.ground_radius(size)
+            floor = next((floor for floor in floors[robot.body] if (floor & vacant).any()), None)
+            if floor is None:
+                break
+            merit = -_from_corner(floor, corners.pop(0), x, y) if corners else gap
+            # Rounded, so that ties fall the same way on every machine.
+            cell = int(np.where(floor & vacant, merit.round(6), -np.inf).argmax())
+            start = (*centre_in_map(layout, cell), _heading(layout, floor, cell))
+            occupy(start, robot.body)
+        members.append(Member(robot.name, robot.body, start))
+    return members
+
+
+def _floors(survey: Survey, body: Body, by_cell: bool) -> list[Bools]:
+    """The cells to start on, best first. Nooks that a robot only just fits are a last resort."""
+    floor = _largest(survey, survey.parts(body))
+    if by_cell:
+        return [floor]
+    return [floor & _largest(survey, survey.parts(body, SPARE_PIXELS * survey.layout.resolution)), floor]
+
+
+def _largest(survey: Survey, parts: Ints) -> Bools:
+    """The cells of the part that holds the most cell centres."""
+    cells = survey.at_centres(parts)
+    return (cells > 0) & (cells == np.bincount(cells[cells > 0], minlength=1).argmax())
+
+
+def _from_corner(floor: Bools, corner: tuple[int, int], x: Floats, y: Floats) -> Floats:
+    at_x, at_y = (
+        axis[floor].max() if far else axis[floor].min() for axis, far in zip((x, y), corner, strict=True)
+    )
+    return np.hypot(x - at_x, y - at_y)
+
+
+def _heading(layout: Layout, floor: Bools, cell: int) -> float:
+    """Along the longest straight run of floor, so that a car need not begin by turning round."""
+    row, col = divmod(cell, layout.cols)
+    lines = (floor[row, col:], floor[row:, col], floor[row, col::-1], floor[row::-1, col])
+    runs = [len(list(takewhile(bool, line))) for line in lines]
+    up, across = _HEADINGS[runs.index(max(runs))]
+    return round(wrap(layout.frame.yaw + math.atan2(up, across)), 6) + 0.0

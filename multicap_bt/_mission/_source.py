@@ -1,0 +1,89 @@
+"""From what the user named to a mission's document and its world's file."""
+
+import difflib
+from dataclasses import dataclass
+from pathlib import Path
+
+from multicap_bt import sim
+from multicap_bt._errors import InputError
+from multicap_bt._maps import (
+    Document,
+    is_file,
+    is_moving_ai,
+    is_ros_map,
+    locate,
+    read_moving_ai,
+    read_ros_map,
+    read_yaml,
+)
+from multicap_bt.planners._layout import Frame
+from multicap_bt.sim._scenario import World
+
+SCENES = ("gallery", "warehouse", "office", "maze")
+
+_DEFAULT_SCENE = "office"
+_IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".gif")
+_WORLDS = f"a .map, a ROS map's .yaml or a built-in scene ({', '.join(SCENES)})"
+
+
+@dataclass(frozen=True)
+class WorldFile:
+    path: Path
+    built_in: bool = False
+
+
+def open_source(source: str | Path | None) -> tuple[Document, WorldFile | None]:
+    """A mission's document; for a bare map, an empty one and the map."""
+    path = Path(_DEFAULT_SCENE if source is None else source)
+    if source is None or (str(source) in SCENES and not is_file(path)):
+        return Document(path, {}), _scene(path.name)
+    if not is_file(path):
+        nearest = difflib.get_close_matches(str(source).lower(), SCENES, n=1, cutoff=0.7)
+        hint = f" Did you mean the scene '{nearest[0]}'?" if nearest else ""
+        raise InputError(f"{path}: no such file.{hint} Give a mission file, {_WORLDS}.")
+    if is_moving_ai(path):
+        return Document(path, {}), WorldFile(path)
+    document = read_map_yaml(path)
+    return (Document(path, {}), WorldFile(path)) if is_ros_map(document) else (document, None)
+
+
+def find_world(document: Document, written: str | None, notes: list[str]) -> WorldFile:
+    if written is None:
+        raise document.error(("world",), f"`world` is missing. Add a line `world: ` that names {_WORLDS}.")
+    folder = document.path.parent
+    if written in SCENES and not is_file(folder / written):
+        return _scene(written)
+    if path := locate(written, folder, notes):
+        return WorldFile(path)
+    raise document.error(
+        ("world",),
+        f"world: there is no file {written!r}. Name {_WORLDS}; paths start from this file's folder.",
+    )
+
+
+def read_world(path: Path, cell_size: float, notes: list[str]) -> World:
+    """`cell_size` is the side of one character of a .map. A ROS map states its own scale."""
+    if is_moving_ai(path):
+        world = World(read_moving_ai(path, notes), cell_size, Frame(), by_cell=True)
+        mend = "Mark free cells with '.'."
+    else:
+        document = read_map_yaml(path)
+        if "world" in document.data:
+            raise InputError(f"{path}: this is a mission file, not a map. Name {_WORLDS} as the world.")
+        ros = read_ros_map(document, notes)
+        world = World(ros.free, ros.resolution, ros.frame, by_cell=False)
+        mend = "Check its free_thresh, negate and mode, and that it is a map and not a mask."
+    if not world.free.any():
+        raise InputError(f"{path}: the map has no free floor. {mend}")
+    return world
+
+
+def read_map_yaml(path: Path) -> Document:
+    """Catches the common slip of naming a ROS map's picture in place of its YAML file."""
+    if path.suffix.lower() in _IMAGE_SUFFIXES:
+        raise InputError(f"{path}: an image has no scale or origin. Name the ROS map's .yaml file instead.")
+    return read_yaml(path)
+
+
+def _scene(name: str) -> WorldFile:
+    return WorldFile(Path(sim.__file__).parent / "scenes" / f"{name}.map", built_in=True)

@@ -1,0 +1,101 @@
+"""Laying the cells and the fine map over the world, within what memory allows."""
+
+import math
+
+import numpy as np
+
+from multicap_bt._maps import MAX_CELLS, Document
+from multicap_bt._mission._schema import AreaKeys
+from multicap_bt._mission._team import Recruit
+from multicap_bt._mission._zones import Zones
+from multicap_bt.planners._layout import Frame, Layout
+from multicap_bt.sim._scenario import World
+
+MAX_FINE_PIXELS = 8192 * 8192
+MAX_FLEET_PIXELS = 2_000_000_000  # each robot and the coordinator keep one byte a pixel
+MAX_PIXELS_PER_CELL = 128
+MAX_CLEARANCE_PIXELS = 64
+
+_ROUNDING = 1e-9
+_CELL_SIZE = ("area", "cell_size")
+_RESOLUTION = ("area", "map_resolution")
+
+
+def lay_out(document: Document, area: AreaKeys, world: World, zones: Zones, team: list[Recruit]) -> Layout:
+    """Allocates nothing, so a layout that is too large is refused before it costs anything."""
+    size = world.resolution if world.by_cell else area.cell_size or min(r.body.tool_width for r in team)
+    radius = min(robot.body.radius for robot in team)
+    on_grid = all(robot.body.motion == "grid" for robot in team)
+    wanted = area.map_resolution or (radius if on_grid else radius / 4)
+    pixels_per_cell = max(2, math.ceil(size / wanted - _ROUNDING))
+    if world.by_cell:
+        layout = Layout(world.frame, size, world.free.shape[0], world.free.shape[1], pixels_per_cell)
+    else:
+        layout = _over_boundary(world, zones, size, pixels_per_cell)
+    _check_size(document, layout, len(team), world.by_cell)
+    _check_detail(document, layout, team)
+    return layout
+
+
+def _over_boundary(world: World, zones: Zones, size: float, pixels_per_cell: int) -> Layout:
+    """Cropped by whole cells, so that a boundary does not move the cells within it."""
+    bounds = np.array(zones.inside.bounds) / size
+    left, bottom = (math.floor(edge + _ROUNDING) for edge in bounds[:2])
+    right, top = (math.ceil(edge - _ROUNDING) for edge in bounds[2:])
+    x, y = world.frame.to_map((left * size, bottom * size)).tolist()
+    return Layout(
+        Frame(x, y, world.frame.yaw), size, max(top - bottom, 1), max(right - left, 1), pixels_per_cell
+    )
+
+
+def _check_size(document: Document, layout: Layout, robots: int, by_cell: bool) -> None:
+    crop = "crop the map" if by_cell else "set a smaller area.boundary"
+    if not document.data:
+        crop += ", in a mission file that names this map as its world"
+    if layout.cell_count > MAX_CELLS:
+        raise document.error(
+            _CELL_SIZE,
+            f"cells of {layout.cell_size:g} m number {layout.cell_count:,}, over the limit of {MAX_CELLS:,}. "
+            f"Raise area.cell_size, or {crop}.",
+        )
+    limit = min(MAX_FINE_PIXELS, MAX_FLEET_PIXELS // (robots + 1))
+    if (pixels := math.prod(layout.fine_shape)) > limit:
+        whom, fewer = (f" for {robots} robots", "use fewer robots, ") if limit < MAX_FINE_PIXELS else ("", "")
+        finest = min(math.isqrt(limit // layout.cell_count), MAX_PIXELS_PER_CELL)
+        mend = f"Set area.map_resolution to {_coarse_enough(layout.cell_size / finest)} or more"
+        raise document.error(
+            _RESOLUTION,
+            f"a fine map of {layout.resolution:.3g} m pixels has {pixels:,} of them, "
+            f"over the limit of {limit:,}{whom}. {mend}, {fewer}or {crop}.",
+        )
+
+
+def _check_detail(document: Document, layout: Layout, team: list[Recruit]) -> None:
+    size = layout.cell_size
+    if layout.pixels_per_cell > MAX_PIXELS_PER_CELL:
+        raise document.error(
+            _RESOLUTION,
+            f"a cell of {size:g} m is {layout.pixels_per_cell:,} fine pixels wide, over the limit of "
+            f"{MAX_PIXELS_PER_CELL}. Set area.map_resolution to {_coarse_enough(size / MAX_PIXELS_PER_CELL)} "
+            "or more, or lower area.cell_size.",
+        )
+    widest = max(team, key=lambda robot: robot.body.clearance(size))
+    clearance = widest.body.clearance(size)
+    if clearance > MAX_CLEARANCE_PIXELS * layout.resolution:
+        finest = math.floor(MAX_CLEARANCE_PIXELS * size / clearance)
+        mend = "raise area.cell_size"
+        if finest >= 2:
+            mend = f"set area.map_resolution to {_coarse_enough(size / finest)} or more"
+        raise widest.error(
+            document,
+            "radius",
+            f"its clearance of {clearance:.3g} m spans {clearance / layout.resolution:,.0f} fine pixels, "
+            f"over the limit of {MAX_CLEARANCE_PIXELS}. "
+            f"Check that radius and safety_margin are in metres, or {mend}.",
+        )
+
+
+def _coarse_enough(resolution: float) -> str:
+    """Rounded up to three figures, so that the value works when it is typed in."""
+    step = 10.0 ** (math.floor(math.log10(resolution)) - 2)
+    return f"{math.ceil(resolution / step - _ROUNDING) * step:.3g}"

@@ -1,0 +1,131 @@
+"""Holding a document to the schema, and wording the first thing wrong with it."""
+
+import difflib
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from multicap_bt._errors import InputError
+from multicap_bt._maps import Document, Key
+from multicap_bt._mission._schema import (
+    MAX_ROBOTS,
+    MAX_SEED,
+    VERSION,
+    AreaKeys,
+    LimitKeys,
+    MissionKeys,
+    RobotEntry,
+    RobotKeys,
+)
+from multicap_bt.trees._briefing import PLANNERS
+
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "": MissionKeys,
+    "area": AreaKeys,
+    "limits": LimitKeys,
+    "robot": RobotKeys,
+    "robots": RobotEntry,
+}
+
+# By pydantic's type of error; the braces are filled from its context.
+_MENDS = {
+    "greater_than": "Give a number above {gt:g}.",
+    "greater_than_equal": "Give at least {ge:.10g}.",
+    "less_than_equal": "Give at most {le:.10g}.",
+    "finite_number": "Give a finite number.",
+    "float_parsing": "Give a plain number in SI units, with a decimal point and no unit.",
+    "float_type": "Give one number.",
+    "int_parsing": "Give a whole number.",
+    "int_parsing_size": "Give a smaller number.",
+    "int_type": "Give one whole number.",
+    "string_type": "Give one name, in single quotes if it has brackets or colons.",
+    "literal_error": "Give {expected}.",
+    "list_type": "Give a list: entries in [brackets], or one to a line after a dash.",
+    "model_type": "Give `key: value` pairs, indented under it or in {{braces}}.",
+    "too_long": "Give at most {max_length:,} entries.",
+}
+
+
+def validate(document: Document) -> MissionKeys:
+    _check_version(document)
+    try:
+        return MissionKeys.model_validate(document.data)
+    except ValidationError as failure:
+        errors = failure.errors(include_url=False)
+        # A misspelt key is often the cause of the other errors.
+        first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
+        raise _complaint(document, dict(first)) from None
+
+
+def check_options(robots: int | None, planner: str | None, seed: int | None) -> None:
+    if robots is not None and not 1 <= robots <= MAX_ROBOTS:
+        raise InputError(f"Cannot run {robots} robots. Ask for 1 to {MAX_ROBOTS}.")
+    if planner is not None and planner not in PLANNERS:
+        raise InputError(f"{planner!r} is not a planner. Choose from: {', '.join(PLANNERS)}.")
+    if seed is not None and not 0 <= seed <= MAX_SEED:
+        raise InputError(f"The seed {seed} is out of range. Give 0 to {MAX_SEED}.")
+
+
+def _check_version(document: Document) -> None:
+    """Comes first, because a newer file's keys would otherwise be called misspelt."""
+    version = document.data.get("version")
+    if version is None:
+        return
+    try:
+        number = float(version)
+    except (TypeError, ValueError):
+        number = 0.0
+    if number > VERSION:
+        raise document.error(
+            ("version",),
+            f"version {version:.20} is newer than this program, which reads version {VERSION}. "
+            "Upgrade multicap-bt.",
+        )
+    if number != VERSION:
+        raise document.error(("version",), f"version is {_shown(version)}. Write `version: {VERSION}`.")
+
+
+def _complaint(document: Document, error: dict[str, Any]) -> InputError:
+    key: Key = error["loc"]
+    context = error.get("ctx", {})
+    if error["type"] == "extra_forbidden":
+        inside = f" in {_label(document, key[:-1])}" if len(key) > 1 else ""
+        return document.error(key, f"unknown key {key[-1]!r:.60}{inside}. {_suggestion(key)}")
+    key = tuple(part for part in key if part != "corners")
+    if error["type"] == "value_error":
+        return document.error(key, f"{_label(document, key)}: {context['error']}")
+    mend = _MENDS[error["type"]].format(**context) if error["type"] in _MENDS else f"{error['msg']}."
+    return document.error(key, f"{_label(document, key)} is {_shown(error['input'])}. {mend}")
+
+
+def _label(document: Document, key: Key) -> str:
+    """As in `area.keep_out[0]`, but with a robot's name in place of its position."""
+    parts = list(key)
+    if key[:1] == ("robots",) and len(key) > 1 and key[2:] != ("name",):
+        entry = document.data["robots"][key[1]]
+        if isinstance(entry, dict) and isinstance(entry.get("name"), str) and entry["name"].isprintable():
+            parts[:2] = [f"robots[{entry['name']:.32}]"]
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"a list of {len(value):,}"
+    if isinstance(value, dict):
+        return "a set of keys"
+    return "empty" if value is None else f"{value!r:.40}"
+
+
+def _suggestion(key: Key) -> str:
+    unknown = str(key[-1]).lower()[:60]
+    section = str(key[0]) if len(key) > 1 else ""
+    known = list(_SECTIONS[section].model_fields)
+    if unknown.isdigit():
+        return "Write decimals with a point, not a comma."
+    if ":" in unknown:
+        return "Put a space after the colon."
+    for other, model in _SECTIONS.items():
+        if unknown in model.model_fields and unknown not in known:
+            return f"Move it under `{other}`." if other else "Move it to the top level, with no indent."
+    nearest = difflib.get_close_matches(unknown, known, n=1) or [name for name in known if unknown in name]
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"The keys here are: {', '.join(known)}."
