@@ -1,0 +1,178 @@
+"""Which of the true floor a team could cover. Results are rasters shaped like the world's."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from multicap_bt.planners._body import Body
+from multicap_bt.planners._layout import Bools, Floats, Frame, Ints
+from multicap_bt.sim._scenario import Scenario, World
+
+# m. Fixed, so that a mission cannot raise its score by raising its own safety margin.
+SPARE_ROOM = 0.1
+_ROWS_AT_ONCE = 256
+
+_Value = TypeVar("_Value", bound=np.generic)
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A robot standing at a point of the map frame."""
+
+    body: Body
+    position: Floats
+
+
+def resample(
+    source: NDArray[_Value],
+    placing: tuple[Frame, float],
+    shape: tuple[int, ...],
+    target: tuple[Frame, float],
+    beyond: Any,
+) -> NDArray[_Value]:
+    """Read one raster at the pixel centres of another. Each lies where its (frame, pixel size) says."""
+    (source_frame, source_size), (frame, size) = placing, target
+    corners = frame.to_map([(0, 0), (size, 0), (0, size)])
+    origin, right, up = source_frame.to_local(corners) / source_size
+    padded = np.pad(source, 1, constant_values=beyond)
+    result = np.empty(shape, source.dtype)
+    across = np.arange(shape[1]) + 0.5
+    for top in range(0, shape[0], _ROWS_AT_ONCE):
+        along = np.arange(top, min(top + _ROWS_AT_ONCE, shape[0]))[:, None] + 0.5
+        col, row = (
+            np.floor(zero + across * step_right + along * step_up).astype(int)
+            for zero, step_right, step_up in zip(origin, right - origin, up - origin, strict=True)
+        )
+        result[top : top + _ROWS_AT_ONCE] = padded[
+            row.clip(-1, source.shape[0]) + 1, col.clip(-1, source.shape[1]) + 1
+        ]
+    return result
+
+
+def cells_on_world(scenario: Scenario, cells: NDArray[_Value], beyond: Any) -> NDArray[_Value]:
+    """For each pixel of the world, the value of the tiling's cell that holds it."""
+    world, layout = scenario.world, scenario.briefing.layout
+    return resample(cells, (layout.frame, layout.cell_size), world.free.shape, _placing(world), beyond)
+
+
+def true_floor(scenario: Scenario) -> Bools:
+    """Free pixels within the boundary and outside every keep-out zone."""
+    world, layout = scenario.world, scenario.briefing.layout
+    fine = (layout.frame, layout.resolution)
+    return world.free & ~resample(scenario.briefing.forbidden, fine, world.free.shape, _placing(world), True)
+
+
+def coverable_floor(
+    scenario: Scenario, floor: Bools, robots: Sequence[Placed], obstacles: Sequence[Placed] = ()
+) -> Bools:
+    """The floor that at least one of the robots could cover from where it stands."""
+    if not robots or not floor.any():
+        return np.zeros_like(floor)
+    if scenario.world.by_cell:
+        return floor & cells_on_world(scenario, _reachable_centres(scenario, robots, obstacles), False)
+    return _sweepable_pixels(scenario.world, floor, robots, obstacles)
+
+
+def _placing(world: World) -> tuple[Frame, float]:
+    return world.frame, world.resolution
+
+
+def _reachable_centres(scenario: Scenario, robots: Sequence[Placed], obstacles: Sequence[Placed]) -> Bools:
+    """Cells of the tiling, which on a .map coincide with the world's."""
+    world, layout = scenario.world, scenario.briefing.layout
+    per_cell, shape = layout.pixels_per_cell, (layout.rows, layout.cols)
+    walls = ~resample(world.free, _placing(world), shape, (layout.frame, layout.cell_size), False)
+    solid = scenario.briefing.forbidden | walls.repeat(per_cell, axis=0).repeat(per_cell, axis=1)
+    _stamp(solid, layout.frame, layout.resolution, obstacles)
+
+    positions = defaultdict(list)
+    for robot in robots:
+        positions[robot.body.radius].append(layout.frame.to_local(robot.position) / layout.cell_size)
+    reachable = np.zeros(shape, bool)
+    for radius, starts in positions.items():
+        pixels = radius / layout.resolution
+        # Centres sit at even indices, and the lines that join them in between.
+        lattice = np.zeros((2 * layout.rows, 2 * layout.cols), bool)
+        lattice[::2, ::2] = _clear_eastwards(solid, per_cell, pixels, 0)
+        lattice[::2, 1::2] = _clear_eastwards(solid, per_cell, pixels, per_cell)
+        lattice[1::2, ::2] = _clear_eastwards(solid.T, per_cell, pixels, per_cell).T
+        parts = ndimage.label(lattice)[0][::2, ::2]
+        reachable |= np.isin(parts, _parts_near(parts, starts, math.sqrt(0.5) + 1e-6))
+    return reachable
+
+
+def _clear_eastwards(solid: Bools, per_cell: int, radius: float, length: int) -> Bools:
+    """For each cell, whether a disc can slide east from its centre and touch nothing. Lengths in pixels."""
+    pad = math.ceil(radius) + per_cell
+    padded = np.pad(solid, pad, constant_values=True)
+    offsets = np.arange(-pad, per_cell + pad) - per_cell / 2
+    gap_y = np.maximum(offsets, -offsets - 1).clip(0)
+    gap_x = np.maximum(offsets - length, -offsets - 1).clip(0)
+    height, width = solid.shape
+    blocked = np.zeros((height // per_cell, width // per_cell), bool)
+    for row, col in np.argwhere(np.hypot(gap_y[:, None], gap_x) < radius - 1e-9):
+        blocked |= padded[row : row + height : per_cell, col : col + width : per_cell]
+    return ~blocked
+
+
+def _sweepable_pixels(
+    world: World, floor: Bools, robots: Sequence[Placed], obstacles: Sequence[Placed]
+) -> Bools:
+    size = world.resolution
+    solid = ~floor
+    _stamp(solid, world.frame, size, obstacles)
+    # Maps are often mostly unexplored margin, and distance transforms are the cost here.
+    box = ndimage.find_objects(floor.view(np.uint8))[0]
+    corner = (box[1].start, box[0].start)
+    free = ~solid[box]
+    to_wall = (ndimage.distance_transform_edt(np.pad(free, 1))[1:-1, 1:-1] - 0.5) * size
+
+    positions = defaultdict(list)
+    for robot in robots:
+        place = world.frame.to_local(robot.position) / size - corner
+        positions[robot.body.radius, robot.body.tool_width].append(place)
+    sweepable = np.zeros_like(floor)
+    for (radius, tool_width), starts in positions.items():
+        parts = ndimage.label(to_wall >= radius + SPARE_ROOM)[0]
+        # A robot may start closer to a wall than that. Two free discs this near have no wall between them.
+        drivable = np.isin(parts, _parts_near(parts, starts, (2 * radius + SPARE_ROOM) / size + 0.5))
+        if drivable.any():
+            sweepable[box] |= free & (ndimage.distance_transform_edt(~drivable) * size <= tool_width / 2)
+    return sweepable
+
+
+def _parts_near(parts: Ints, points: Sequence[Floats], within: float) -> list[int]:
+    """The label of the part nearest to each point, where one is near enough. Lengths in pixels."""
+    labels = []
+    for x, y in points:
+        window, rows, cols = _window(parts.shape, x, y, within)
+        away = np.where(parts[window] > 0, np.hypot(cols + 0.5 - x, rows + 0.5 - y), np.inf)
+        if away.min(initial=np.inf) <= within:
+            labels.append(int(parts[window].flat[away.argmin()]))
+    return labels
+
+
+def _stamp(solid: Bools, frame: Frame, size: float, obstacles: Sequence[Placed]) -> None:
+    """Make solid every pixel that an obstacle's disc touches."""
+    for obstacle in obstacles:
+        (x, y), radius = frame.to_local(obstacle.position) / size, obstacle.body.radius / size
+        window, rows, cols = _window(solid.shape, x, y, radius)
+        gap_x, gap_y = (np.abs(cols + 0.5 - x) - 0.5).clip(0), (np.abs(rows + 0.5 - y) - 0.5).clip(0)
+        solid[window] |= np.hypot(gap_x, gap_y) < radius
+
+
+def _window(
+    shape: tuple[int, ...], x: float, y: float, reach: float
+) -> tuple[tuple[slice, slice], Ints, Ints]:
+    """The pixels about a point: as slices, as a column of row numbers and as a row of column numbers."""
+    rows, cols = (
+        slice(min(max(math.floor(at - reach), 0), end), min(max(math.floor(at + reach) + 1, 0), end))
+        for at, end in ((y, shape[0]), (x, shape[1]))
+    )
+    return (rows, cols), np.arange(rows.start, rows.stop)[:, None], np.arange(cols.start, cols.stop)

@@ -1,0 +1,193 @@
+"""A run's figures, measured from the true poses and the true map rather than from what robots report."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from multicap_bt.planners._layout import Bools, Floats, Ints
+from multicap_bt.sim._coverable import Placed, coverable_floor, resample, true_floor
+from multicap_bt.sim._leftovers import Leftover, find_leftovers
+from multicap_bt.sim._scenario import Record, Scenario
+from multicap_bt.sim._visits import FirstVisits, approached_squares, count_visits, first_under_tools
+
+# Poses are measured as they are saved, to 0.1 mm, so that anyone can recompute the figures from the file.
+POSE_DECIMALS = 4
+_QUARTER_CELL = 0.25
+_HALF_CELL = 0.5
+# m. Lanes one tool width apart meet exactly, and a pixel on the seam must not fall between them.
+_TOOL_TOLERANCE = 0.01
+_CURVE_POINTS = 200
+
+
+@dataclass(frozen=True)
+class RobotFigures:
+    name: str
+    path_length_m: float
+    first_covered_m2: float  # coverable floor that it reached before any teammate
+    standing_s: float  # neither driving nor turning
+    collisions: int
+
+
+@dataclass(frozen=True, eq=False)
+class Metrics:
+    covered_fraction: float
+    coverage_time_s: float
+    path_length_m: float
+    overlap_ratio: float
+    collisions: int
+    bound_s: float
+    time_over_bound: float | None  # None when the bound is zero
+    duration_s: float
+    coverable_m2: float
+    covered_m2: float
+    false_claims: int  # cells
+    robots: tuple[RobotFigures, ...]
+    coverage_over_time: Floats  # [point, (time, covered fraction)]
+    left: tuple[Leftover, ...]
+    floor: Bools  # this and the next two are rasters of the world
+    coverable: Bools
+    covered_by: Ints  # the team index of the first robot over each floor pixel, or -1
+
+
+def measure(
+    scenario: Scenario,
+    record: Record,
+    *,
+    working: Collection[str] | None = None,
+    obstacles: Collection[str] = (),
+) -> Metrics:
+    """Judge a run.
+
+    The robots named in `obstacles` block the floor where they ended. Coverable floor is what those named
+    in `working` can reach; by default that is all the others.
+    """
+    world, team = scenario.world, scenario.briefing.team
+    poses = record.poses.round(POSE_DECIMALS)
+    positions = poses[..., :2]
+    floor = true_floor(scenario)
+    coverable, ever_coverable = _reach(scenario, floor, positions, working, obstacles)
+
+    first = _first_visits(scenario, positions)
+    swept = floor & (first.sample >= 0)
+    covered = coverable & swept
+    pixel_m2, wanted = world.resolution**2, int(coverable.sum())
+    per_sample = np.bincount(first.sample[covered], minlength=len(record.times))
+    last_new = int(first.sample[covered].max(initial=0))
+    coverage_time = float(record.times[last_new])
+    bound = _bound(scenario, wanted)
+
+    first_covered = np.bincount(first.robot[covered], minlength=len(team)) * pixel_m2
+    robots = tuple(
+        _robot_figures(member.name, poses[:, index], float(first_covered[index]), record)
+        for index, member in enumerate(team)
+    )
+    false_claims = record.claimed & ~_visited_cells(scenario, positions, first)
+    left = floor & ~swept
+    return Metrics(
+        covered_fraction=int(covered.sum()) / max(wanted, 1),
+        coverage_time_s=coverage_time,
+        path_length_m=sum(robot.path_length_m for robot in robots),
+        overlap_ratio=_overlap_ratio(scenario, positions, coverable),
+        collisions=len(record.contacts),
+        bound_s=bound,
+        time_over_bound=coverage_time / bound if bound > 0 else None,
+        duration_s=float(record.times[-1]),
+        coverable_m2=wanted * pixel_m2,
+        covered_m2=int(covered.sum()) * pixel_m2,
+        false_claims=int(false_claims.sum()),
+        robots=robots,
+        coverage_over_time=_curve(record.times, np.cumsum(per_sample) / max(wanted, 1), last_new),
+        left=find_leftovers(
+            scenario,
+            record,
+            false_claims,
+            missed=left & coverable,
+            cut_off=left & ever_coverable & ~coverable,
+            beyond=left & ~ever_coverable & ~coverable,
+        ),
+        floor=floor,
+        coverable=coverable,
+        covered_by=np.where(swept, first.robot, -1),
+    )
+
+
+def _reach(
+    scenario: Scenario,
+    floor: Bools,
+    positions: Floats,
+    working: Collection[str] | None,
+    obstacles: Collection[str],
+) -> tuple[Bools, Bools]:
+    """What the working robots can cover, and what the whole team could when it set out."""
+    team = scenario.briefing.team
+    at_start, at_end = (
+        {member.name: Placed(member.body, at) for member, at in zip(team, sample, strict=True)}
+        for sample in (positions[0], positions[-1])
+    )
+    at_first = coverable_floor(scenario, floor, list(at_start.values()))
+    if working is None and not obstacles:
+        return at_first, at_first
+    names = [name for name in at_start if name not in obstacles] if working is None else working
+    # A robot may have passed the place where another later stopped, so its start no longer tells its side.
+    places = at_end if obstacles else at_start
+    blocking = [at_end[name] for name in obstacles]
+    return coverable_floor(scenario, floor, [places[name] for name in names], blocking), at_first
+
+
+def _first_visits(scenario: Scenario, positions: Floats) -> FirstVisits:
+    world = scenario.world
+    radii = [
+        _QUARTER_CELL if world.by_cell else (member.body.tool_width / 2 + _TOOL_TOLERANCE) / world.resolution
+        for member in scenario.briefing.team
+    ]
+    return first_under_tools(world.frame.to_local(positions) / world.resolution, radii, world.free.shape)
+
+
+def _visited_cells(scenario: Scenario, positions: Floats, first: FirstVisits) -> Bools:
+    """The cells of the tiling that the coordinator has a right to call covered."""
+    world, layout = scenario.world, scenario.briefing.layout
+    shape = (layout.rows, layout.cols)
+    if world.by_cell:
+        tiling = (layout.frame, layout.cell_size)
+        return resample(first.sample >= 0, (world.frame, world.resolution), shape, tiling, False)
+    # Beside a wall a waypoint lies anywhere in its cell, not at the centre.
+    return approached_squares(layout.frame.to_local(positions) / layout.cell_size, _QUARTER_CELL, shape)
+
+
+def _overlap_ratio(scenario: Scenario, positions: Floats, coverable: Bools) -> float:
+    world, layout = scenario.world, scenario.briefing.layout
+    if world.by_cell:
+        tracks = world.frame.to_local(positions) / world.resolution
+        visits = count_visits(tracks, _QUARTER_CELL, coverable.shape)[coverable]
+    else:
+        # The inscribed circle takes in waypoints off the centre, but not a path that only clips a corner.
+        tracks = layout.frame.to_local(positions) / layout.cell_size
+        visits = count_visits(tracks, _HALF_CELL, (layout.rows, layout.cols))
+        visits = visits[visits > 0]
+    return int((visits > 1).sum()) / max(visits.size, 1)
+
+
+def _bound(scenario: Scenario, coverable_pixels: int) -> float:
+    """The time if no robot ever repeated anything or waited."""
+    size = scenario.world.resolution
+    bodies = [member.body for member in scenario.briefing.team]
+    if scenario.world.by_cell:
+        return max(coverable_pixels - len(bodies), 0) * size / sum(body.max_speed for body in bodies)
+    return coverable_pixels * size**2 / sum(body.tool_width * body.max_speed for body in bodies)
+
+
+def _robot_figures(name: str, poses: Floats, first_covered_m2: float, record: Record) -> RobotFigures:
+    steps = np.diff(poses, axis=0)
+    return RobotFigures(
+        name,
+        path_length_m=float(np.linalg.norm(steps[:, :2], axis=1).sum()),
+        first_covered_m2=first_covered_m2,
+        standing_s=float(np.diff(record.times)[~steps.any(axis=1)].sum()),
+        collisions=sum(name in (contact.robot, contact.other) for contact in record.contacts),
+    )
+
+
+def _curve(times: Floats, fractions: Floats, last_new: int) -> Floats:
+    samples = np.union1d(np.linspace(0, len(times) - 1, _CURVE_POINTS).round().astype(int), [last_new])
+    return np.column_stack([times[samples], fractions[samples]])

@@ -1,0 +1,194 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from multicap_bt.planners._layout import Frame
+from multicap_bt.sim import _leftovers
+from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._scenario import Contact
+from multicap_bt.sim._visits import first_under_tools
+from tests.sim.drawn_runs import BODY, drawn_run, marked
+
+
+def areas_left(metrics):
+    return {left.reason: approx(left.area_m2) for left in metrics.left}
+
+
+@pytest.mark.parametrize("frame", [Frame(), Frame(-40.0, 7.0, 2.0)])
+def test_one_pass_down_a_corridor_covers_it_all_within_the_bound(frame):
+    metrics = measure(*drawn_run(".....", [(0.5, 0.5), (4.5, 0.5)], frame=frame))
+
+    assert (metrics.covered_fraction, metrics.overlap_ratio, metrics.left) == (1, 0, ())
+    assert metrics.path_length_m == approx(4, abs=1e-3)
+    assert metrics.bound_s == approx(4)
+    assert metrics.coverage_time_s == approx(3.8)  # the first sample within a quarter cell of the last centre
+
+
+def test_entering_a_cell_does_not_cover_it():
+    metrics = measure(*drawn_run("..", [(0.5, 0.5), (1.2, 0.5)], claimed=marked("**")))
+
+    assert (metrics.covered_fraction, metrics.false_claims) == (0.5, 1)
+    assert areas_left(metrics) == {_leftovers.FALSELY_CLAIMED: 1}
+
+
+def test_driving_back_adds_overlap_but_no_coverage_time():
+    metrics = measure(*drawn_run("....", [(0.5, 0.5), (3.5, 0.5), (1.5, 0.5)]))
+
+    assert metrics.overlap_ratio == 0.5
+    assert (metrics.coverage_time_s, metrics.duration_s) == approx((2.8, 5.0))
+    assert metrics.coverage_over_time[[0, -1]].tolist() == [[0, 0.25], [5, 1]]
+
+
+def test_each_robot_is_credited_with_the_floor_it_reached_first():
+    contact = Contact(1.0, "r2", None)
+    routes = [(0.5, 0.5), (3.5, 0.5)], [(4.5, 0.5), (3.5, 0.5)]
+    metrics = measure(*drawn_run(".....", *routes, contacts=(contact,)))
+
+    figures = [(r.first_covered_m2, r.path_length_m, r.standing_s, r.collisions) for r in metrics.robots]
+    assert figures == [approx((3, 3, 0, 0)), approx((2, 1, 2, 1))]
+    assert metrics.collisions == 1
+
+
+def test_a_sealed_room_is_out_of_reach_and_does_not_count_against_coverage():
+    metrics = measure(*drawn_run("..#...", [(0.5, 0.5), (1.5, 0.5)], frame=Frame(10, 20, math.pi / 2)))
+
+    (left,) = metrics.left
+    assert metrics.covered_fraction == 1
+    assert (left.reason, left.coverable, left.area_m2) == (_leftovers.OUT_OF_REACH, False, 3)
+    assert (left.patches[0].x, left.patches[0].y) == approx((9.5, 24.5))
+
+
+def test_a_patch_is_named_by_a_point_that_lies_on_it():
+    drawing = """
+        .....
+        .###.
+        .#.#.
+        .###.
+        .....
+    """
+    metrics = measure(*drawn_run(drawing, [(2.5, 2.5)]))
+
+    (ring,) = metrics.left[0].patches
+    assert max(abs(ring.x - 2.5), abs(ring.y - 2.5)) == 2
+
+
+def test_a_keep_out_zone_is_not_floor_and_cuts_off_what_lies_behind_it():
+    metrics = measure(*drawn_run("..x..", [(0.5, 0.5), (1.5, 0.5)]))
+
+    assert metrics.coverable_m2 == 2
+    assert areas_left(metrics) == {_leftovers.OUT_OF_REACH: 2}
+
+
+@pytest.mark.parametrize(("radius", "coverable_m2"), [(0.2, 4), (0.4, 2)])
+def test_a_zone_that_juts_between_two_centres_stops_only_a_wide_robot(radius, coverable_m2):
+    scenario, record = drawn_run("....", [(0.5, 0.5)], bodies=[replace(BODY, radius=radius)])
+    scenario.briefing.forbidden[:2, 20] = True
+
+    assert measure(scenario, record).coverable_m2 == coverable_m2
+
+
+@pytest.mark.parametrize("by_cell", [True, False])
+def test_a_small_teammate_brings_the_room_behind_a_narrow_door_within_reach(by_cell):
+    drawing = """
+        ...#...
+        .......
+        ...#...
+    """
+    wide = replace(BODY, radius=0.7)
+    alone = measure(*drawn_run(drawing, [(1.5, 1.5)], bodies=[wide], by_cell=by_cell))
+    both = measure(*drawn_run(drawing, [(1.5, 1.5)], [(0.5, 0.5)], bodies=[wide, BODY], by_cell=by_cell))
+
+    assert alone.coverable_m2 < 9
+    assert both.coverable_m2 == approx(19)
+
+
+@pytest.mark.parametrize("by_cell", [True, False])
+def test_floor_beyond_a_cropped_tiling_is_not_floor(by_cell):
+    scenario, record = drawn_run("......", [(2.5, 0.5), (4.5, 0.5)], by_cell=by_cell)
+    cropped, cropped_record = drawn_run("...", [(0.5, 0.5), (2.5, 0.5)], frame=Frame(2, 0, 0))
+    scenario = replace(scenario, briefing=cropped.briefing)
+
+    metrics = measure(scenario, replace(record, claimed=marked("***"), subareas=cropped_record.subareas))
+
+    assert (metrics.coverable_m2, metrics.false_claims) == (approx(3), 0)
+    assert _leftovers.OUT_OF_REACH not in areas_left(metrics)
+
+
+def test_the_coordinators_reason_is_given_where_it_has_one():
+    run = drawn_run("....", [(0.5, 0.5)], outcome="incomplete", left={"blocked": marked("...*")})
+
+    assert areas_left(measure(*run)) == {"blocked": 1, _leftovers.NOT_REACHED: 2}
+
+
+def test_floor_that_a_complete_run_overlooked_is_still_reported():
+    assert areas_left(measure(*drawn_run("...", [(0.5, 0.5)]))) == {_leftovers.NO_WAY_FOUND: 2}
+
+
+@pytest.mark.parametrize("by_cell", [True, False])
+def test_a_robot_that_stopped_in_a_corridor_cuts_off_the_floor_behind_it(by_cell):
+    run = drawn_run("......", [(0.5, 0.5), (2.5, 0.5)], [(3.5, 0.5)], by_cell=by_cell)
+
+    metrics = measure(*run, obstacles=["r2"])
+
+    assert metrics.covered_fraction > 0.85 > measure(*run).covered_fraction
+    assert 2 <= next(left.area_m2 for left in metrics.left if left.reason == _leftovers.CUT_OFF) < 2.3
+
+
+def test_only_the_working_robots_reach_counts():
+    run = drawn_run("..#..", [(0.5, 0.5), (1.5, 0.5)], [(4.5, 0.5)])
+
+    assert (measure(*run).covered_fraction, measure(*run, working=["r1"]).covered_fraction) == (0.75, 1)
+
+
+def test_on_a_ros_map_a_round_tool_leaves_the_corners():
+    run = drawn_run(".....", [(0.5, 0.5), (4.5, 0.5)], by_cell=False, claimed=marked("*****"))
+
+    metrics = measure(*run)
+
+    assert metrics.covered_m2 == approx(4 + math.pi / 4, abs=0.03)
+    assert (metrics.bound_s, metrics.false_claims, metrics.overlap_ratio) == (approx(5), 0, 0)
+    assert [(left.reason, left.patch_count) for left in metrics.left] == [(_leftovers.EDGES, 4)]
+
+
+@pytest.mark.parametrize(("end", "false_claims"), [(0.7, 1), (0.8, 0)])
+def test_on_a_ros_map_a_claim_needs_a_robot_within_a_quarter_cell_of_the_square(end, false_claims):
+    run = drawn_run("..", [(0.5, 0.5), (end, 0.5)], by_cell=False, claimed=marked("**"))
+
+    assert measure(*run).false_claims == false_claims
+
+
+def test_a_start_close_to_a_wall_still_has_the_room_within_reach():
+    assert measure(*drawn_run("...", [(0.21, 0.21)], by_cell=False)).coverable_m2 == approx(3)
+
+
+def test_a_record_of_one_sample_in_a_map_of_one_cell_has_figures():
+    metrics = measure(*drawn_run(".", [(0.5, 0.5)]))
+
+    assert (metrics.covered_fraction, metrics.coverage_time_s, metrics.time_over_bound) == (1, 0, None)
+
+
+def test_nothing_within_reach_is_not_full_coverage():
+    metrics = measure(*drawn_run(".", [(0.5, 0.5)], by_cell=False, bodies=[replace(BODY, radius=0.45)]))
+
+    assert (metrics.coverable_m2, metrics.covered_fraction) == (0, 0)
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(seed=st.integers(0, 10_000), stride=st.sampled_from([0.05, 1.0, 6.0]))
+def test_sweeping_leading_edges_equals_testing_every_pixel_at_every_sample(seed, stride):
+    random = np.random.default_rng(seed)
+    tracks = 6 + np.cumsum(random.normal(0, stride, (30, 3, 2)) * (random.random((30, 3, 1)) < 0.8), axis=0)
+    radii = random.uniform(0.1, 5, 3)
+    centres = np.indices((12, 15))[::-1].transpose(1, 2, 0) + 0.5
+    under = (np.linalg.norm(centres[:, :, None, None] - tracks, axis=-1) <= radii).reshape(12, 15, -1)
+
+    first = first_under_tools(tracks, radii, (12, 15))
+
+    sample, robot = np.where(under.any(axis=2), np.divmod(under.argmax(axis=2), 3), -1)
+    assert np.array_equal(first.sample, sample)
+    assert np.array_equal(first.robot, robot)
