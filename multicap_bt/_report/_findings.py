@@ -1,0 +1,128 @@
+"""What is known about a finished run, and its summary for programs and for people."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from multicap_bt import __version__
+from multicap_bt.sim._leftovers import Leftover
+from multicap_bt.sim._metrics import Metrics
+from multicap_bt.sim._scenario import Record, Scenario
+
+SUMMARY_VERSION = 1
+_CONTACTS_LISTED = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    name: str
+    notes: tuple[str, ...]
+    scenario: Scenario
+    record: Record
+    metrics: Metrics
+
+
+def summarise(findings: Findings) -> dict[str, Any]:
+    """The content of summary.json."""
+    metrics, record, briefing = findings.metrics, findings.record, findings.scenario.briefing
+    return {
+        "version": SUMMARY_VERSION,
+        "software": f"multicap-bt {__version__}",
+        "mission": findings.name,
+        "planner": briefing.planner,
+        "seed": findings.scenario.seed,
+        "outcome": record.outcome,
+        "reason": record.reason,
+        "covered_fraction": _fraction(metrics.covered_fraction),
+        "coverage_time_s": round(metrics.coverage_time_s, 3),
+        "path_length_m": round(metrics.path_length_m, 3),
+        "overlap_ratio": _fraction(metrics.overlap_ratio),
+        "collisions": metrics.collisions,
+        "false_claims": metrics.false_claims,
+        "bound_s": round(metrics.bound_s, 3),
+        "time_over_bound": None if metrics.time_over_bound is None else round(metrics.time_over_bound, 4),
+        "duration_s": round(metrics.duration_s, 3),
+        "coverable_m2": round(metrics.coverable_m2, 4),
+        "covered_m2": round(metrics.covered_m2, 4),
+        "robots": [
+            {
+                "name": robot.name,
+                "path_length_m": round(robot.path_length_m, 3),
+                "first_covered_m2": round(robot.first_covered_m2, 4),
+                "standing_s": round(robot.standing_s, 3),
+                "collisions": robot.collisions,
+            }
+            for robot in metrics.robots
+        ],
+        "contacts": [
+            {"t": round(float(contact.time), 3), "robot": contact.robot, "other": contact.other}
+            for contact in record.contacts[:_CONTACTS_LISTED]
+        ],
+        "left": [_leftover(leftover) for leftover in metrics.left],
+        "notes": list(findings.notes),
+        "coverage_over_time": [
+            [round(time, 3), _fraction(share)] for time, share in metrics.coverage_over_time.tolist()
+        ],
+    }
+
+
+def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """Label, value and remark, worded once for the terminal and the report."""
+    ratio, robots = summary["time_over_bound"], len(summary["robots"])
+    bound = duration(summary["bound_s"])
+    # A run that stopped early would otherwise seem to have beaten the bound.
+    comparable = ratio is not None and summary["outcome"] == "complete"
+    return [
+        (
+            "Covered",
+            percent(summary["covered_fraction"]),
+            f"{area(summary['covered_m2'])} of {area(summary['coverable_m2'])} within reach",
+        ),
+        (
+            "Coverage time",
+            duration(summary["coverage_time_s"]),
+            f"{ratio:.2f} times the bound of {bound}" if comparable else f"the bound is {bound}",
+        ),
+        ("Path length", f"{summary['path_length_m']:,.1f} m", f"by {counted(robots, 'robot')}"),
+        ("Overlap", percent(summary["overlap_ratio"]), "of cells were visited more than once"),
+        ("Collisions", str(summary["collisions"]), "with walls or between robots"),
+    ]
+
+
+def percent(fraction: float) -> str:
+    """Never rounded up to 100%."""
+    return "100%" if fraction >= 1 else f"{min(fraction, 0.999):.1%}"
+
+
+def area(square_metres: float) -> str:
+    if 0 < square_metres < 0.01:
+        return "<0.01 m²"
+    return f"{square_metres:,.{2 if square_metres < 10 else 1 if square_metres < 1000 else 0}f} m²"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 60:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02} min"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def _fraction(value: float) -> float:
+    """Rounded, but 1.0 only when nothing at all is missing."""
+    return 1.0 if value >= 1 else min(round(value, 6), 0.999999)
+
+
+def _leftover(leftover: Leftover) -> dict[str, Any]:
+    return {
+        "reason": leftover.reason,
+        "coverable": leftover.coverable,
+        "area_m2": round(leftover.area_m2, 4),
+        "patch_count": leftover.patch_count,
+        "patches": [
+            {"area_m2": round(patch.area_m2, 4), "x": round(patch.x, 3), "y": round(patch.y, 3)}
+            for patch in leftover.patches
+        ],
+    }

@@ -1,0 +1,159 @@
+"""A run's folder: claimed before the rehearsal, and filled all at once after it."""
+
+import contextlib
+import filecmp
+import itertools
+import json
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from multicap_bt._errors import InputError
+
+SUMMARY = "summary.json"
+TRAJECTORY = "trajectory.csv"
+MISSION = "mission.yaml"
+PICTURE = "coverage.png"
+PAGE = "report.html"
+
+_OUTPUTS = (TRAJECTORY, MISSION, PICTURE, PAGE, SUMMARY)
+_PROBE_BYTES = 65_536
+
+
+class RunFolder:
+    """Files gather in a hidden folder inside it, so a failure leaves neither half a run nor a damaged one.
+
+    Leaving the `with` block removes that, and whichever new folders are still empty.
+    """
+
+    def __init__(self, path: Path, made: list[Path], copies: Mapping[str, Path]) -> None:
+        self.path = path
+        self._absolute = path.absolute()  # a user's behaviour may change the working directory
+        self._made = made
+        self._copies = {name: source.absolute() for name, source in copies.items()}
+        self._staging: Path | None = None
+
+    @classmethod
+    def numbered(cls, parent: Path, name: str, copies: Mapping[str, Path]) -> "RunFolder":
+        """A new folder: parent/name, or else name-2, name-3 and so on."""
+        stem = re.sub(r"[^\w.-]+", "-", name)[:60].strip(".-") or "run"
+        with _explained(parent):
+            made = _make(parent)
+            for number in itertools.count(1):
+                path = parent / (stem if number == 1 else f"{stem}-{number}")
+                with contextlib.suppress(FileExistsError):
+                    path.mkdir()
+                    break
+        return cls(path, [*made, path.absolute()], copies)
+
+    @classmethod
+    def at(
+        cls, path: Path, copies: Mapping[str, Path], inputs: Collection[Path], overwrite: bool
+    ) -> "RunFolder":
+        """The folder that the user named. Only an earlier run's files are ever replaced in it."""
+        with _explained(path):
+            if path.exists() and not path.is_dir():
+                raise InputError(f"{path}: this is a file. Give --out a folder.")
+            if not path.exists() or not any(path.iterdir()):
+                return cls(path, _make(path), copies)
+            if not overwrite:
+                raise InputError(f"{path}: the folder is not empty. Give another --out, or add --overwrite.")
+            earlier = _earlier_files(path)
+            # A copy that is already there needs no writing, and may well be the input itself.
+            copies = {name: source for name, source in copies.items() if not _same(source, path / name)}
+            for name in (*_OUTPUTS, *copies):
+                _check_replaceable(path / name, name in earlier, inputs)
+        return cls(path, [], copies)
+
+    def __enter__(self) -> "RunFolder":
+        try:
+            with _explained(self.path):
+                self._staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=self._absolute))
+                (self._staging / TRAJECTORY).write_bytes(bytes(_PROBE_BYTES))
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._staging is not None:
+            shutil.rmtree(self._staging, ignore_errors=True)
+        _remove_empty(self._made)
+
+    @property
+    def files(self) -> list[str]:
+        return [*self._copies, *_OUTPUTS]
+
+    def fill(self, summary: dict[str, Any], mission_yaml: str, write_outputs: Callable[[Path], None]) -> None:
+        staging = self._staging
+        assert staging is not None, "a RunFolder is filled inside its `with` block"
+        with _explained(self.path):
+            for name, source in self._copies.items():
+                shutil.copyfile(source, staging / name)
+            (staging / MISSION).write_text(mission_yaml, encoding="utf-8", errors="surrogateescape")
+            write_outputs(staging)
+            (staging / SUMMARY).write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", "ascii")
+            for name in self.files:
+                with (staging / name).open("r+b") as file:
+                    os.fsync(file.fileno())
+            # The summary goes first and comes last: where there is one, the files beside it are its own.
+            (self._absolute / SUMMARY).unlink(missing_ok=True)
+            for name in self.files:
+                (staging / name).replace(self._absolute / name)
+
+
+@contextlib.contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write the run there ({error.strerror or error}). "
+            "Give --out a folder that you may write to, on a disk with room."
+        ) from error
+
+
+def _make(folder: Path) -> list[Path]:
+    """Make a folder and its parents, and return the new ones, outermost first."""
+    folder = folder.absolute()
+    new = [path for path in (*reversed(folder.parents), folder) if not os.path.lexists(path)]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        _remove_empty(new)
+        raise
+    return new
+
+
+def _remove_empty(folders: list[Path]) -> None:
+    for folder in reversed(folders):
+        with contextlib.suppress(OSError):
+            folder.rmdir()
+
+
+def _same(source: Path, target: Path) -> bool:
+    return target.is_file() and filecmp.cmp(source, target, shallow=False)
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    """The files that an earlier run in this folder says it wrote."""
+    try:
+        return set(json.loads((folder / SUMMARY).read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _check_replaceable(target: Path, from_earlier_run: bool, inputs: Collection[Path]) -> None:
+    if not os.path.lexists(target):
+        return
+    if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
+        raise InputError(f"{target}: the run would replace its own input. Give another --out.")
+    if not from_earlier_run or target.is_dir():
+        raise InputError(
+            f"{target}: this is not from an earlier run, so --overwrite will not replace it. "
+            "Move it, or give another --out."
+        )

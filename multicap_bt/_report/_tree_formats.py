@@ -1,0 +1,127 @@
+"""A behaviour tree as text, as Graphviz DOT and as Groot2 XML."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal
+from xml.etree import ElementTree
+
+from py_trees.behaviour import Behaviour
+from py_trees.composites import Parallel, Selector, Sequence
+from py_trees.decorators import Decorator
+
+Kind = Literal["sequence", "selector", "parallel", "decorator", "condition", "action"]
+
+FILLS: dict[Kind, str] = {
+    "sequence": "#d6e7f7",
+    "selector": "#fde7c8",
+    "parallel": "#e6dcf5",
+    "decorator": "#eceef1",
+    "condition": "#ffffff",
+    "action": "#d9f0e3",
+}
+_MARKS: dict[Kind, tuple[str, str]] = {  # in Unicode and in ASCII
+    "sequence": ("→ ", "-> "),
+    "selector": ("? ", "? "),
+    "parallel": ("⇉ ", "=> "),
+    "decorator": ("◇ ", "<> "),
+}
+_BRANCHES = (("├─ ", "│  ", "└─ "), ("|- ", "|  ", "`- "))
+_DOT_SHAPES: dict[Kind, str] = {"condition": "ellipse", "decorator": "hexagon"}
+_GROOT_CONTROLS: dict[tuple[Kind, bool], str] = {  # by kind and memory
+    ("sequence", True): "Sequence",
+    ("sequence", False): "ReactiveSequence",
+    ("selector", True): "Fallback",
+    ("selector", False): "ReactiveFallback",
+    ("parallel", False): "Parallel",
+}
+
+
+def kind_of(node: Behaviour) -> Kind:
+    if isinstance(node, Sequence):
+        return "sequence"
+    if isinstance(node, Selector):
+        return "selector"
+    if isinstance(node, Parallel):
+        return "parallel"
+    if isinstance(node, Decorator):
+        return "decorator"
+    return "condition" if node.name.endswith("?") else "action"
+
+
+def label_of(node: Behaviour, ascii_only: bool = False) -> str:
+    return _MARKS.get(kind_of(node), ("", ""))[ascii_only] + _name(node)
+
+
+def as_text(root: Behaviour, ascii_only: bool = False) -> str:
+    fork, trunk, last_fork = _BRANCHES[ascii_only]
+
+    def lines(node: Behaviour, first: str, rest: str) -> Iterator[str]:
+        yield f"{first}{label_of(node, ascii_only)}\n"
+        for child in node.children:
+            last = child is node.children[-1]
+            yield from lines(child, rest + (last_fork if last else fork), rest + ("   " if last else trunk))
+
+    return "".join(lines(root, "", ""))
+
+
+def as_dot(root: Behaviour) -> str:
+    numbers = {node: number for number, node in enumerate(_downwards(root))}
+    lines = [
+        f"digraph {_dot_string(_name(root))} {{",
+        "  ordering=out;",
+        '  node [fontname="Helvetica", style=filled];',
+    ]
+    for node, number in numbers.items():
+        kind, label = kind_of(node), _dot_string(label_of(node))
+        shape = _DOT_SHAPES.get(kind, "box")
+        lines.append(f'  n{number} [label={label}, shape={shape}, fillcolor="{FILLS[kind]}"];')
+        lines += [f"  n{number} -> n{numbers[child]};" for child in node.children]
+    return "\n".join([*lines, "}\n"])
+
+
+def as_groot_xml(root: Behaviour) -> str:
+    """BehaviorTree.CPP's format 4, with the model of our own nodes that Groot2 needs to open it."""
+    tree_id = _identifier(_name(root))
+    document = ElementTree.Element("root", BTCPP_format="4", main_tree_to_execute=tree_id)
+    models: dict[str, str] = {}
+
+    def add(parent: ElementTree.Element, node: Behaviour) -> None:
+        kind, name = kind_of(node), _name(node)
+        if control := _GROOT_CONTROLS.get((kind, getattr(node, "memory", False))):
+            element = ElementTree.SubElement(parent, control, name=name)
+        else:
+            tag = kind.capitalize()
+            model = _identifier(type(node).__name__ if kind == "decorator" else name)
+            # One ID names one model, and "Stop" and "Stop?" are two.
+            while models.setdefault(model, tag) != tag:
+                model += tag
+            element = ElementTree.SubElement(parent, tag, ID=model, name=name)
+        for child in node.children:
+            add(element, child)
+
+    add(ElementTree.SubElement(document, "BehaviorTree", ID=tree_id), root)
+    listing = ElementTree.SubElement(document, "TreeNodesModel")
+    for model, tag in sorted(models.items()):
+        ElementTree.SubElement(listing, tag, ID=model)
+    ElementTree.indent(document)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(document, "unicode")}\n'
+
+
+def _downwards(node: Behaviour) -> Iterator[Behaviour]:
+    yield node
+    for child in node.children:
+        yield from _downwards(child)
+
+
+def _name(node: Behaviour) -> str:
+    """On one line, and without the control characters that XML forbids and terminals obey."""
+    return "".join(character if character.isprintable() else " " for character in node.name)
+
+
+def _identifier(name: str) -> str:
+    joined = "".join(word[0].upper() + word[1:] for word in re.findall("[A-Za-z0-9]+", name))
+    return joined if joined[:1].isalpha() else f"Node{joined}"
+
+
+def _dot_string(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'
