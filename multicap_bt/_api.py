@@ -1,0 +1,151 @@
+"""Rehearse a mission from Python. The command line goes through the same steps."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from multicap_bt._interrupts import Interrupts
+from multicap_bt._report._folder import RunFolder
+
+# The simulator and the drawing libraries take seconds to load, so they wait until the input is known good.
+if TYPE_CHECKING:
+    from multicap_bt._mission import Mission
+    from multicap_bt.sim._scenario import Outcome, Progress, Record, Scenario
+    from multicap_bt.trees import BehaviourFactory
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a rehearsal went, measured against the true world."""
+
+    outcome: Outcome
+    reason: str
+    covered_fraction: float
+    coverage_time_s: float
+    path_length_m: float
+    overlap_ratio: float
+    collisions: int
+    summary: dict[str, Any] = field(repr=False)  # all of summary.json
+    folder: Path | None
+
+
+def rehearse(
+    mission: str | os.PathLike[str] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    robots: int | None = None,
+    planner: str | None = None,
+    seed: int | None = None,
+    behaviours: Sequence[BehaviourFactory] = (),
+    overwrite: bool = False,
+) -> Run:
+    """Run a mission in simulation.
+
+    Args:
+        mission: A mission file, a Moving AI .map, a ROS map .yaml, or a built-in scene as by default.
+        out: The folder for the summary, trajectory, picture and report. None writes nothing.
+        robots: The size of the team, in place of the mission's.
+        planner: The planner's name, in place of the mission's.
+        seed: The random seed, in place of the mission's.
+        behaviours: Each is called once for each robot, and returns a branch to add to its tree.
+        overwrite: Whether an earlier run in `out` may be replaced.
+
+    Raises:
+        InputError: The mission is not valid, or `out` cannot be used. The message gives the mend.
+        KeyboardInterrupt: On Ctrl-C, once the run so far is saved as `aborted`.
+    """
+    from multicap_bt._mission import load
+
+    source = None if mission is None else os.fspath(mission)
+    loaded = load(source, robots=robots, planner=planner, seed=seed)
+    with (
+        Interrupts() as interrupts,
+        nullcontext() if out is None else claim_folder(loaded, source, Path(out), overwrite) as folder,
+    ):
+        run = carry_out(loaded, folder, interrupts, behaviours=behaviours)
+    interrupts.pass_on()
+    return run
+
+
+def claim_folder(mission: Mission, source: str | None, out: Path | None, overwrite: bool) -> RunFolder:
+    """The folder `out`, or else a new one under runs/."""
+    if out is None:
+        return RunFolder.numbered(Path("runs"), mission.name, mission.files_to_copy)
+    inputs = [*mission.files_to_copy.values(), *([Path(source)] if source else [])]
+    return RunFolder.at(out, mission.files_to_copy, inputs, overwrite)
+
+
+def carry_out(
+    mission: Mission,
+    folder: RunFolder | None,
+    interrupts: Interrupts,
+    *,
+    behaviours: Sequence[BehaviourFactory] = (),
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Run:
+    """Rehearse, measure, and fill the folder if there is one."""
+    # All loaded first: an import that an interrupt breaks off cannot be trusted afterwards.
+    from multicap_bt._report._findings import Findings, summarise
+    from multicap_bt.sim import _rehearsal
+    from multicap_bt.sim._metrics import measure
+
+    if folder is not None:
+        from multicap_bt._report._outputs import write_outputs
+
+        mission_yaml = mission.to_yaml(folder.path)
+
+    scenario = mission.scenario
+    record = interrupts.run(
+        lambda: _rehearsal.rehearse(
+            scenario, behaviours=behaviours, on_progress=on_progress, should_stop=interrupts.should_stop
+        )
+    ) or _record_of_the_start(scenario, interrupts.starting)
+
+    notes = tuple(map(_encodable, mission.notes))
+    findings = Findings(_encodable(mission.name), notes, scenario, record, measure(scenario, record))
+    summary = summarise(findings)
+    summary["files"] = folder.files if folder else []
+    if folder is not None:
+        folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, findings, summary))
+    return Run(
+        outcome=record.outcome,
+        reason=record.reason,
+        covered_fraction=summary["covered_fraction"],
+        coverage_time_s=summary["coverage_time_s"],
+        path_length_m=summary["path_length_m"],
+        overlap_ratio=summary["overlap_ratio"],
+        collisions=summary["collisions"],
+        summary=summary,
+        folder=folder.path if folder else None,
+    )
+
+
+def _record_of_the_start(scenario: Scenario, starting: bool) -> Record:
+    """What can be said of a rehearsal that was broken off before it could return its own record."""
+    import numpy as np
+
+    from multicap_bt.sim._scenario import Record
+
+    layout = scenario.briefing.layout
+    return Record(
+        outcome="aborted",
+        reason="Interrupted while the rehearsal was starting."
+        if starting
+        else "Interrupted again when the rehearsal did not stop, so only the starts were saved.",
+        times=np.zeros(1),
+        poses=np.array([[member.start for member in scenario.briefing.team]], float),
+        contacts=(),
+        subareas=np.full((layout.rows, layout.cols), -1),
+        claimed=np.zeros((layout.rows, layout.cols), bool),
+        left={},
+    )
+
+
+def _encodable(text: str) -> str:
+    """A file name that is not valid UTF-8 reaches Python with lone surrogates, which nothing can draw."""
+    return text.encode(errors="replace").decode()

@@ -1,0 +1,78 @@
+"""Shows that a rehearsal is alive: a bar on a terminal, and now and then a line in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+
+from numba.core import event
+from rich.console import Console, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from multicap_bt._cli._terminal import can_show, warn
+from multicap_bt._interrupts import Interrupts
+from multicap_bt._report._findings import duration
+from multicap_bt.sim._scenario import Progress
+
+_COMPILING = "Compiling the planners, for the first run only (about 20 s)"
+_LOG_INTERVAL = 10.0  # s
+
+
+class _Status(event.Listener):
+    """Numba calls on_start when it really compiles, and not when it loads from its cache."""
+
+    def __init__(self, interrupts: Interrupts, logging: bool) -> None:
+        self._interrupts = interrupts
+        self._logging = logging
+        self._logged_at = time.monotonic()
+        self._progress: Progress | None = None
+        self._compiling = False
+        self._has_compiled = False
+        self._spinner = Spinner("dots" if can_show("⠋", sys.stderr) else "line")
+
+    def on_start(self, _event: event.Event) -> None:
+        if self._logging and not self._has_compiled:
+            warn(_COMPILING)
+        self._compiling = self._has_compiled = True
+
+    def on_end(self, _event: event.Event) -> None:
+        """Kernels compile one after another, so the notice stays until the rehearsal moves on."""
+
+    def on_progress(self, progress: Progress) -> None:
+        self._progress, self._compiling = progress, False
+        if self._logging and time.monotonic() - self._logged_at >= _LOG_INTERVAL:
+            self._logged_at = time.monotonic()
+            warn(_words(progress))
+
+    def render(self) -> RenderableType:
+        progress, row = self._progress, Table.grid(padding=(0, 1))
+        if self._interrupts.received is not None:
+            row.add_row(self._spinner, Text("Stopping, and saving the run so far"))
+        elif self._compiling or progress is None:
+            row.add_row(self._spinner, Text(_COMPILING if self._compiling else "Starting"))
+        else:
+            row.add_row(self._spinner, ProgressBar(1, _share(progress), width=24), Text(_words(progress)))
+        return row
+
+
+@contextmanager
+def progress_display(interrupts: Interrupts) -> Iterator[Callable[[Progress], None]]:
+    console = Console(stderr=True)
+    animated = sys.stderr is not None and sys.stderr.isatty() and not console.is_dumb_terminal
+    status = _Status(interrupts, logging=not animated)
+    bar = Live(console=console, get_renderable=status.render, transient=True, redirect_stdout=False)
+    with event.install_listener("numba:compile", status), bar if animated else nullcontext():
+        yield status.on_progress
+
+
+def _share(progress: Progress) -> float:
+    return progress.covered_cells / max(progress.covered_cells + progress.open_cells, 1)
+
+
+def _words(progress: Progress) -> str:
+    percent = int(100 * _share(progress))
+    return f"{percent:3}%  {progress.covered_cells:,} cells covered at {duration(progress.time)}"

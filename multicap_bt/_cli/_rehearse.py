@@ -1,0 +1,63 @@
+"""multicap rehearse."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from multicap_bt._cli._terminal import say
+
+
+def rehearse(
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[MISSION|MAP]",
+            help="A mission file, a Moving AI .map, a ROS map .yaml or the name of a built-in scene.",
+            show_default=False,
+        ),
+    ] = None,
+    robots: Annotated[int | None, typer.Option(metavar="N", help="The size of the team.")] = None,
+    planner: Annotated[str | None, typer.Option(metavar="NAME", help="The planner to use.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same run.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one under runs/.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
+) -> None:
+    """Run a mission in simulation, and write its figures, picture and report."""
+    from multicap_bt._api import carry_out, claim_folder
+    from multicap_bt._interrupts import Interrupts
+    from multicap_bt._mission import load
+
+    mission = load(source, robots=robots, planner=planner, seed=seed)
+    with Interrupts() as interrupts, claim_folder(mission, source, out, overwrite) as folder:
+        from multicap_bt._cli._progress import progress_display
+
+        say(f"Rehearsing {mission.name}")
+        for note in mission.notes:
+            say(f"  {note}")
+        with progress_display(interrupts) as on_progress:
+            run = carry_out(mission, folder, interrupts, on_progress=on_progress)
+        say(_closing_summary(run.summary, folder.path))
+    if run.outcome != "complete" or run.collisions:
+        raise typer.Exit(1)
+
+
+def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
+    from multicap_bt._report._findings import area, counted, headline_figures
+    from multicap_bt._report._folder import PAGE, PICTURE
+
+    rows = headline_figures(summary)
+    rows += [("Left", area(left["area_m2"]), left["reason"]) for left in summary["left"]]
+    if summary["false_claims"]:
+        rows.append(("False claims", counted(summary["false_claims"], "cell"), "reported, but not covered"))
+    width = max(len(value) for _, value, _ in rows)
+    return "\n".join(
+        [
+            f"\n{summary['outcome'].capitalize()}. {summary['reason']}",
+            *(f"  {label:<14} {value:>{width}}  {remark}" for label, value, remark in rows),
+            f"\nReport:  {folder / PAGE}",
+            f"Picture: {folder / PICTURE}",
+        ]
+    )
