@@ -1,6 +1,5 @@
 """A robot's size and limits, and the room that follows from them."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -33,7 +32,7 @@ class Body:
         """How far a car may stray from the straight lines between waypoints in order to turn."""
         if self.motion != "car":
             return 0.0
-        right_angle = self.arc_radius * (math.sqrt(2) - 1) + 1e-6
+        right_angle = 0.425 * self.arc_radius  # enough to round a right angle, or turn one in three moves
         corridor = cell_size / 2 - self.radius - self.safety_margin - 1e-3
         # Under a quarter cell, so that a rounded corner still covers its waypoint.
         return max(min(right_angle, corridor, 0.2 * cell_size), min(self.arc_radius, cell_size) / 20)

@@ -22,6 +22,8 @@ class Member:
 class Limits:
     """Time limits, in seconds."""
 
+    silent: float = 3.0  # without an answer for this long, the link counts as lost
+    release: float = 10.0  # a robot stands still this long after its last report that was answered
     stall: float = 180.0  # with work left and no robot getting anywhere, the mission ends incomplete
     mission: float | None = None  # the mission ends incomplete at this time
 

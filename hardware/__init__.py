@@ -1,0 +1,34 @@
+"""What a robot must provide: a few small classes, and the readings that they return.
+
+Every method returns at once. A `read` gives the newest reading, or None while there is none;
+the trees judge its age themselves.
+"""
+
+from multicap_bt.hardware._devices import (
+    Battery,
+    Clock,
+    Devices,
+    Drive,
+    Imu,
+    Lidar,
+    Localiser,
+    Radio,
+    Tool,
+)
+from multicap_bt.hardware._readings import ImuReading, Pose, Scan, Twist
+
+__all__ = [
+    "Battery",
+    "Clock",
+    "Devices",
+    "Drive",
+    "Imu",
+    "ImuReading",
+    "Lidar",
+    "Localiser",
+    "Pose",
+    "Radio",
+    "Scan",
+    "Tool",
+    "Twist",
+]

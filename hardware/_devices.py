@@ -1,0 +1,63 @@
+"""One Protocol for each device."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from multicap_bt.hardware._readings import ImuReading, Pose, Scan, Twist
+
+
+class Clock(Protocol):
+    def now(self) -> float:
+        """Seconds, never decreasing. Machines need not agree with each other."""
+
+
+class Lidar(Protocol):
+    def read(self) -> Scan | None: ...
+
+
+class Localiser(Protocol):
+    """The robot's SLAM or other source of pose. An IMU alone does not localise."""
+
+    def read(self) -> Pose | None: ...
+
+
+class Imu(Protocol):
+    def read(self) -> ImuReading | None: ...
+
+
+class Drive(Protocol):
+    def command(self, twist: Twist) -> None:
+        """Called once a tick. A real base should stop by itself when the calls cease."""
+
+
+class Tool(Protocol):
+    def switch(self, on: bool) -> None:
+        """Called once a tick."""
+
+
+class Battery(Protocol):
+    def read(self) -> float | None:
+        """The charge, from 0 to 1."""
+
+
+class Radio(Protocol):
+    """Datagrams between named stations. It may lose, repeat and reorder them."""
+
+    def send(self, to: str, data: bytes) -> None: ...
+
+    def receive(self) -> list[bytes]:
+        """Whatever has arrived since the last call."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Devices:
+    """One robot's hardware. Leave out what the robot does not have."""
+
+    clock: Clock
+    radio: Radio
+    lidar: Lidar
+    localiser: Localiser
+    drive: Drive
+    imu: Imu | None = None
+    tool: Tool | None = None
+    battery: Battery | None = None

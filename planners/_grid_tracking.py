@@ -1,0 +1,74 @@
+"""Following a released path with `grid` motion: full speed along the lines, and turns for free."""
+
+import math
+from collections import deque
+
+from multicap_bt.planners._curves import Pose
+from multicap_bt.planners._layout import Point
+from multicap_bt.planners._tracking import ARRIVED, Velocity
+
+
+class GridCourse:
+    """The robot slides without turning, and lands on each corner so that it never leaves the lines."""
+
+    def __init__(self, start: Pose, top_speed: float, tick: float) -> None:
+        self.passed, self.speed = 0, 0.0
+        self._top_speed, self._tick = top_speed, tick
+        self._points: deque[Point] = deque([start[:2]])  # from the last one passed
+        self._along = 0.0
+
+    @property
+    def finished(self) -> bool:
+        return len(self._points) == 1
+
+    def extend(self, point: Point) -> None:
+        self._points.append(point)
+
+    def locate(self, pose: Pose) -> None:
+        while not self.finished:
+            (x, y), (dx, dy, length) = self._points[0], self._leg(0)
+            self._along = (pose[0] - x) * dx + (pose[1] - y) * dy
+            if self._along < length - ARRIVED:
+                return
+            self._points.popleft()
+            self.passed += 1
+
+    def preview(self, distance: float, spacing: float) -> list[Point]:
+        run = min(self._straight_run(), distance)
+        return [self._ahead(min(k * spacing, run)) for k in range(1, math.ceil(run / spacing) + 1)]
+
+    def steer(self, pose: Pose, room: float) -> Velocity:
+        if self.finished or room <= 0:
+            self.halt()
+            return 0.0, 0.0, 0.0
+        x, y = self._ahead(min(self._top_speed * self._tick, self._straight_run(), room))
+        vx, vy = (x - pose[0]) / self._tick, (y - pose[1]) / self._tick
+        scale = min(1.0, self._top_speed / (math.hypot(vx, vy) or 1.0))
+        self.speed = math.hypot(vx, vy) * scale
+        cos, sin = math.cos(pose[2]) * scale, math.sin(pose[2]) * scale
+        return vx * cos + vy * sin, vy * cos - vx * sin, 0.0
+
+    def halt(self) -> None:
+        self.speed = 0.0
+
+    def _leg(self, index: int) -> tuple[float, float, float]:
+        """Its direction and its length."""
+        (x1, y1), (x2, y2) = self._points[index], self._points[index + 1]
+        length = math.hypot(x2 - x1, y2 - y1)
+        return (x2 - x1) / (length or 1.0), (y2 - y1) / (length or 1.0), length
+
+    def _ahead(self, distance: float) -> Point:
+        (x, y), (dx, dy, _) = self._points[0], self._leg(0)
+        return x + dx * (self._along + distance), y + dy * (self._along + distance)
+
+    def _straight_run(self) -> float:
+        """The distance to the next corner, or to the end."""
+        if self.finished:
+            return 0.0
+        run, (dx, dy, _) = -self._along, self._leg(0)
+        for index in range(len(self._points) - 1):
+            leg = self._leg(index)
+            if leg[0] * dx + leg[1] * dy < 1 - 1e-9:
+                break
+            run += leg[2]
+        return run

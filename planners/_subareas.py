@@ -1,0 +1,179 @@
+"""The adjacency graph of subareas, refined only where the tiling changed."""
+
+import enum
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import count, pairwise
+
+import numpy as np
+
+from multicap_bt.planners._paths import shortest_path
+from multicap_bt.planners._tiling import COVERED, OBSTACLE, UNKNOWN, Tiling
+
+
+class State(enum.Enum):
+    EXPLORING = "exploring"  # has an unknown cell
+    EXPLORED = "explored"
+    CLOSED = "closed"  # all covered
+
+
+@dataclass(frozen=True)
+class Subarea:
+    """Cells that are joined to each other within one square of the coarse grid."""
+
+    id: int
+    cells: frozenset[int]
+    centre: int
+    state: State
+
+
+@dataclass(frozen=True)
+class Work:
+    """What one refinement had to do again."""
+
+    floods: int
+    searches: int
+
+
+class SubareaGraph:
+    """An edge is a shortest path between two centres, inside the two subareas."""
+
+    def __init__(self, tiling: Tiling, subarea_cells: int) -> None:
+        self.nodes: dict[int, Subarea] = {}
+        self.edges: dict[int, dict[int, list[int]]] = {}
+        self.node_of = np.full(len(tiling.symbols), -1)
+        self._tiling, self._size = tiling, subarea_cells
+        self._joins = tiling.joins.copy()
+        self._ids = count()
+        self._parts: dict[int, int] | None = None
+        self.refine(range(len(tiling.symbols)))
+
+    def refine(self, changed: Iterable[int]) -> Work:
+        """Follow the tiling, given the cells whose symbol or joins changed."""
+        tiling, squares, touched, widened = self._tiling, set(), set(), []
+        for cell in changed:
+            old, new = self._joins.item(cell), tiling.joins.item(cell)
+            if old != new or (tiling.symbols.item(cell) == OBSTACLE) != (self.node_of.item(cell) < 0):
+                squares.add(self._square(cell))
+                self._joins[cell] = new
+            if new & ~old:
+                widened.append(cell)
+            touched.add(self.node_of.item(cell))
+        affected = [node for square in sorted(squares) for node in self._flood(square)]
+        # A new join can shorten an edge that nothing blocks.
+        for node in {self.node_of.item(cell) for cell in widened}:
+            self._unlink(node)
+        searches = sum(self._link(node) for node in affected)
+        for node in touched & self.nodes.keys():
+            self.nodes[node] = replace(self.nodes[node], state=self._state(self.nodes[node].cells))
+        if squares:
+            self._parts = None
+        return Work(len(squares), searches)
+
+    def at(self, cell: int) -> Subarea | None:
+        return self.nodes.get(self.node_of.item(cell))
+
+    def reachable(self, cells: Iterable[int]) -> list[Subarea]:
+        """The subareas that edges lead to from any of these cells."""
+        parts = self._connected_parts()
+        wanted = {parts[node.id] for cell in cells if (node := self.at(cell))}
+        return [node for node in self.nodes.values() if parts[node.id] in wanted]
+
+    def connected(self, cell: int, node: int) -> bool:
+        parts = self._connected_parts()
+        return parts.get(self.node_of.item(cell)) == parts[node]
+
+    def exit_cell(self, node: Subarea, following: Subarea) -> int | None:
+        """The last cell of `node` on the way to `following`."""
+        path = self.edges[node.id].get(following.id)
+        path = path or shortest_path(self._tiling, node.centre, [following.centre]) or []
+        return next((cell for cell in reversed(path) if cell in node.cells), None)
+
+    def _square(self, cell: int) -> tuple[int, int]:
+        row, col = divmod(cell, self._tiling.cols)
+        return row - row % self._size, col - col % self._size
+
+    def _flood(self, square: tuple[int, int]) -> list[int]:
+        """Find a square's subareas again. One that neither split nor merged keeps its id."""
+        tiling = self._tiling
+        cells = [
+            row * tiling.cols + col
+            for row in range(square[0], min(square[0] + self._size, tiling.rows))
+            for col in range(square[1], min(square[1] + self._size, tiling.cols))
+        ]
+        parts = _components(tiling, {cell for cell in cells if tiling.symbols.item(cell) != OBSTACLE})
+        origins = [{self.node_of.item(cell) for cell in part} - {-1} for part in parts]
+        before = {self.node_of.item(cell) for cell in cells} - {-1}
+        self.node_of[cells] = -1
+        after = []
+        for part, origin in zip(parts, origins, strict=True):
+            kept = len(origin) == 1 and sum(bool(origin & other) for other in origins) == 1
+            node = min(origin) if kept else next(self._ids)
+            self.nodes[node] = Subarea(node, part, _centre(part, tiling.cols), self._state(part))
+            self.edges.setdefault(node, {})
+            self.node_of[list(part)] = node
+            after.append(node)
+        for node in before.difference(after):
+            self._unlink(node)
+            del self.nodes[node], self.edges[node]
+        return after
+
+    def _unlink(self, node: int) -> None:
+        for other in list(self.edges[node]):
+            del self.edges[node][other], self.edges[other][node]
+
+    def _link(self, node: int) -> int:
+        """Mend a node's edges, and return how many searches that took."""
+        tiling, here, edges = self._tiling, self.nodes[node], self.edges[node]
+        beside = {self.node_of.item(other) for cell in here.cells for other in tiling.neighbours(cell)}
+        for other in edges.keys() - beside:
+            del edges[other], self.edges[other][node]
+        searches = 0
+        for other in sorted(beside - {node}):
+            there, path = self.nodes[other], edges.get(other)
+            ends_hold = path and (path[0], path[-1]) == (here.centre, there.centre)
+            if not (path and ends_hold and all(tiling.joined(a, b) for a, b in pairwise(path))):
+                path = shortest_path(tiling, here.centre, [there.centre], here.cells | there.cells)
+                assert path, "two joined, connected subareas have a path"
+                edges[other], self.edges[other][node] = path, path[::-1]
+                searches += 1
+        return searches
+
+    def _state(self, cells: frozenset[int]) -> State:
+        symbols = {self._tiling.symbols.item(cell) for cell in cells}
+        if UNKNOWN in symbols:
+            return State.EXPLORING
+        return State.CLOSED if symbols == {COVERED} else State.EXPLORED
+
+    def _connected_parts(self) -> dict[int, int]:
+        if self._parts is None:
+            self._parts = parts = {}
+            for root in self.nodes:
+                stack = [] if root in parts else [root]
+                parts.setdefault(root, root)
+                while stack:
+                    for other in self.edges[stack.pop()]:
+                        if other not in parts:
+                            parts[other] = root
+                            stack.append(other)
+        return self._parts
+
+
+def _components(tiling: Tiling, cells: set[int]) -> list[frozenset[int]]:
+    parts = []
+    while cells:
+        part = [min(cells)]
+        cells.remove(part[0])
+        for cell in part:
+            for other in tiling.neighbours(cell):
+                if other in cells:
+                    cells.remove(other)
+                    part.append(other)
+        parts.append(frozenset(part))
+    return parts
+
+
+def _centre(cells: frozenset[int], cols: int) -> int:
+    """The cell nearest the centroid, worked out in whole numbers so that ties are exact."""
+    size, rows, columns = len(cells), sum(c // cols for c in cells), sum(c % cols for c in cells)
+    return min(cells, key=lambda c: ((c // cols * size - rows) ** 2 + (c % cols * size - columns) ** 2, c))

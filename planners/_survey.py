@@ -1,0 +1,108 @@
+"""The team's shared map on both resolutions, kept in step as pixels change."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from multicap_bt.planners import _fit
+from multicap_bt.planners._body import Body
+from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, Point
+from multicap_bt.planners._occupancy import MOST_OCCUPIED, LogOdds, is_occupied
+from multicap_bt.planners._tiling import Tiling, inward_joins
+
+_PLACES_ACROSS = 10  # candidate waypoints along one side of a cell
+
+
+class Survey:
+    """One tiling serves the whole team, so it is laid out for the robot that needs most room."""
+
+    def __init__(self, layout: Layout, forbidden: Bools, bodies: Sequence[Body]) -> None:
+        self.layout = layout
+        self.clearance = max(body.clearance(layout.cell_size) for body in bodies)
+        self.pixels: LogOdds = np.zeros(layout.fine_shape, np.int8)
+        self.tiling = Tiling.unknown(layout.rows, layout.cols)
+        self.covered = np.zeros(layout.cell_count, bool)
+        self._must_see = max(body.radius + body.swing(layout.cell_size) for body in bodies)
+        self._forbidden = forbidden
+        self._offsets = _places(layout, centred=any(body.motion == "grid" for body in bodies))
+        self._allowed = inward_joins(layout.rows, layout.cols)
+        self._waypoints = np.zeros((layout.cell_count, 2))
+        self._scratch = np.zeros((layout.rows, layout.cols), bool)
+        self._changed: set[int] = set()
+        self.pixels[forbidden] = MOST_OCCUPIED
+        self._retile(np.arange(layout.cell_count))
+
+    def merge(self, ids: Ints, values: LogOdds) -> Ints:
+        """Take in pixels that a robot saw. Returns those that became, or ceased to be, obstacles."""
+        keep = ~self._forbidden.ravel()[ids]
+        ids, values, flat = ids[keep], values[keep], self.pixels.ravel()
+        flipped = ids[is_occupied(flat[ids]) != is_occupied(values)]
+        flat[ids] = values
+        size, room = self.layout.pixels_per_cell, self.clearance / self.layout.resolution + 1
+        self._retile(_fit.cells_near(ids, self.pixels.shape[1], size, room, self._scratch))
+        return flipped
+
+    def cover(self, cells: Ints) -> None:
+        self.covered[cells] = True
+        self._retile(cells)
+
+    def cut(self, cell: int, other: int) -> None:
+        """Stop planning over a join that looks open but cannot be driven."""
+        direction = (-1, self.layout.cols, -self.layout.cols, 1).index(other - cell)
+        self._allowed[cell] &= 15 ^ 1 << direction
+        self._allowed[other] &= 15 ^ 1 << 3 - direction
+        self._retile([cell])
+
+    def take_changes(self) -> set[int]:
+        """The cells whose symbol or joins changed since the last call."""
+        changed, self._changed = self._changed, set()
+        return changed
+
+    def waypoint(self, cell: int) -> Point:
+        size = self.layout.resolution
+        return self._waypoints.item(cell, 0) * size, self._waypoints.item(cell, 1) * size
+
+    def leg_state(self, start: Point, end: Point, clearance: float | None = None) -> int:
+        """CLEAR only if the whole width of the straight leg has been seen to be free."""
+        room, size = clearance or self.clearance, self.layout.resolution
+        ends = (start[0] / size, start[1] / size, end[0] / size, end[1] / size)
+        return _fit.leg_state(self.pixels, *ends, room / size, min(room, self._must_see) / size)
+
+    def room_at(self, point: Point) -> float:
+        """The clearance that a robot standing here has, up to the usual one."""
+        room = self.clearance
+        while room > self.layout.resolution and self.leg_state(point, point, room) == _fit.BLOCKED:
+            room -= self.layout.resolution / 4
+        return room
+
+    def _retile(self, cells: Iterable[int] | Ints) -> None:
+        size, tiling = self.layout.resolution, self.tiling
+        self._changed.update(
+            _fit.retile(
+                self.pixels,
+                np.array(cells, np.int64),
+                tiling.cols,
+                self._offsets,
+                self.clearance / size,
+                self._must_see / size,
+                self.covered,
+                self._allowed,
+                tiling.symbols,
+                tiling.joins,
+                self._waypoints,
+            )
+        )
+
+
+def _places(layout: Layout, centred: bool) -> Floats:
+    """Rows of (dx, dy, extra room) in pixels, best first."""
+    if centred:
+        return np.zeros((1, 3))
+    size = layout.pixels_per_cell
+    step = max(size // _PLACES_ACROSS, 1) if size >= _PLACES_ACROSS else size / _PLACES_ACROSS
+    count = int((size / 2 - 1e-6) // step)
+    along = np.arange(-count, count + 1) * step
+    places = sorted(((x, y) for x in along for y in along), key=lambda p: p[0] ** 2 + p[1] ** 2)
+    # A waypoint with room to spare is joined more often, since straight legs cut corners.
+    roomy = [(x, y, 1.0) for x, y in places[1:]]
+    return np.array([(0, 0, 0), *roomy, *((x, y, 0.0) for x, y in places[1:])], float)

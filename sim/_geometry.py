@@ -1,0 +1,64 @@
+"""Beams and bodies against the true walls. Lengths are in the world's pixels."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from multicap_bt.planners._layout import Bools, Floats
+
+
+@njit(cache=True)
+def _is_solid(free: Bools, row: int, col: int) -> bool:
+    return not (0 <= row < free.shape[0] and 0 <= col < free.shape[1] and free[row, col])
+
+
+@njit(cache=True)
+def _to_wall(free: Bools, x: float, y: float, dx: float, dy: float, limit: float) -> float:
+    col, row = math.floor(x), math.floor(y)
+    per_col, per_row = 1 / max(abs(dx), 1e-12), 1 / max(abs(dy), 1e-12)
+    next_col = (col + (dx > 0) - x) * math.copysign(per_col, dx - 1e-300)
+    next_row = (row + (dy > 0) - y) * math.copysign(per_row, dy - 1e-300)
+    travelled = 0.0
+    while travelled <= limit:
+        if _is_solid(free, row, col):
+            return travelled
+        if next_col < next_row:
+            travelled, next_col, col = next_col, next_col + per_col, col + (1 if dx > 0 else -1)
+        else:
+            travelled, next_row, row = next_row, next_row + per_row, row + (1 if dy > 0 else -1)
+    return np.inf
+
+
+@njit(cache=True)
+def cast(free: Bools, x: float, y: float, angles: Floats, limit: float, discs: Floats) -> Floats:
+    """The range along each beam to the first wall or disc (rows of x, y, radius); inf beyond `limit`."""
+    near = [
+        i for i in range(len(discs)) if math.hypot(discs[i, 0] - x, discs[i, 1] - y) < limit + discs[i, 2]
+    ]
+    ranges = np.empty(len(angles))
+    for beam in range(len(angles)):
+        dx, dy = math.cos(angles[beam]), math.sin(angles[beam])
+        best = _to_wall(free, x, y, dx, dy, limit)
+        for i in near:
+            px, py = discs[i, 0] - x, discs[i, 1] - y
+            along, inside = px * dx + py * dy, discs[i, 2] ** 2 - (px * dy - py * dx) ** 2
+            if along > 0 and inside >= 0:
+                best = min(best, max(along - math.sqrt(inside), 0.0))
+        ranges[beam] = best if best <= limit else np.inf
+    return ranges
+
+
+@njit(cache=True)
+def touches_wall(free: Bools, x1: float, y1: float, x2: float, y2: float, radius: float) -> bool:
+    """Whether a disc overlaps a wall anywhere on its way from one point to the other."""
+    samples = int(math.hypot(x2 - x1, y2 - y1) / (radius / 4)) + 1
+    for k in range(1, samples + 1):
+        x, y = x1 + (x2 - x1) * k / samples, y1 + (y2 - y1) * k / samples
+        for row in range(math.floor(y - radius), math.floor(y + radius) + 1):
+            for col in range(math.floor(x - radius), math.floor(x + radius) + 1):
+                if _is_solid(free, row, col):
+                    gap = math.hypot(max(col - x, x - col - 1, 0.0), max(row - y, y - row - 1, 0.0))
+                    if gap < radius - 1e-6:
+                        return True
+    return False

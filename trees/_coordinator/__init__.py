@@ -1,0 +1,1 @@
+"""The coordinator: its state, its behaviours and the tree that orders them."""

@@ -1,0 +1,103 @@
+"""The leaves that hand out work."""
+
+from functools import partial
+
+from multicap_bt.planners._paths import shortest_path
+from multicap_bt.planners._subareas import State, Subarea
+from multicap_bt.planners._tours import plan_tours
+from multicap_bt.trees._coordinator._state import Assignment, Coordinator, Peer
+from multicap_bt.trees._messages import Lease
+from multicap_bt.trees._nodes import SUCCESS, Result, action
+
+
+@action("Review leases")
+def review_leases(fleet: Coordinator) -> Result:
+    """Follow each leased subarea through the graph's changes."""
+    for name, peer in fleet.peers.items():
+        if not (held := peer.assignment) or (anchor := fleet.anchor(name)) is None:
+            continue
+        subarea = fleet.graph.nodes.get(held.subarea.id) or _nearest_part(fleet, anchor, held.subarea)
+        if not subarea or subarea.state is State.CLOSED or not fleet.graph.connected(anchor, subarea.id):
+            peer.assignment, fleet.traffic.drivers[name].route = None, []
+        elif subarea.cells != held.subarea.cells or subarea.state is not held.subarea.state:
+            held.subarea, held.lease = subarea, _lease(fleet, held.lease.id, subarea, held.tour)
+        else:
+            held.subarea = subarea
+    return SUCCESS, f"{sum(peer.assignment is not None for peer in fleet.peers.values())} leases out"
+
+
+@action("Share out tours (VRP)")
+def share_out_tours(fleet: Coordinator) -> Result:
+    """Plan for the robots that have no subarea; each takes the first stop of its tour."""
+    if fleet.touring:
+        if not fleet.touring.done():
+            return SUCCESS, "solving"
+        tours, fleet.touring = fleet.touring.result(), None
+        for name, tour in tours.items():
+            _assign_first(fleet, fleet.peers[name], tour)
+    starts = {
+        name: anchor
+        for name, peer in fleet.peers.items()
+        if not peer.assignment
+        and peer.lifecycle.state == "active"
+        and (anchor := fleet.anchor(name)) is not None
+    }
+    if not starts:
+        return SUCCESS, "every robot has work"
+    wanted = _wanted(fleet, fleet.open_subareas())
+    for name, anchor in starts.items():
+        fleet.peers[name].no_work = not any(fleet.graph.connected(anchor, node.id) for node in wanted)
+    if all(fleet.peers[name].no_work for name in starts):
+        return SUCCESS, "nothing to share out"
+    centres = [node.centre for node in wanted]
+    fleet.touring = fleet.jobs.submit(partial(plan_tours, fleet.survey.tiling.copy(), starts, centres))
+    return SUCCESS, "solving"
+
+
+def exchange_work(fleet: Coordinator, one: Peer, other: Peer) -> None:
+    one.assignment, other.assignment = other.assignment, one.assignment
+    for peer in (one, other):
+        if held := peer.assignment:
+            held.lease = _lease(fleet, next(fleet.lease_ids), held.subarea, held.tour)
+
+
+def _wanted(fleet: Coordinator, subareas: list[Subarea]) -> list[Subarea]:
+    """Those that nobody holds, with an open cell that no released path is about to cover."""
+    leased = {peer.assignment.subarea.id for peer in fleet.peers.values() if peer.assignment}
+    promised = {step.cell for driver in fleet.traffic.drivers.values() for step in driver.steps}
+    is_open = fleet.survey.tiling.is_open
+    return [
+        node
+        for node in subareas
+        if node.id not in leased
+        and node.state is not State.CLOSED
+        and (promised.isdisjoint(node.cells) or any(map(is_open, node.cells - promised)))
+    ]
+
+
+def _assign_first(fleet: Coordinator, peer: Peer, tour: list[int]) -> None:
+    """The map may have moved on while the VRP ran."""
+    for index, centre in enumerate(tour):
+        subarea = fleet.graph.at(centre)
+        if not peer.assignment and subarea and _wanted(fleet, [subarea]):
+            lease_id, rest = next(fleet.lease_ids), tour[index + 1 :]
+            peer.assignment = Assignment(_lease(fleet, lease_id, subarea, rest), subarea, rest, lease_id)
+            return
+
+
+def _nearest_part(fleet: Coordinator, anchor: int, split: Subarea) -> Subarea | None:
+    """Of a subarea that split, the robot keeps the part that it is in, else the nearest."""
+    parts = _wanted(fleet, list({node for cell in split.cells if (node := fleet.graph.at(cell))}))
+    cells = [cell for part in parts if fleet.graph.connected(anchor, part.id) for cell in part.cells]
+    path = shortest_path(fleet.survey.tiling, anchor, cells)
+    return fleet.graph.at(path[-1]) if path else None
+
+
+def _lease(fleet: Coordinator, lease_id: int, subarea: Subarea, tour: list[int]) -> Lease:
+    graph = fleet.graph
+    if subarea.id not in graph.nodes:
+        return Lease(lease_id, sorted(subarea.cells))
+    onward = (node for centre in tour if (node := graph.at(centre)) and node.state is not State.CLOSED)
+    following = next((node for node in onward if graph.connected(subarea.centre, node.id)), None)
+    exit_cell = graph.exit_cell(subarea, following) if following and following.id != subarea.id else None
+    return Lease(lease_id, sorted(subarea.cells), exit_cell)

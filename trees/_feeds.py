@@ -1,0 +1,85 @@
+"""Keeping a peer's copy of an array up to date, one byte an entry, over a lossy link."""
+
+import zlib
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from multicap_bt.planners._layout import Ints
+from multicap_bt.planners._tiling import Bytes
+from multicap_bt.trees._messages import Batch, Stream
+
+_BATCH_ENTRIES = 16_000
+_WINDOW = 32  # batches in flight; later changes wait as ids, of which there are only so many
+_STREAM_BYTES = 12_000
+
+
+class BadBatch(ValueError):
+    """A batch that does not decode to entries of the array."""
+
+
+class Feed:
+    """Both directions of one exchange with one peer. Batches are sent until acknowledged."""
+
+    def __init__(self, read: Callable[[Ints], Bytes], size: int) -> None:
+        self._read, self._size = read, size
+        self._changed: list[Ints] = []
+        self._unacknowledged: deque[Batch] = deque()
+        self._cut = self._received = 0
+
+    @property
+    def is_drained(self) -> bool:
+        return not self._changed and not self._unacknowledged
+
+    def mark(self, ids: ArrayLike) -> None:
+        changed = np.asarray(ids, np.int64)
+        if len(changed):
+            self._changed.append(changed)
+        if len(self._changed) > 64:
+            self._changed = [np.unique(np.concatenate(self._changed))]
+
+    def stream(self) -> Stream:
+        if self._changed and len(self._unacknowledged) < _WINDOW:
+            ids = np.unique(np.concatenate(self._changed))
+            self._changed = [ids[_BATCH_ENTRIES:]] if len(ids) > _BATCH_ENTRIES else []
+            self._cut += 1
+            self._unacknowledged.append(Batch(self._cut, self._encode(ids[:_BATCH_ENTRIES])))
+        batches, size = [], 0
+        for batch in self._unacknowledged:
+            if size > _STREAM_BYTES:
+                break
+            batches.append(batch)
+            size += len(batch.data)
+        return Stream(batches, self._received)
+
+    def take(self, stream: Stream) -> list[tuple[Ints, Bytes]]:
+        """The peer's changes that are new, in order."""
+        while self._unacknowledged and self._unacknowledged[0].number <= stream.received:
+            self._unacknowledged.popleft()
+        changes: list[tuple[Ints, Bytes]] = []
+        for batch in stream.batches:
+            if batch.number == self._received + len(changes) + 1:
+                changes.append(self._decode(batch.data))
+        self._received += len(changes)
+        return changes
+
+    def _encode(self, ids: Ints) -> bytes:
+        gaps = ids.astype("<u4")
+        gaps[1:] = ids[1:] - ids[:-1]
+        return zlib.compress(gaps.tobytes() + self._read(ids).tobytes(), 1)
+
+    def _decode(self, data: bytes) -> tuple[Ints, Bytes]:
+        inflater = zlib.decompressobj()
+        try:
+            raw = inflater.decompress(data, 5 * _BATCH_ENTRIES + 1)
+        except zlib.error as error:
+            raise BadBatch from error
+        count = len(raw) // 5
+        if not inflater.eof or not count or len(raw) % 5:
+            raise BadBatch
+        ids = np.frombuffer(raw, "<u4", count).cumsum(dtype=np.int64)
+        if ids[-1] >= self._size:
+            raise BadBatch
+        return ids, np.frombuffer(raw, np.uint8, count, 4 * count)

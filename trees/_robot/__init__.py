@@ -1,0 +1,1 @@
+"""One robot: its state, its behaviours and the tree that orders them."""

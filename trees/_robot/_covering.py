@@ -1,0 +1,103 @@
+"""The leaves that cover one subarea. Each plans from the end of the released path, so the robot need not stop."""
+
+from collections.abc import Callable
+from functools import partial
+
+from multicap_bt.planners._ground import NO_CELL
+from multicap_bt.planners._paths import shortest_path
+from multicap_bt.planners._sweep import sweep, visit
+from multicap_bt.planners._tiling import UNKNOWN
+from multicap_bt.planners._tsp import order_cells
+from multicap_bt.trees._messages import MAX_ROUTE, Request
+from multicap_bt.trees._nodes import FAILURE, RUNNING, SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._robot._state import Robot, Work
+
+_STEPS_AHEAD = 8
+
+
+@action("Request tour")
+def request_tour(robot: Robot) -> Result:
+    orders, work = robot.link.orders, robot.work
+    assert orders
+    if not work:
+        return (FAILURE, "nothing to share out") if orders.no_work else (RUNNING, "waiting for a subarea")
+    if robot.held.end == NO_CELL:
+        return RUNNING, "waiting for a path to a waypoint"
+    promised = {step.cell for mate in orders.teammates for step in mate.steps[1:]}
+    promised.update(step.cell for step in robot.held.steps)
+    is_open = robot.link.tiling.is_open
+    work.todo = {cell for cell in work.lease.cells if is_open(cell)} - promised - robot.link.covered
+    return SUCCESS, f"holds lease {work.lease.id}"
+
+
+@action("Go to subarea")
+def go_to_subarea(robot: Robot) -> Result:
+    work = _work(robot)
+    work.entered |= robot.held.end in work.lease.cells
+    if work.entered or not work.todo:
+        return SUCCESS, "its path has entered the subarea"
+    _ask(robot, "transit", lambda: (shortest_path(robot.link.tiling, robot.held.end, work.todo) or [])[1:])
+    return RUNNING, f"on its way to lease {work.lease.id}"
+
+
+@condition("Exploring?")
+def is_exploring(robot: Robot) -> Answer:
+    symbols = robot.link.tiling.symbols
+    unknown = sum(symbols.item(cell) == UNKNOWN for cell in _work(robot).lease.cells)
+    return unknown > 0, f"{unknown} unknown cells in the subarea"
+
+
+@action("Sweep back and forth")
+def sweep_back_and_forth(robot: Robot) -> Result:
+    work = _work(robot)
+    work.order, work.ordered, work.ordering = [], set(), None
+    _ask(robot, "sweep", lambda: sweep(robot.link.tiling, robot.held.end, work.todo, _STEPS_AHEAD))
+    return _progress(work)
+
+
+@action("Plan shortest route")
+def plan_shortest_route(robot: Robot) -> Result:
+    work = _work(robot)
+    if not work.ordering and not work.todo <= work.ordered:
+        work.ordered = set(work.todo)
+        tiling = robot.link.tiling.copy()
+        solve = partial(order_cells, tiling, robot.held.end, frozenset(work.todo), work.lease.exit)
+        work.ordering = robot.jobs.submit(solve)
+    if work.ordering:
+        if not work.ordering.done():
+            return RUNNING, "solving the TSP"
+        work.order, work.ordering, work.planned_for = work.ordering.result(), None, None
+    return SUCCESS, f"through {len(work.order)} cells"
+
+
+@action("Follow shortest route")
+def follow_shortest_route(robot: Robot) -> Result:
+    work = _work(robot)
+    # Cells that were cut off when the TSP ran come last, in case a way has opened.
+    order = [cell for cell in work.order if cell in work.todo] or sorted(work.todo)
+    _ask(robot, "route", lambda: visit(robot.link.tiling, robot.held.end, order, _STEPS_AHEAD))
+    return _progress(work)
+
+
+@action("Report completion")
+def report_completion(robot: Robot) -> Result:
+    """Gives back the lease. The cells themselves are claimed one by one, as the tool passes."""
+    robot.finished, robot.work = _work(robot).lease.id, None
+    return SUCCESS, f"all of lease {robot.finished} is covered or on a released path"
+
+
+def _work(robot: Robot) -> Work:
+    assert robot.work, "Request tour comes first"
+    return robot.work
+
+
+def _progress(work: Work) -> Result:
+    return RUNNING if work.todo else SUCCESS, f"{len(work.todo)} cells to go"
+
+
+def _ask(robot: Robot, pattern: str, plan: Callable[[], list[int]]) -> None:
+    """Ask for a route, planning it again only when something that it rests on has changed."""
+    work, after = _work(robot), robot.held.last
+    basis = pattern, after, robot.link.tiling_version, work.todo
+    if basis != work.planned_for:
+        work.request, work.planned_for = Request(work.lease.id, after, plan()[:MAX_ROUTE]), basis

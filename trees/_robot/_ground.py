@@ -1,0 +1,64 @@
+"""The ground that a robot holds, and its progress along it."""
+
+import math
+
+from multicap_bt.planners._body import Body
+from multicap_bt.planners._curves import Pose
+from multicap_bt.planners._grid_tracking import GridCourse
+from multicap_bt.planners._ground import NO_CELL, Step
+from multicap_bt.planners._tracking import Course, WheeledCourse
+from multicap_bt.trees._briefing import TICK
+from multicap_bt.trees._messages import Release
+
+_COVER_WITHIN = 0.24  # cells from the waypoint
+
+
+class HeldGround:
+    """It begins as the spot where the robot stands, and is replaced whole when given back."""
+
+    def __init__(self, body: Body, cell_size: float, pose: Pose, epoch: int) -> None:
+        self.epoch, self.origin = epoch, pose[:2]
+        self.steps = [Step(NO_CELL, self.origin)]  # from the last one passed
+        self.first = 0  # the number of steps[0]
+        self._within = _COVER_WITHIN * cell_size
+        self._previous = self.origin
+        # Slow enough for some tick to find the robot near each waypoint.
+        self.top_speed = min(
+            body.max_speed, 1.9 * math.sqrt(self._within**2 - body.swing(cell_size) ** 2) / TICK
+        )
+        self.course: Course = (
+            GridCourse(pose, self.top_speed, TICK)
+            if body.motion == "grid"
+            else WheeledCourse(body, cell_size, pose, self.top_speed, TICK)
+        )
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.steps) - 1
+
+    @property
+    def end(self) -> int:
+        """The cell at which the released path ends."""
+        return self.steps[-1].cell
+
+    def accept(self, release: Release) -> None:
+        if release.epoch == self.epoch and release.first <= self.last + 1:
+            for step in release.steps[self.last + 1 - release.first :]:
+                self.steps.append(step)
+                self.course.extend(step.point)
+
+    def advance(self, pose: Pose) -> list[int]:
+        """Follow the robot, and return the cells whose waypoints it has just been over."""
+        self.course.locate(pose)
+        passed = self.course.passed - self.first
+        reached = self.steps[1 : passed + 1]
+        del self.steps[:passed]
+        self.first += passed
+        places, self._previous = (pose[:2], self._previous), pose[:2]
+        if self.course.finished:
+            reached = [*reached, self.steps[0]]
+        return [
+            step.cell
+            for step in reached
+            if step.cell != NO_CELL and min(math.dist(step.point, place) for place in places) <= self._within
+        ]
