@@ -68,11 +68,19 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputEr
     first = min(error.context_mark.line, last) if error.context_mark else last
     if "\t" in lines[last]:
         mend = "Replace the tabs with spaces."
+    elif lines[last].startswith("```"):
+        mend = "Remove the lines of backticks."
     elif "\\" in lines[last]:
         mend = "Put a path that has backslashes in single quotes."
     else:
         mend = f"Check the indentation, colons, quotes and brackets from line {first + 1} on."
     return InputError(f"{path}, line {last + 1}: not valid YAML ({error.problem}). {mend}")
+
+
+def _depth(value: Any) -> int:
+    if isinstance(value, dict):
+        value = list(value.values())
+    return 1 + max(map(_depth, value)) if isinstance(value, list) and value else 0
 
 
 class _Builder:
@@ -94,11 +102,10 @@ class _Builder:
         return [value for value in values if value is not None]
 
     def _value(self, event: Any, key: Key) -> Any:
-        if len(key) > MAX_DEPTH:
-            raise self._error(event, f"nested more than {MAX_DEPTH} deep. Check the brackets.")
+        self._check_depth(event, len(key))
         self.lines.setdefault(key, event.start_mark.line + 1)
         if isinstance(event, yaml.AliasEvent):
-            return self._alias(event)
+            return self._alias(event, key)
         if event.tag not in _PLAIN_TAGS:
             raise self._error(event, f"the tag {event.tag} is not read. Write a plain value.")
         before = self._count
@@ -118,13 +125,14 @@ class _Builder:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for event in self._children():
+            line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, "a key must be a plain word. Check the colons and brackets.")
             name = self._text(event)
             if name in own:
                 first = self.lines[(*key, name)]
-                raise self._error(event, f"`{name}` is given twice, first on line {first}. Keep one.")
-            self.lines[(*key, name)] = event.start_mark.line + 1
+                raise self._error(event, f"{name!r:.60} is given twice, first on line {first}. Keep one.")
+            self.lines[(*key, name)] = line
             own[name] = value = self._value(next(self._events), (*key, name))
             if name == "<<":
                 for base in value if isinstance(value, list) else [value]:
@@ -138,13 +146,14 @@ class _Builder:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
 
-    def _alias(self, event: Any) -> Any:
+    def _alias(self, event: Any, key: Key) -> Any:
         if event.anchor not in self._anchors:
             raise self._error(
                 event, f"*{event.anchor} has no finished &{event.anchor} above it. Define it first."
             )
         value, size = self._anchors[event.anchor]
         self._spend(event, size)
+        self._check_depth(event, len(key) + _depth(value))
         return value
 
     def _text(self, event: Any) -> str:
@@ -153,6 +162,10 @@ class _Builder:
                 event, f"{event.value[:60]!r} is in an unknown encoding. Save the file as UTF-8."
             )
         return event.value
+
+    def _check_depth(self, event: Any, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise self._error(event, f"nested more than {MAX_DEPTH} deep. Check the brackets and aliases.")
 
     def _spend(self, event: Any, values: int) -> None:
         self._count += values
