@@ -14,11 +14,10 @@ from multicap_bt.trees._briefing import Member
 
 _CELLS_PER_ROBOT = 4  # a team of unstated size gets no more robots than have this much to do
 _CORNERS = ((0, 0), (1, 1), (1, 0), (0, 1))  # opposite ones first, so that two robots start far apart
-_HEADINGS = ((0, 1), (1, 0), (0, -1), (-1, 0))  # rows and columns
 
 
 def useful_team_size(survey: Survey, body: Body) -> int:
-    return max(1, np.count_nonzero(_largest(survey, survey.parts(body))) // _CELLS_PER_ROBOT)
+    return max(1, int(_largest(survey, survey.parts(body)).sum()) // _CELLS_PER_ROBOT)
 
 
 def place(survey: Survey, team: list[Recruit], by_cell: bool) -> list[Member]:
@@ -82,5 +81,5 @@ def _heading(layout: Layout, floor: Bools, cell: int) -> float:
     row, col = divmod(cell, layout.cols)
     lines = (floor[row, col:], floor[row:, col], floor[row, col::-1], floor[row::-1, col])
     runs = [len(list(takewhile(bool, line))) for line in lines]
-    up, across = _HEADINGS[runs.index(max(runs))]
-    return round(wrap(layout.frame.yaw + math.atan2(up, across)), 6) + 0.0
+    quarter_turns = runs.index(max(runs))
+    return round(wrap(layout.frame.yaw + quarter_turns * math.pi / 2), 6) + 0.0

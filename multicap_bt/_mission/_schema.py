@@ -48,6 +48,10 @@ def _check_planner(name: str) -> str:
     return name
 
 
+def _in_lower_case(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
 def _as_pose(value: Any) -> Any:
     if not isinstance(value, list) or len(value) not in (2, 3):
         raise ValueError("must be [x, y, yaw] or [x, y]. Write metres and radians, such as [1.5, 1.5, 0].")
@@ -114,7 +118,7 @@ class _Section(BaseModel):
 class RobotKeys(_Section):
     """Body's fields. None leaves the choice to the next default."""
 
-    motion: Motion | None = None
+    motion: Annotated[Motion, BeforeValidator(_in_lower_case)] | None = None
     radius: Length | None = None
     tool_width: Width | None = None
     max_speed: Rate | None = None
@@ -167,7 +171,7 @@ class MissionKeys(_Section):
     version: int = VERSION
     world: str | None = None
     seed: int = Field(default=0, ge=0, le=MAX_SEED)
-    planner: Annotated[str, AfterValidator(_check_planner)] = PLANNERS[0]
+    planner: Annotated[str, BeforeValidator(_in_lower_case), AfterValidator(_check_planner)] = PLANNERS[0]
     subarea_cells: int = Field(default=DEFAULT_SUBAREA_CELLS, ge=1, le=32)
     area: AreaKeys = AreaKeys()
     limits: LimitKeys = LimitKeys()  # type: ignore[valid-type]

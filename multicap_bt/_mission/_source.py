@@ -1,6 +1,7 @@
 """From what the user named to a mission's document and its world's file."""
 
 import difflib
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,7 +41,8 @@ def open_source(source: str | Path | None) -> tuple[Document, WorldFile | None]:
     if not is_file(path):
         nearest = difflib.get_close_matches(str(source).lower(), SCENES, n=1, cutoff=0.7)
         hint = f" Did you mean the scene '{nearest[0]}'?" if nearest else ""
-        raise InputError(f"{path}: no such file.{hint} Give a mission file, {_WORLDS}.")
+        cause = "this is a folder" if os.path.isdir(path) else "no such file"  # noqa: PTH112 (never raises)
+        raise InputError(f"{path}: {cause}.{hint} Give a mission file, {_WORLDS}.")
     if is_moving_ai(path):
         return Document(path, {}), WorldFile(path)
     document = read_map_yaml(path)

@@ -13,7 +13,7 @@ from multicap_bt.planners._layout import Layout
 DEFAULT_ROBOTS = 4
 PAPER_CELL_SIZE = 3.0  # m
 
-# The keys that hold a length, and so scale with a .map's cells.
+# Each of these has metres in its unit, and so scales with a .map's cells.
 _PAPER_CAR = {
     "radius": 0.5,
     "tool_width": 3.0,

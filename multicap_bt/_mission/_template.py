@@ -27,6 +27,8 @@ _REMARKS = {
     "lidar_range": "m",
     "lidar_beams": "in a full turn",
     "safety_margin": "m kept clear of obstacles; by default a quarter of the radius, at least 0.05",
+    "silent": "with no answer for this long, a link counts as lost",
+    "release": "a robot stands still this long after its last answered report",
     "stall": "give up when work is left and no robot gets anywhere for this long",
     "mission": "give up at this time; null for never",
 }
