@@ -66,11 +66,14 @@ def find_leftovers(
 def _explanations(scenario: Scenario, record: Record, false_claims: Bools) -> Iterator[tuple[str, Bools]]:
     """Reasons with the cells of the tiling that they apply to. The first that applies is given."""
     yield FALSELY_CLAIMED, false_claims
-    yield from record.left.items()
+    yield from (entry for entry in record.left.items() if entry[0] != OUT_OF_REACH)
     complete = record.outcome == "complete"
     if not scenario.world.by_cell:
         # Next to a covered cell, a cell with no room for a waypoint can still hold floor for the tool's rim.
         yield EDGES, ndimage.binary_dilation(record.claimed, _WITH_CORNERS) if complete else record.claimed
+    if OUT_OF_REACH in record.left:
+        # The coordinator believed so, but this floor is coverable.
+        yield NO_WAY_FOUND, record.left[OUT_OF_REACH]
     yield NO_WAY_FOUND if complete else NOT_REACHED, np.ones_like(record.claimed)
 
 

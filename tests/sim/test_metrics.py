@@ -125,6 +125,12 @@ def test_the_coordinators_reason_is_given_where_it_has_one():
     assert areas_left(measure(*run)) == {"blocked": 1, _leftovers.NOT_REACHED: 2}
 
 
+def test_floor_that_the_coordinator_wrongly_calls_out_of_reach_is_not_excused():
+    run = drawn_run("...", [(0.5, 0.5)], outcome="aborted", left={"out of reach": marked("..*")})
+
+    assert areas_left(measure(*run)) == {_leftovers.NO_WAY_FOUND: 1, _leftovers.NOT_REACHED: 1}
+
+
 def test_floor_that_a_complete_run_overlooked_is_still_reported():
     assert areas_left(measure(*drawn_run("...", [(0.5, 0.5)]))) == {_leftovers.NO_WAY_FOUND: 2}
 
