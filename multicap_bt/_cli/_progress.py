@@ -16,7 +16,8 @@ from rich.text import Text
 from multicap_bt._cli._terminal import can_show, warn
 from multicap_bt._interrupts import Interrupts
 from multicap_bt._report._findings import duration
-from multicap_bt.sim._scenario import Progress
+from multicap_bt.sim._coverable import true_floor
+from multicap_bt.sim._scenario import Progress, Scenario
 
 _COMPILING = "Compiling the planners, for the first run only (about 20 s)"
 _LOG_INTERVAL = 10.0  # s
@@ -25,7 +26,9 @@ _LOG_INTERVAL = 10.0  # s
 class _Status(event.Listener):
     """Numba calls on_start when it really compiles, and not when it loads from its cache."""
 
-    def __init__(self, interrupts: Interrupts, logging: bool) -> None:
+    def __init__(self, scenario: Scenario, interrupts: Interrupts, logging: bool) -> None:
+        pixel_in_cells = (scenario.world.resolution / scenario.briefing.layout.cell_size) ** 2
+        self._floor_cells = round(int(true_floor(scenario).sum()) * pixel_in_cells)
         self._interrupts = interrupts
         self._logging = logging
         self._logged_at = time.monotonic()
@@ -46,7 +49,7 @@ class _Status(event.Listener):
         self._progress, self._compiling = progress, False
         if self._logging and time.monotonic() - self._logged_at >= _LOG_INTERVAL:
             self._logged_at = time.monotonic()
-            warn(_words(progress))
+            warn(self._words(progress))
 
     def render(self) -> RenderableType:
         progress, row = self._progress, Table.grid(padding=(0, 1))
@@ -55,24 +58,25 @@ class _Status(event.Listener):
         elif self._compiling or progress is None:
             row.add_row(self._spinner, Text(_COMPILING if self._compiling else "Starting"))
         else:
-            row.add_row(self._spinner, ProgressBar(1, _share(progress), width=24), Text(_words(progress)))
+            bar = ProgressBar(1, self._share(progress), width=24)
+            row.add_row(self._spinner, bar, Text(self._words(progress)))
         return row
+
+    def _share(self, progress: Progress) -> float:
+        # The coordinator counts all unexplored cells as work, and on a ROS map most lie outside the building.
+        to_do = min(progress.open_cells, max(self._floor_cells - progress.covered_cells, 1))
+        return progress.covered_cells / max(progress.covered_cells + to_do, 1)
+
+    def _words(self, progress: Progress) -> str:
+        percent = int(100 * self._share(progress))
+        return f"{percent:3}%  {progress.covered_cells:,} cells covered at {duration(progress.time)}"
 
 
 @contextmanager
-def progress_display(interrupts: Interrupts) -> Iterator[Callable[[Progress], None]]:
+def progress_display(scenario: Scenario, interrupts: Interrupts) -> Iterator[Callable[[Progress], None]]:
     console = Console(stderr=True)
     animated = sys.stderr is not None and sys.stderr.isatty() and not console.is_dumb_terminal
-    status = _Status(interrupts, logging=not animated)
+    status = _Status(scenario, interrupts, logging=not animated)
     bar = Live(console=console, get_renderable=status.render, transient=True, redirect_stdout=False)
     with event.install_listener("numba:compile", status), bar if animated else nullcontext():
         yield status.on_progress
-
-
-def _share(progress: Progress) -> float:
-    return progress.covered_cells / max(progress.covered_cells + progress.open_cells, 1)
-
-
-def _words(progress: Progress) -> str:
-    percent = int(100 * _share(progress))
-    return f"{percent:3}%  {progress.covered_cells:,} cells covered at {duration(progress.time)}"

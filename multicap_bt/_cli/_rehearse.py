@@ -12,7 +12,7 @@ def rehearse(
     source: Annotated[
         str | None,
         typer.Argument(
-            metavar="[MISSION|MAP]",
+            metavar="MISSION|MAP",
             help="A mission file, a Moving AI .map, a ROS map .yaml or the name of a built-in scene.",
             show_default=False,
         ),
@@ -37,7 +37,7 @@ def rehearse(
         say(f"Rehearsing {mission.name}")
         for note in mission.notes:
             say(f"  {note}")
-        with progress_display(interrupts) as on_progress:
+        with progress_display(mission.scenario, interrupts) as on_progress:
             run = carry_out(mission, folder, interrupts, on_progress=on_progress)
         say(_closing_summary(run.summary, folder.path))
     if run.outcome != "complete" or run.collisions:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import TextIO
 
 from multicap_bt._errors import InputError
@@ -42,7 +43,7 @@ def _write(stream: TextIO | None, text: str, as_utf8: bool = False) -> OSError |
         stream.flush()
     except OSError as error:
         # Python flushes the stream again on exit, which must not fail too.
-        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
         return error
     return None
