@@ -1,0 +1,94 @@
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+from multicap_bt import __version__
+
+
+def test_the_version_is_the_packages(multicap):
+    assert multicap("--version").stdout == f"multicap {__version__}\n"
+
+
+def test_help_lists_the_commands_without_loading_the_simulator(multicap):
+    result = multicap("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+
+    assert {"rehearse", "init", "check", "tree"} <= set(result.stdout.split())
+    assert "typer" in result.stderr
+    assert not {"numpy", "numba", "matplotlib", "py_trees"} & set(result.stderr.split())
+
+
+@pytest.mark.parametrize("arguments", [["rehears"], ["tree", "shrub"], ["rehearse", "--robot"]])
+def test_a_mistyped_command_exits_2_and_names_the_word(multicap, arguments):
+    result = multicap(*arguments)
+
+    assert result.returncode == 2
+    assert arguments[-1] in result.stderr
+
+
+def test_init_writes_a_mission_that_check_accepts_from_any_folder(multicap):
+    written = multicap("init", "hall.map", "--out", "plans/hall.yaml", "--robots", 2)
+    checked = multicap("check", "plans/hall.yaml", "--json")
+
+    description = json.loads(checked.stdout)
+    assert (written.returncode, checked.returncode) == (0, 0)
+    assert (description["free_area_m2"], len(description["robots"])) == (13 * 3**2, 2)
+
+
+def test_init_never_replaces_a_file(multicap, tmp_path):
+    (tmp_path / "mission.yaml").write_text("mine")
+
+    result = multicap("init", "hall.map")
+
+    assert result.returncode == 2
+    assert "mission.yaml: it already exists" in result.stderr
+    assert (tmp_path / "mission.yaml").read_text() == "mine"
+
+
+def test_check_names_a_misspelt_key(multicap, tmp_path):
+    (tmp_path / "typo.yaml").write_text("world: hall.map\nrobot: {raduis: 0.5}\n")
+
+    result = multicap("check", "typo.yaml")
+
+    assert result.returncode == 2
+    assert all(word in result.stderr for word in ("typo.yaml", "raduis", "radius"))
+
+
+def test_check_exits_1_when_a_robot_has_no_room_to_move(multicap, tmp_path):
+    (tmp_path / "tight.yaml").write_text(
+        "world: hall.map\nrobot: {motion: diff, radius: 1, safety_margin: 0.6}\n"
+        "robots: [{name: a, start: [7.5, 4.5, 0]}]\n"
+    )
+
+    result = multicap("check", "tight.yaml")
+
+    assert result.returncode == 1, result.stderr
+    assert "no room to move" in result.stdout
+
+
+def test_the_robots_tree_shows_the_steps_of_covering(multicap):
+    text = multicap("tree", "robot").stdout
+
+    assert text.startswith("→ ")
+    for branch in ("Request tour", "Cover exploring", "Cover explored", "Report completion"):
+        assert branch in text
+
+
+@pytest.mark.parametrize("which", ["robot", "coordinator"])
+def test_every_format_draws_the_whole_tree_even_on_an_ascii_terminal(multicap, which):
+    text, dot, svg, xml = (
+        multicap("tree", which, "--format", form, env={"PYTHONIOENCODING": "ascii"}).stdout
+        for form in ("text", "dot", "svg", "xml")
+    )
+
+    nodes = len(text.splitlines())
+    assert text.startswith("-> ")
+    assert dot.count("[label=") == nodes
+    assert len(ElementTree.fromstring(svg).findall("*[@class]")) == nodes
+    assert len(ElementTree.fromstring(xml).findall("BehaviorTree//*")) == nodes
+
+
+def test_a_closed_pipe_is_no_error(multicap, closed_pipe):
+    result = multicap("tree", "robot", stdout=closed_pipe)
+
+    assert (result.returncode, result.stderr) == (0, "")

@@ -1,0 +1,60 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).parents[2]
+FOLDERS = ("planners", "hardware", "trees", "sim")
+
+
+def python(*arguments, **options):
+    result = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture
+def wheel(tmp_path):
+    source = tmp_path / "source"
+    for name in (*FOLDERS, "multicap_bt"):
+        shutil.copytree(
+            CHECKOUT / name, source / name, symlinks=True, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(CHECKOUT / name, source)
+    python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source)
+    shutil.rmtree(source)
+    return next(tmp_path.glob("*.whl"))
+
+
+def test_the_wheel_holds_the_four_folders_the_scenes_and_the_templates_under_one_name(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        packed = {name for name in archive.namelist() if ".dist-info/" not in name}
+
+    data = [*CHECKOUT.glob("multicap_bt/sim/scenes/*"), *CHECKOUT.glob("multicap_bt/_report/templates/*")]
+    assert {path.suffix for path in data} >= {".map", ".html"}
+    assert packed >= {path.relative_to(CHECKOUT).as_posix() for path in data}
+    assert packed >= {f"multicap_bt/{folder}/__init__.py" for folder in FOLDERS}
+    assert {name.split("/")[0] for name in packed} == {"multicap_bt"}
+
+
+def test_the_installed_command_rehearses_beside_a_users_own_sim_and_hardware(wheel, tmp_path):
+    site, project = tmp_path / "site", tmp_path / "project"
+    python("-m", "pip", "install", "--no-deps", "--no-index", "--no-compile", "--target", site, wheel)
+    project.mkdir()
+    for name in FOLDERS:
+        (project / f"{name}.py").write_text("raise SystemExit('the wrong module was imported')\n")
+    (project / "hall.map").write_text("type octile\nheight 2\nwidth 3\nmap\n...\n.@.\n")
+    # The project comes first on the path, as it does for a user's own script.
+    options = {"cwd": project, "env": os.environ | {"PYTHONPATH": f"{project}{os.pathsep}{site}"}}
+
+    imported = python("-c", "import multicap_bt.sim as sim; print(sim.__file__)", **options)
+    python(site / "bin" / "multicap", "rehearse", "hall.map", **options)
+
+    assert Path(imported.strip()).is_relative_to(site)
+    assert json.loads((project / "runs/hall/summary.json").read_text())["outcome"] == "complete"
