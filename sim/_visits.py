@@ -32,9 +32,9 @@ def first_under_tools(tracks: Floats, radii: Sequence[float], shape: tuple[int, 
             samples = moved[begin : begin + _SAMPLES_AT_ONCE]
             for pixels, which in _entering_pixels(track[samples], radius, shape):
                 np.minimum.at(first, pixels, samples[which] * robots + robot)
-    first = first.reshape(shape)
-    never = first == _NEVER
-    sample, robot_index = (np.where(never, -1, part).astype(np.int32) for part in np.divmod(first, robots))
+    keys = first.reshape(shape)
+    never = keys == _NEVER
+    sample, robot_index = (np.where(never, -1, part).astype(np.int32) for part in np.divmod(keys, robots))
     return FirstVisits(sample, robot_index)
 
 

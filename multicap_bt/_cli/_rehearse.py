@@ -25,7 +25,7 @@ def rehearse(
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
 ) -> None:
-    """Run a mission in simulation, and write its figures, picture and report."""
+    """Run a mission in simulation, and write a report on it."""
     from multicap_bt._api import carry_out, claim_folder
     from multicap_bt._interrupts import Interrupts
     from multicap_bt._mission import load
