@@ -119,7 +119,7 @@ def retile(
         waypoints[cell, 0], waypoints[cell, 1] = x, y
         if symbol != symbols[cell]:
             symbols[cell] = symbol
-            changed.append(np.int64(cell))
+            changed.append(cell)
     for cell in cells:
         for direction, offset in enumerate((-1, cols, -cols, 1)):
             other = cell + offset
@@ -141,6 +141,6 @@ def retile(
             if joined != (joins[cell] >> direction & 1 == 1):
                 joins[cell] ^= 1 << direction
                 joins[other] ^= 1 << (3 - direction)
-                changed.append(np.int64(cell))
+                changed.append(cell)
                 changed.append(other)
     return changed

@@ -90,12 +90,12 @@ def _pass_through(
         if left > length:
             return
         old = pixels[row, col]
-        if old != MOST_FREE and old != _JUST_HIT and left - entered > 1e-6:
-            if old == UNSEEN or old < FREE_BELOW or left < doubt_from:
-                new = max(old + _MISS, MOST_FREE)
-                pixels[row, col] = 1 if new == UNSEEN else new
-                if new < FREE_BELOW <= old:
-                    changed.append(row * cols + col)
+        may_change = old != MOST_FREE and old != _JUST_HIT and left - entered > 1e-6
+        if may_change and (old == UNSEEN or old < FREE_BELOW or left < doubt_from):
+            new = max(old + _MISS, MOST_FREE)
+            pixels[row, col] = 1 if new == UNSEEN else new
+            if new < FREE_BELOW <= old:
+                changed.append(row * cols + col)
         entered = left
         if next_col < next_row:
             col += col_step

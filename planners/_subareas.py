@@ -147,7 +147,8 @@ class SubareaGraph:
 
     def _connected_parts(self) -> dict[int, int]:
         if self._parts is None:
-            self._parts = parts = {}
+            parts: dict[int, int] = {}
+            self._parts = parts
             for root in self.nodes:
                 stack = [] if root in parts else [root]
                 parts.setdefault(root, root)

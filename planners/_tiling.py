@@ -53,7 +53,7 @@ class Tiling:
 
     def pack(self, cells: Ints) -> Bytes:
         """One byte a cell, for the radio."""
-        return self.symbols[cells] << 4 | self.joins[cells]
+        return (self.symbols[cells] << 4 | self.joins[cells]).astype(np.uint8)
 
     def unpack(self, cells: Ints, codes: Bytes) -> None:
         # The searches do not check bounds, so no join may lead off the edge.

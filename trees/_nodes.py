@@ -4,12 +4,12 @@ A leaf is a function of the tree's typed state, which is where all progress live
 memory, so every tick decides afresh and a pre-empted branch resumes where it was.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Generic, TypeVar
 
+from py_trees import composites
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
-from py_trees.composites import Selector, Sequence
 
 SUCCESS, FAILURE, RUNNING = Status.SUCCESS, Status.FAILURE, Status.RUNNING
 
@@ -18,7 +18,21 @@ Result = tuple[Status, str]  # with feedback in plain words
 Answer = tuple[bool, str]  # with the values that it rests on
 
 
-class Action(Behaviour, Generic[State]):
+class _Leaf(Behaviour):
+    """py_trees formats a debug line in each tick and stop, shown or not: a third of a rehearsal's time.
+
+    These leaves hold no state to set up or tear down, so they leave that out.
+    """
+
+    def tick(self) -> Iterator[Behaviour]:
+        self.status = self.update()
+        yield self
+
+    def stop(self, new_status: Status) -> None:
+        self.status = new_status
+
+
+class Action(_Leaf, Generic[State]):
     def __init__(self, name: str, act: Callable[[State], Result], state: State) -> None:
         super().__init__(name)
         self._act, self._state = act, state
@@ -28,7 +42,7 @@ class Action(Behaviour, Generic[State]):
         return status
 
 
-class Condition(Behaviour, Generic[State]):
+class Condition(_Leaf, Generic[State]):
     def __init__(self, name: str, ask: Callable[[State], Answer], state: State) -> None:
         super().__init__(name)
         self._ask, self._state = ask, state
@@ -36,6 +50,14 @@ class Condition(Behaviour, Generic[State]):
     def update(self) -> Status:
         holds, self.feedback_message = self._ask(self._state)
         return SUCCESS if holds else FAILURE
+
+
+class Sequence(composites.Sequence):
+    stop = composites.Composite.stop  # the same, less the debug line
+
+
+class Selector(composites.Selector):
+    stop = composites.Composite.stop
 
 
 def action(name: str) -> Callable[[Callable[[State], Result]], Callable[[State], Behaviour]]:

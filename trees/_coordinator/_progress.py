@@ -49,7 +49,7 @@ def finish(fleet: Coordinator) -> Result:
         )
         fleet.mission.give_up()
     else:
-        fleet.reason = "Everything within the robots' reach was covered."
+        fleet.reason = "Every cell that the robots could reach was covered."
         fleet.mission.finish()
     return SUCCESS, fleet.reason
 

@@ -1,4 +1,4 @@
-"""The leaves that cover one subarea. Each plans from the end of the released path, so the robot need not stop."""
+"""The leaves that cover one subarea. Each plans from the end of the released path, to avoid stops."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,0 +1,42 @@
+import random
+import zlib
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from multicap_bt.trees._feeds import BadBatch, Feed
+from multicap_bt.trees._messages import Batch, Stream
+
+
+@given(st.integers(0, 10_000))
+def test_a_copy_catches_up_through_loss_repeats_and_reordering(seed):
+    chance, rng = random.Random(seed), np.random.default_rng(seed)
+    original, copy = np.zeros(40_000, np.uint8), np.zeros(40_000, np.uint8)
+    sender, receiver, in_flight = Feed(original.__getitem__, 1), Feed(copy.__getitem__, len(copy)), []
+    for tick in range(300):
+        if tick < 60:
+            ids = rng.integers(0, len(original), 30_000 if tick == 5 else 20)
+            original[ids] = rng.integers(0, 256, len(ids))
+            sender.mark(ids)
+        in_flight = [*in_flight[-5:], sender.stream()]
+        if chance.random() < 0.6:
+            for ids, values in receiver.take(chance.choice(in_flight)):
+                copy[ids] = values
+        if chance.random() < 0.6:
+            sender.take(receiver.stream())
+    assert sender.is_drained
+    assert np.array_equal(original, copy)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [b"noise", zlib.compress(b"abc"), zlib.compress(b"\xff\xff\xff\xff\x01"), zlib.compress(bytes(10**7))],
+    ids=["not compressed", "cut off", "beyond the array", "too large"],
+)
+def test_a_bad_batch_is_refused_and_not_acknowledged(data):
+    feed = Feed(np.zeros, 10)
+    with pytest.raises(BadBatch):
+        feed.take(Stream([Batch(1, data)]))
+    assert feed.stream().received == 0
