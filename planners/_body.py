@@ -23,6 +23,9 @@ class Body:
     lidar_range: float
     lidar_beams: int
     safety_margin: float
+    battery_range: float | None = None  # m on a full charge; None if driving does not drain it
+    battery_reserve: float = 0.15  # of a full charge, kept in hand
+    charge_time: float = 60.0  # s from flat to full, in a rehearsal
 
     @property
     def arc_radius(self) -> float:

@@ -1,10 +1,12 @@
 """What goes into a rehearsal, and what comes out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from multicap_bt.planners._layout import Bools, Floats, Frame, Ints
+from multicap_bt.sim._script import Fault, Noise, ScriptedCommand
 from multicap_bt.trees._briefing import Briefing
+from multicap_bt.trees._incidents import Incident
 
 Outcome = Literal["complete", "incomplete", "aborted"]
 
@@ -24,6 +26,9 @@ class Scenario:
     world: World
     briefing: Briefing
     seed: int = 0
+    faults: tuple[Fault, ...] = ()
+    commands: tuple[ScriptedCommand, ...] = ()
+    noise: Noise = field(default_factory=Noise)
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Contact:
 
     time: float
     robot: str
-    other: str | None  # a teammate's name; None for a wall
+    other: str | None  # a teammate's name, or "(obstacle)"; None for a wall
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,3 +59,10 @@ class Record:
     subareas: Ints  # [row, column] of the tiling: the final subarea's id, or -1 for none within reach
     claimed: Bools  # [row, column] of the tiling: cells that the coordinator holds to be covered
     left: dict[str, Bools]  # reason -> cells of the tiling that the coordinator knows it left
+    incidents: tuple[Incident, ...] = ()  # what the operator was told
+    dropped: dict[str, int] = field(default_factory=dict)  # messages refused by any station, by the reason
+    out_of_work: tuple[str, ...] = ()  # robots that could take no work at the end
+    immobile: tuple[str, ...] = ()  # those of them that could not make way either
+    obstacles: tuple[tuple[float, float, float], ...] = ()  # x, y, radius of those standing at the end
+    final_free: Bools | None = None  # World.free, if a door was still shut at the end
+    final_forbidden: Bools | None = None  # Briefing.forbidden, if the operator added zones

@@ -1,14 +1,19 @@
 """All that robots and the coordinator are told before a mission. It holds nothing of the true world."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Bools, Layout
 
 TICK = 0.1  # s
 COORDINATOR = "coordinator"  # its radio address, which no robot may take
+OPERATOR = "@operator"  # no robot's name can start with @
 PLANNERS = ("multicap",)
 DEFAULT_SUBAREA_CELLS = 2
+
+Recheck = Literal["appeared", "sealed", "all"]
+Verb = Literal["pause", "resume", "abort", "stop", "release", "retire", "add", "keep_out"]
 
 
 @dataclass(frozen=True)
@@ -16,6 +21,8 @@ class Member:
     name: str
     body: Body
     start: tuple[float, float, float]  # x, y, yaw in the map frame
+    dock: tuple[float, float] | None = None  # x, y in the map frame
+    standby: bool = False  # it stands at its start until the operator adds it
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,10 @@ class Limits:
 
     silent: float = 3.0  # without an answer for this long, the link counts as lost
     release: float = 10.0  # a robot stands still this long after its last report that was answered
+    join: float = 30.0  # a new mission starts without the robots that have not joined by then
+    hand_back: float = 12.0  # a robot held this long gives back its work and its ground
+    retry: float = 20.0  # between tries at a stuck drive, a failed behaviour or blocked floor
+    wait: float = 120.0  # for a silent robot or an obstacle, before giving up on what it blocks
     stall: float = 180.0  # with work left and no robot getting anywhere, the mission ends incomplete
     mission: float | None = None  # the mission ends incomplete at this time
 
@@ -37,6 +48,10 @@ class Briefing:
     planner: str = "multicap"
     subarea_cells: int = DEFAULT_SUBAREA_CELLS
     limits: Limits = field(default_factory=Limits)
+    return_home: bool = False
+    # Which obstacles are looked at again before the end: those seen to appear; also those with unknown
+    # floor behind them, such as a door that was shut; or every one.
+    recheck: Recheck = "sealed"
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)
