@@ -8,11 +8,14 @@ import numpy as np
 
 from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._schema import VERSION
+from multicap_bt._mission._script_keys import command_entry, fault_entry
+from multicap_bt._mission._script_text import command_text, fault_text, period_text
 from multicap_bt._mission._starts import point_text
 from multicap_bt._mission._survey import Survey
 from multicap_bt._mission._team import body_text
 from multicap_bt._mission._zones import map_bounds, span_text
 from multicap_bt.sim._scenario import Scenario
+from multicap_bt.trees._briefing import Member
 
 
 def describe(mission: Mission) -> dict[str, Any]:
@@ -39,12 +42,27 @@ def describe(mission: Mission) -> dict[str, Any]:
         "map_resolution_m": layout.resolution,
         "planner": briefing.planner,
         "seed": mission.scenario.seed,
-        "robots": [{"name": m.name, "start": list(m.start), **asdict(m.body)} for m in briefing.team],
+        "robots": [
+            {
+                "name": member.name,
+                "start": list(member.start),
+                "dock": list(member.dock) if member.dock else None,
+                "standby": member.standby,
+                **asdict(member.body),
+            }
+            for member in briefing.team
+        ],
         "boundary": [list(corner) for corner in mission.boundary] if mission.boundary else None,
         "keep_out": [
             str(zone) if isinstance(zone, Path) else [list(corner) for corner in zone]
             for zone in mission.zones.keep_out
         ],
+        "limits": asdict(briefing.limits),
+        "return_home": briefing.return_home,
+        "recheck": briefing.recheck,
+        "noise": asdict(mission.scenario.noise),
+        "faults": [fault_entry(fault) for fault in mission.scenario.faults],
+        "commands": [command_entry(command) for command in mission.scenario.commands],
         "notes": list(mission.notes),
         "problems": _problems(mission.scenario),
     }
@@ -67,11 +85,31 @@ def describe_text(mission: Mission) -> str:
         ("Area", f"{boundary}; keep-out polygons: {len(mission.zones.keep_out) - masks}, masks: {masks}"),
         ("Cells", f"{cells['cols']} × {cells['rows']} of {cells['size_m']:g} m"),
         ("Fine map", f"pixels of {facts['map_resolution_m']:.3g} m"),
-        *(("Robot", f"{m.name} at {point_text(m.start)}: {body_text(m.body)}") for m in briefing.team),
+        *(("Robot", _member_text(member)) for member in briefing.team),
+        *_script_rows(mission.scenario),
         *(("Note", note) for note in facts["notes"]),
         *(("Problem", problem) for problem in facts["problems"]),
     ]
     return "\n".join(f"{label:<9}{text}" for label, text in rows)
+
+
+def _member_text(member: Member) -> str:
+    dock = f"; dock at {point_text(member.dock)}" if member.dock else ""
+    standby = "; on standby" if member.standby else ""
+    return f"{member.name} at {point_text(member.start)}: {body_text(member.body)}{dock}{standby}"
+
+
+def _script_rows(scenario: Scenario) -> list[tuple[str, str]]:
+    briefing, noise = scenario.briefing, scenario.noise
+    limits = (f"{key} {value:g} s" for key, value in asdict(briefing.limits).items() if value is not None)
+    ending = "robots return home" if briefing.return_home else "robots stay where they finish"
+    rows = [("Limits", ", ".join(limits)), ("Ending", f"recheck {briefing.recheck}; {ending}")]
+    if any(astuple(noise)):
+        rows.append(("Noise", f"range {noise.range:g} m, pose {noise.pose:g} m, yaw {noise.yaw:g} rad"))
+    rows += [("Fault", f"{period_text(fault)}: {fault_text(fault)}") for fault in scenario.faults]
+    return rows + [
+        ("Command", f"at {command.at:g} s: {command_text(command)}") for command in scenario.commands
+    ]
 
 
 def _problems(scenario: Scenario) -> list[str]:
@@ -90,4 +128,15 @@ def _problems(scenario: Scenario) -> list[str]:
             if member.body == body
             and not survey.can_leave(parts, layout.frame.local_pose(*member.start)[:2], body)
         ]
+        for member in briefing.team:
+            if member.body == body and member.dock is not None:
+                here, there = (
+                    survey.parts_near(parts, layout.frame.local_pose(x, y, 0)[:2], body)
+                    for x, y in (member.start[:2], member.dock)
+                )
+                if here and not here & there:
+                    problems.append(
+                        f"Robot {member.name} has no way from its start to its dock "
+                        f"{point_text(member.dock)}. Move the dock, or write `dock: start`."
+                    )
     return problems

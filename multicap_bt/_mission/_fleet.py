@@ -6,7 +6,7 @@ from multicap_bt._errors import InputError
 from multicap_bt._maps import Document
 from multicap_bt._mission._placement import place, useful_team_size
 from multicap_bt._mission._schema import MissionKeys
-from multicap_bt._mission._starts import check_starts, point_text
+from multicap_bt._mission._starts import check_docks, check_starts, point_text
 from multicap_bt._mission._survey import Survey
 from multicap_bt._mission._team import (
     Recruit,
@@ -63,6 +63,7 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
         if len(team) < (1 if any_size else len(recruits)):
             raise _no_room(document, recruits, len(team), layout)
         notes += _choices(recruits, team, any_size)
+    team = check_docks(document, recruits, team, world, layout, forbidden)
     notes += body_warnings(recruits[: len(team)], layout, world.by_cell)
     return Fleet(layout, forbidden, tuple(team), make_body(defaults), tuple(notes))
 

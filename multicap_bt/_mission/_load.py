@@ -11,7 +11,8 @@ from multicap_bt._errors import InputError
 from multicap_bt._maps import Document
 from multicap_bt._mission._fleet import Fleet, NoRoomError, form_fleet
 from multicap_bt._mission._mission import Mission, anchored
-from multicap_bt._mission._schema import MissionKeys, RobotKeys
+from multicap_bt._mission._schema import DefaultKeys, MissionKeys
+from multicap_bt._mission._script import read_commands, read_faults
 from multicap_bt._mission._source import find_world, open_source, read_world
 from multicap_bt._mission._team import (
     PAPER_CELL_SIZE,
@@ -20,6 +21,7 @@ from multicap_bt._mission._team import (
 from multicap_bt._mission._validate import check_options, validate
 from multicap_bt._mission._zones import Zones, read_zones
 from multicap_bt.sim._scenario import Scenario, World
+from multicap_bt.sim._script import Noise
 from multicap_bt.trees._briefing import Briefing, Limits
 
 
@@ -57,12 +59,23 @@ def load(
         planner=planner or keys.planner,
         subarea_cells=keys.subarea_cells,
         limits=Limits(**dict(keys.limits)),
+        return_home=keys.return_home,
+        recheck=keys.recheck,
+    )
+    notes += fleet.notes
+    scenario = Scenario(
+        world,
+        briefing,
+        keys.seed if seed is None else seed,
+        read_faults(document, keys, world, fleet, notes),
+        read_commands(document, keys, world, fleet, notes),
+        Noise(**dict(keys.noise)),
     )
     keep_out = tuple(anchored(zone) if isinstance(zone, Path) else zone for zone in zones.keep_out)
     return Mission(
         name=document.path.stem,
-        scenario=Scenario(world, briefing, keys.seed if seed is None else seed),
-        notes=(*notes, *fleet.notes),
+        scenario=scenario,
+        notes=tuple(notes),
         world_file=replace(world_file, path=anchored(world_file.path)),
         boundary=keys.area.boundary,
         zones=replace(zones, keep_out=keep_out),
@@ -76,7 +89,7 @@ def _of_smaller_robots(
     """A bare map names no robot, so one too tight for the usual robot gets a smaller one."""
     stock = stock_keys(world.resolution if world.by_cell else None)
     for share in (2, 4):
-        smaller = RobotKeys(**{key: stock[key] / share for key in ("radius", "tool_width", "max_speed")})
+        smaller = DefaultKeys(**{key: stock[key] / share for key in ("radius", "tool_width", "max_speed")})
         with suppress(InputError):
             fleet = form_fleet(document, keys.model_copy(update={"robot": smaller}), world, zones, robots)
             note = (
@@ -87,8 +100,15 @@ def _of_smaller_robots(
 
 
 def _mission_id(fleet: Fleet) -> str:
-    """Equal for all who share a tiling, its zones and a team, and so can read each other's messages."""
+    """Equal for all who share a tiling, its zones and a team, and so can share messages and a journal."""
     # Rounded, because sines differ in their last digit from one machine to another.
     frame = [round(value, 6) + 0.0 for value in astuple(fleet.layout.frame)]
-    facts = (frame, astuple(fleet.layout)[1:], [member.name for member in fleet.team])
+    team = [
+        (
+            member.name,
+            [round(value, 6) + 0.0 for value in (*member.start, member.body.radius, member.body.tool_width)],
+        )
+        for member in fleet.team
+    ]
+    facts = (frame, astuple(fleet.layout)[1:], team)
     return hashlib.sha256(ascii(facts).encode() + np.packbits(fleet.forbidden).tobytes()).hexdigest()[:12]

@@ -7,8 +7,10 @@ from typing import Any
 
 import yaml
 
-from multicap_bt._mission._schema import VERSION, Corners
+from multicap_bt._mission._schema import VERSION
+from multicap_bt._mission._script_keys import command_entry, fault_entry
 from multicap_bt._mission._source import WorldFile
+from multicap_bt._mission._values import Corners
 from multicap_bt._mission._zones import Zones
 from multicap_bt.planners._body import Body
 from multicap_bt.sim._scenario import Scenario
@@ -47,17 +49,25 @@ class Mission:
             "seed": self.scenario.seed,
             "planner": briefing.planner,
             "subarea_cells": briefing.subarea_cells,
+            "return_home": briefing.return_home,
+            "recheck": briefing.recheck,
             "area": area,
             "limits": asdict(briefing.limits),
             "robot": asdict(self.default_body),
             "robots": [self._entry(member) for member in briefing.team],
-            "faults": [],
+            "noise": asdict(self.scenario.noise),
+            "faults": [fault_entry(fault) for fault in self.scenario.faults],
+            "commands": [command_entry(command) for command in self.scenario.commands],
         }
         return yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)
 
     def _entry(self, member: Member) -> dict[str, Any]:
         defaults = asdict(self.default_body)
         own = {key: value for key, value in asdict(member.body).items() if value != defaults[key]}
+        if member.dock is not None:
+            own["dock"] = list(member.dock)
+        if member.standby:
+            own["standby"] = True
         return {"name": member.name, "start": list(member.start), **own}
 
 

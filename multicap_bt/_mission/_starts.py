@@ -1,4 +1,4 @@
-"""Checking the starts that a mission gives."""
+"""Checking the starts and docks that a mission gives."""
 
 import math
 from dataclasses import replace
@@ -10,6 +10,7 @@ from multicap_bt._mission._team import Pose, Recruit
 from multicap_bt._mission._zones import span_text
 from multicap_bt.planners._layout import Bools, Layout, Point
 from multicap_bt.sim._scenario import World
+from multicap_bt.trees._briefing import Member
 
 _ON_CENTRE = 0.01  # m
 _ROUNDING = 1e-6  # m
@@ -22,7 +23,7 @@ def check_starts(
     checked: list[Recruit] = []
     for robot in team:
         if (start := robot.start) is not None:
-            problem = _lack_of_room(robot, start, world, layout, forbidden)
+            problem = _lack_of_room(robot, "start", start, world, layout, forbidden)
             if problem is None and robot.body.motion == "grid":
                 start, problem = _centred(start, layout)
             if problem := problem or _crowding(robot, start, checked, layout.cell_size):
@@ -31,6 +32,37 @@ def check_starts(
                 notes.append(f"The start yaw of {robot.name}, {start[2]:g}, is read as radians, not degrees.")
         checked.append(replace(robot, start=start))
     return checked
+
+
+def check_docks(
+    document: Document,
+    recruits: list[Recruit],
+    team: list[Member],
+    world: World,
+    layout: Layout,
+    forbidden: Bools,
+) -> list[Member]:
+    """The same team with its docks. Each must hold its robot while every other dock holds its own."""
+    docked: dict[int, Recruit] = {}  # by cell, each with its dock as its start
+    members = []
+    for robot, member in zip(recruits, team, strict=False):
+        place = member.start[:2] if robot.dock.at_start else robot.dock.place
+        if place is not None:
+            pose = (*place, 0.0)
+            problem = _lack_of_room(robot, "dock", pose, world, layout, forbidden)
+            if problem is None and robot.body.motion == "grid":
+                pose, problem = _centred(pose, layout)
+            if problem is None:
+                (cell,) = layout.cells_around(layout.frame.local_pose(*pose)[:2], 0)
+                if cell in docked:
+                    problem = (
+                        f"is in the same cell as that of {docked[cell].name}. Give each a cell of its own."
+                    )
+            if problem := problem or _crowding(robot, pose, list(docked.values()), layout.cell_size):
+                raise robot.error(document, "dock", f"its dock {point_text(pose)} {problem}")
+            docked[cell], place = replace(robot, start=pose), pose[:2]
+        members.append(replace(member, dock=place, standby=robot.standby))
+    return members
 
 
 def centre_in_map(layout: Layout, cell: int) -> Point:
@@ -42,7 +74,9 @@ def point_text(point: Point | Pose) -> str:
     return f"({round(point[0], 3):.10g}, {round(point[1], 3):.10g})"
 
 
-def _lack_of_room(robot: Recruit, start: Pose, world: World, layout: Layout, forbidden: Bools) -> str | None:
+def _lack_of_room(
+    robot: Recruit, key: str, start: Pose, world: World, layout: Layout, forbidden: Bools
+) -> str | None:
     needed = robot.body.radius + robot.body.swing(layout.cell_size)
     x, y, _ = world.frame.local_pose(*start)
     rows, cols = world.free.shape
@@ -61,7 +95,8 @@ def _lack_of_room(robot: Recruit, start: Pose, world: World, layout: Layout, for
             pixels, solid, np.divide(point, resolution).tolist(), needed / resolution
         )
         if gap <= 0:
-            return f"is {within}. Move it to free floor, or leave `start` out to have one chosen."
+            otherwise = "leave `start` out to have one chosen" if key == "start" else "write `dock: start`"
+            return f"is {within}. Move it to free floor, or {otherwise}."
         if gap < needed - _ROUNDING:
             return f"is {gap:.3f} m from {beside}, and the robot needs {needed:.3f} m. Move it further away."
     return None

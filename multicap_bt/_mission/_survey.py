@@ -40,14 +40,19 @@ class Survey:
         side = self._per_cell
         return np.min([parts[r:-1, c:-1][::side, ::side] for r in self._middle for c in self._middle], axis=0)
 
+    def parts_near(self, parts: Ints, point: Point, body: Body) -> set[int]:
+        """The parts that a robot standing at a local point can get into."""
+        near = _window(parts, point[0] / self.step, point[1] / self.step, body.safety_margin / self.step + 1)
+        return set(near[near > 0].tolist())
+
     def can_leave(self, parts: Ints, point: Point, body: Body) -> bool:
         """Whether a robot at a local point can get about a cell's width away from it."""
         x, y = point[0] / self.step, point[1] / self.step
-        reach = body.safety_margin / self.step + 1
-        near = _window(parts, x, y, reach)
         # A part that is in the outer window and not only in the inner one leads out.
         outer, inner = (_window(parts, x, y, self._per_cell + more) for more in (0.5, -0.5))
-        return any((outer == part).sum() > (inner == part).sum() for part in np.unique(near[near > 0]))
+        return any(
+            (outer == part).sum() > (inner == part).sum() for part in self.parts_near(parts, point, body)
+        )
 
     @property
     def _middle(self) -> list[int]:

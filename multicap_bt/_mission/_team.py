@@ -6,7 +6,7 @@ from typing import Any
 
 from multicap_bt._errors import InputError
 from multicap_bt._maps import Document
-from multicap_bt._mission._schema import MissionKeys, RobotEntry
+from multicap_bt._mission._schema import DockEntry, MissionKeys, RobotEntry
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Layout
 
@@ -44,6 +44,8 @@ class Recruit:
     name: str
     body: Body
     start: Pose | None
+    dock: DockEntry
+    standby: bool
 
     def error(self, document: Document, key: str, message: str) -> InputError:
         """An error on the line that set one of this robot's keys."""
@@ -79,11 +81,24 @@ def recruit(
     if size < len(keys.robots):
         notes.append(f"Only the first {size} of the {len(keys.robots)} listed robots take part.")
     team = []
-    for index, entry in enumerate([*keys.robots, *[RobotEntry()] * size][:size]):
-        name = entry.name or next(f"r{n}" for n in count(index + 1) if f"r{n}" not in taken)
-        taken.add(name)
-        team.append(Recruit(index, name, make_body(defaults | entry.given()), entry.start))
+    for index, name in enumerate(listed_names(keys, size)):
+        entry = keys.robots[index] if index < len(keys.robots) else RobotEntry()
+        body = make_body(defaults | entry.given())
+        team.append(Recruit(index, name, body, entry.start, entry.dock or keys.robot.dock, entry.standby))
+    if all(robot.standby for robot in team):
+        raise team[0].error(
+            document, "standby", "every robot of the team is on standby. Remove `standby` from at least one."
+        )
     return team
+
+
+def listed_names(keys: MissionKeys, size: int) -> list[str]:
+    """The names in a team of this size. A robot that has none gets the first free one from its number on."""
+    given = [entry.name for entry in keys.robots]
+    names: list[str] = []
+    for index, name in enumerate([*given, *[None] * size][:size]):
+        names.append(name or next(f"r{n}" for n in count(index + 1) if f"r{n}" not in {*given, *names}))
+    return names
 
 
 def check_bodies(document: Document, team: list[Recruit], layout: Layout) -> None:
@@ -111,6 +126,9 @@ def body_warnings(team: list[Recruit], layout: Layout, by_cell: bool) -> list[st
         f"The robot with its clearance does not fit a corridor one cell ({size:g} m) wide": [
             robot for robot in team if by_cell and robot.body.clearance(size) > size / 2
         ],
+        "The battery drains and there is no dock, so the robot parks for good when it runs low": [
+            robot for robot in team if robot.body.battery_range and robot.dock == DockEntry()
+        ],
         f"The fine map's pixels ({layout.resolution:.3g} m) exceed the radius, so doors may seem shut": [
             robot for robot in team if robot.body.radius < layout.resolution - 1e-9
         ],
@@ -122,7 +140,8 @@ def body_warnings(team: list[Recruit], layout: Layout, by_cell: bool) -> list[st
 
 def body_text(body: Body) -> str:
     turning = f", turning radius {body.min_turn_radius:g} m" if body.motion == "car" else ""
+    battery = f", battery for {body.battery_range:g} m" if body.battery_range else ""
     return (
         f"{body.motion}, radius {body.radius:g} m, tool {body.tool_width:g} m, "
-        f"{body.max_speed:g} m/s{turning}, LiDAR {body.lidar_range:g} m"
+        f"{body.max_speed:g} m/s{turning}, LiDAR {body.lidar_range:g} m{battery}"
     )

@@ -1,6 +1,7 @@
 """A commented mission file to start from."""
 
 import math
+import textwrap
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from multicap_bt._errors import InputError
 from multicap_bt._mission._load import load
 from multicap_bt._mission._mission import Mission, path_from
 from multicap_bt._mission._schema import VERSION
+from multicap_bt._mission._script_keys import KINDS, VERBS
 from multicap_bt._mission._source import open_source
 from multicap_bt._mission._zones import map_bounds, span_text
 from multicap_bt.trees._briefing import PLANNERS
@@ -27,8 +29,15 @@ _REMARKS = {
     "lidar_range": "m",
     "lidar_beams": "in a full turn",
     "safety_margin": "m kept clear of obstacles; by default a quarter of the radius, at least 0.05",
+    "battery_range": "m driven on a full charge; null if driving does not drain it",
+    "battery_reserve": "the share of a full charge that is kept in hand",
+    "charge_time": "s from flat to full, in a rehearsal",
     "silent": "with no answer for this long, a link counts as lost",
     "release": "a robot stands still this long after its last answered report",
+    "join": "start without the robots that have not joined by then",
+    "hand_back": "a robot held this long gives back its work",
+    "retry": "between tries at a stuck drive, a failed behaviour or blocked floor",
+    "wait": "for a silent robot or an obstacle, before giving up on what it blocks",
     "stall": "give up when work is left and no robot gets anywhere for this long",
     "mission": "give up at this time; null for never",
 }
@@ -54,6 +63,10 @@ def template(map_source: str | Path | None, folder: Path, robots: int | None = N
         _line("seed", mission.scenario.seed, "the same seed gives the same rehearsal"),
         _line("planner", briefing.planner, f"one of: {', '.join(PLANNERS)}"),
         _line("subarea_cells", briefing.subarea_cells, "the side of the first subareas, in cells"),
+        _line("return_home", briefing.return_home, "whether the robots drive home at the end"),
+        _line(
+            "recheck", briefing.recheck, "obstacles to look at again before the end: appeared, sealed or all"
+        ),
         "",
         *_area(mission),
         "",
@@ -63,9 +76,13 @@ def template(map_source: str | Path | None, folder: Path, robots: int | None = N
         _line("robot", ..., "for every robot; an entry under robots may override any of these"),
         *(_line(f"  {key}", value, _REMARKS.get(key)) for key, value in body.items()),
         _line("  # safety_margin", margin, _REMARKS["safety_margin"]),
+        _line("  # dock", "start", "where it charges; an entry under robots may give [x, y]"),
         "",
         _line("robots", ..., "start is [x, y, yaw]; leave it out to have one chosen"),
         *(f"  - {_inline({'name': member.name, 'start': list(member.start)})}" for member in briefing.team),
+        "# An entry with `standby: true` waits at its start for the command `add`.",
+        "",
+        *_script(briefing.team[0].name),
     ]
     return "\n".join(lines) + "\n"
 
@@ -83,6 +100,29 @@ def _area(mission: Mission) -> list[str]:
         _line("  keep_out", ..., "polygons, or the .yaml files of ROS masks"),
         f"    # - {_inline([[x, y], [x + side, y], [x + side, y + side], [x, y + side]])}",
         "    # - keep_out_mask.yaml",
+    ]
+
+
+def _script(robot: str) -> list[str]:
+    faults = (
+        {"at": 0, "kind": "radio_noise", "drop": 0.2, "delay": 0.3},
+        {"at": 20, "for": 15, "kind": "lidar_loss", "robot": robot},
+    )
+    commands = ({"at": 40, "command": "pause"}, {"at": 50, "command": "resume"})
+    kinds = textwrap.wrap(f"Kinds of fault: {', '.join(KINDS)}.", 100)
+    return [
+        "# The rest is for rehearsals only.",
+        _line("noise", ..., "standard deviations of the error in each reading"),
+        _line("  # range", 0.03, "m"),
+        _line("  # pose", 0.05, "m"),
+        _line("  # yaw", 0.01, "rad"),
+        "",
+        *(f"# {line}" for line in kinds),
+        _line("faults", ..., "each begins `at` a time, and lasts `for` so long or to the end"),
+        *(f"  # - {_inline(fault)}" for fault in faults),
+        "",
+        _line("commands", ..., f"the operator's: {', '.join(VERBS)}"),
+        *(f"  # - {_inline(command)}" for command in commands),
     ]
 
 

@@ -1,6 +1,5 @@
 """Holding a document to the schema, and wording the first thing wrong with it."""
 
-import difflib
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -12,20 +11,26 @@ from multicap_bt._mission._schema import (
     MAX_SEED,
     VERSION,
     AreaKeys,
+    DefaultKeys,
     LimitKeys,
     MissionKeys,
     RobotEntry,
-    RobotKeys,
 )
+from multicap_bt._mission._script_keys import CommandEntry, FaultEntry, NoiseKeys
+from multicap_bt._mission._values import keys_of, nearest
 from multicap_bt.trees._briefing import PLANNERS
 
 _SECTIONS: dict[str, type[BaseModel]] = {
     "": MissionKeys,
     "area": AreaKeys,
     "limits": LimitKeys,
-    "robot": RobotKeys,
+    "robot": DefaultKeys,
     "robots": RobotEntry,
+    "noise": NoiseKeys,
+    "faults": FaultEntry,
+    "commands": CommandEntry,
 }
+_OTHER_WORDS = {"duration": "for", "time": "at", "type": "kind", "verb": "command"}
 
 # By pydantic's type of error; the braces are filled from its context.
 _MENDS = {
@@ -35,6 +40,8 @@ _MENDS = {
     "finite_number": "Give a finite number.",
     "float_parsing": "Give a plain number in SI units, with a decimal point and no unit.",
     "float_type": "Give one number.",
+    "bool_parsing": "Give true or false.",
+    "bool_type": "Give true or false.",
     "int_parsing": "Give a whole number.",
     "int_parsing_size": "Give a smaller number.",
     "int_type": "Give one whole number.",
@@ -49,12 +56,20 @@ _MENDS = {
 def validate(document: Document) -> MissionKeys:
     _check_version(document)
     try:
-        return MissionKeys.model_validate(document.data)
+        keys = MissionKeys.model_validate(document.data)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
         # A misspelt key is often the cause of the other errors.
         first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
         raise _complaint(document, dict(first)) from None
+    limits: dict[str, float] = dict(keys.limits)
+    if limits["release"] <= limits["silent"]:
+        raise document.error(
+            ("limits", "release" if ("limits", "release") in document.lines else "silent"),
+            f"limits.release ({limits['release']:g} s) must be longer than limits.silent "
+            f"({limits['silent']:g} s), so that a lost link is noticed first. Raise release or lower silent.",
+        )
+    return keys
 
 
 def check_options(robots: int | None, planner: str | None, seed: int | None) -> None:
@@ -91,7 +106,10 @@ def _complaint(document: Document, error: dict[str, Any]) -> InputError:
     if error["type"] == "extra_forbidden":
         inside = f" in {_label(document, key[:-1])}" if len(key) > 1 else ""
         return document.error(key, f"unknown key {key[-1]!r:.60}{inside}. {_suggestion(key)}")
-    key = tuple(part for part in key if part != "corners")
+    key = tuple(part for part in key if part not in ("corners", "place"))
+    if error["type"] == "missing":
+        mend = f"Add `{key[-1]}: ` to it."
+        return document.error(key, f"{_label(document, key[:-1])} has no `{key[-1]}`. {mend}")
     if error["type"] == "value_error":
         return document.error(key, f"{_label(document, key)}: {context['error']}")
     mend = _MENDS[error["type"]].format(**context) if error["type"] in _MENDS else f"{error['msg']}."
@@ -119,13 +137,21 @@ def _shown(value: Any) -> str:
 def _suggestion(key: Key) -> str:
     unknown = str(key[-1]).lower()[:60]
     section = str(key[0]) if len(key) > 1 else ""
-    known = list(_SECTIONS[section].model_fields)
+    known = keys_of(_SECTIONS[section])
     if unknown.isdigit():
         return "Write decimals with a point, not a comma."
     if ":" in unknown:
         return "Put a space after the colon."
+    if _OTHER_WORDS.get(unknown) in known:
+        return f"Did you mean '{_OTHER_WORDS[unknown]}'?"
+    meant = nearest(unknown, known)
+    # The script's keys are everyday words, such as `speed`, that more often mean a key of this section.
+    scripted = ("noise", "faults", "commands")
     for other, model in _SECTIONS.items():
-        if unknown in model.model_fields and unknown not in known:
+        if (
+            unknown in keys_of(model)
+            and unknown not in known
+            and not (meant and {section, other} & {*scripted})
+        ):
             return f"Move it under `{other}`." if other else "Move it to the top level, with no indent."
-    nearest = difflib.get_close_matches(unknown, known, n=1) or [name for name in known if unknown in name]
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"The keys here are: {', '.join(known)}."
+    return f"Did you mean '{meant}'?" if meant else f"The keys here are: {', '.join(known)}."

@@ -8,8 +8,9 @@ import shapely
 
 from multicap_bt._maps import Document, Key, locate, read_ros_map
 from multicap_bt._mission._outline import pixel_sides, polygon_outline, rasterise, sides_outline
-from multicap_bt._mission._schema import MAX_MASKS, AreaKeys, Corners
+from multicap_bt._mission._schema import MAX_MASKS, AreaKeys
 from multicap_bt._mission._source import read_map_yaml
+from multicap_bt._mission._values import Corners
 from multicap_bt.planners._layout import Bools, Floats, Layout
 from multicap_bt.sim._scenario import World
 
@@ -62,7 +63,7 @@ def read_zones(document: Document, area: AreaKeys, world: World, notes: list[str
     inside = shapely.box(0, 0, width, height)
     if area.boundary:
         key: Key = ("area", "boundary")
-        inside &= _polygon(document, key, "area.boundary", area.boundary, world)
+        inside &= read_polygon(document, key, "area.boundary", area.boundary, world)
         if inside.area < world.resolution**2:
             raise document.error(
                 key, f"area.boundary encloses nothing of the map. Give map-frame metres: {span_text(world)}."
@@ -78,7 +79,7 @@ def read_zones(document: Document, area: AreaKeys, world: World, notes: list[str
     for index, zone in enumerate(area.keep_out):
         key, label = ("area", "keep_out", index), f"area.keep_out[{index}]"
         if zone.mask is None:
-            polygons.append(_polygon(document, key, label, zone.corners, world))
+            polygons.append(read_polygon(document, key, label, zone.corners, world))
             listed.append(zone.corners)
             matters = polygons[-1].intersects(inside)
         else:
@@ -107,7 +108,7 @@ def span_text(world: World) -> str:
     return f"the map spans x {left:.2f} to {right:.2f} and y {bottom:.2f} to {top:.2f}"
 
 
-def _polygon(document: Document, key: Key, label: str, corners: Corners, world: World) -> shapely.Polygon:
+def read_polygon(document: Document, key: Key, label: str, corners: Corners, world: World) -> shapely.Polygon:
     polygon = shapely.Polygon(corners)
     if not polygon.is_valid:
         raise document.error(

@@ -96,7 +96,12 @@ def test_an_unfit_name_is_refused_by_name(files, name):
         ("subarea_cells: 33", "at most 32"),
         ("seed: 1.5", "whole number"),
         ("limits: {mission: 0}", "above 0"),
-        ("faults: [{at: 1, kind: robot_dead}]", "faults: not supported by this version"),
+        ("limits:\n  release: 3", "line 3: limits.release (3 s) must be longer than limits.silent (3 s)"),
+        ("limits:\n  silent: 12", "line 3: limits.release (10 s) must be longer"),
+        ("return_home: maybe", "Give true or false"),
+        ("recheck: seeled", "Did you mean 'sealed'?"),
+        ("robot: {battery_reserve: 15}", "Give at most 0.9"),
+        ("noise: {pose: -1}", "noise.pose is '-1'. Give at least 0."),
         ("area: {prior_map: room.map}", "area.prior_map: not supported by this version"),
         ("area: {keep_out: [zones.GeoJSON]}", "GeoJSON is not supported by this version"),
         ("area: {boundary: site.geojson}", "GeoJSON is not supported by this version"),
@@ -119,7 +124,9 @@ KEYS = [
     ],
     *[("area", key) for key in ("cell_size", "boundary", "keep_out", "map_resolution")],
     *[("robot", field.name) for field in fields(Body)],
-    *[("robots", key) for key in ("name", "start", "radius")],
+    *[("robots", key) for key in ("name", "start", "radius", "dock", "standby")],
+    *[(key,) for key in ("commands", "noise", "recheck", "return_home")],
+    ("robot", "dock"),
 ]
 SCALARS = st.none() | st.booleans() | st.integers(-3, 20) | st.floats() | st.text(max_size=4)
 VALUES = st.recursive(SCALARS, lambda inner: st.lists(inner, max_size=4), max_leaves=8)

@@ -19,7 +19,8 @@ SHARED = Path(os.environ.get("MULTICAP_SHARED", Path(__file__).parents[4] / "sha
 
 def contents(mission):
     scenario = mission.scenario
-    values = vars(scenario.world) | vars(scenario.briefing) | {"seed": scenario.seed}
+    values = vars(scenario) | vars(scenario.world) | vars(scenario.briefing)
+    del values["world"], values["briefing"]
     return {key: (v.shape, v.tobytes()) if isinstance(v, np.ndarray) else v for key, v in values.items()}
 
 
@@ -124,6 +125,8 @@ def test_the_examples_in_a_template_work_when_uncommented(files):
     text = re.sub(r"(?m)^( +)# ", r"\1", template(files.world, files.folder))
     facts = describe(saved(text, files.folder))
     assert len(facts["keep_out"]) == 2 and len(facts["boundary"]) == 4
+    assert (len(facts["faults"]), len(facts["commands"]), facts["noise"]["pose"]) == (2, 2, 0.05)
+    assert all(robot["dock"] == robot["start"][:2] for robot in facts["robots"])
 
 
 def test_a_template_needs_a_map(files):
@@ -142,7 +145,7 @@ def test_a_description_is_plain_data_and_its_text_gives_the_same_facts(files):
 
 
 @pytest.mark.skipif(not (SHARED / "missions").is_dir(), reason="set MULTICAP_SHARED to the public missions")
-@pytest.mark.parametrize("group", ["grid", "car", "floor", "peers", "large"])
+@pytest.mark.parametrize("group", ["grid", "car", "floor", "peers", "large", "faults"])
 def test_public_missions_load_without_problems_and_survive_being_written(tmp_path, group):
     paths = sorted((SHARED / "missions" / group).glob("*.yaml"))
     assert paths
