@@ -40,6 +40,12 @@ class Battery(Protocol):
         """The charge, from 0 to 1."""
 
 
+class EmergencyStop(Protocol):
+    """Tells the tree about a stop. The circuit that cuts the motors must not depend on the tree."""
+
+    def pressed(self) -> bool: ...
+
+
 class Radio(Protocol):
     """Datagrams between named stations. It may lose, repeat and reorder them."""
 
@@ -61,3 +67,4 @@ class Devices:
     imu: Imu | None = None
     tool: Tool | None = None
     battery: Battery | None = None
+    emergency_stop: EmergencyStop | None = None

@@ -25,6 +25,7 @@ class Pose:
     x: float
     y: float
     yaw: float
+    sigma: float = 0.0  # m; the jitter from one reading to the next, along each axis
 
 
 @dataclass(frozen=True)

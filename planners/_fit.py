@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from multicap_bt.planners._layout import Bools, Floats, Ints
-from multicap_bt.planners._occupancy import FREE_BELOW, UNSEEN, LogOdds
+from multicap_bt.planners._occupancy import FREE_BELOW, STALE, UNSEEN, LogOdds
 from multicap_bt.planners._tiling import COVERED, OBSTACLE, UNCOVERED, UNKNOWN, Bytes
 
 CLEAR, NOT_SEEN, BLOCKED = range(3)
@@ -29,8 +29,13 @@ def _gap_to_pixel(x1: float, y1: float, x2: float, y2: float, col: int, row: int
 
 
 @njit(cache=True)
-def leg_state(pixels: LogOdds, x1: float, y1: float, x2: float, y2: float, room: float, seen: float) -> int:
-    """BLOCKED by an obstacle within `room` of the segment, NOT_SEEN by an unseen pixel within `seen`."""
+def leg_state(
+    pixels: LogOdds, x1: float, y1: float, x2: float, y2: float, room: float, seen: float, to_drive: bool
+) -> int:
+    """BLOCKED by an obstacle within `room` of the segment, NOT_SEEN by an unseen pixel within `seen`.
+
+    For a leg `to_drive`, stale pixels count as unseen.
+    """
     rows, cols = pixels.shape
     room -= _EPS
     left, right, bottom, top = min(x1, x2) - room, max(x1, x2) + room, min(y1, y2) - room, max(y1, y2) + room
@@ -40,7 +45,7 @@ def leg_state(pixels: LogOdds, x1: float, y1: float, x2: float, y2: float, room:
     for row in range(int(bottom), int(top) + 1):
         for col in range(int(left), int(right) + 1):
             value = pixels[row, col]
-            if value == UNSEEN:
+            if value == UNSEEN or (to_drive and value == STALE):
                 if state == CLEAR and seen > 0 and _gap_to_pixel(x1, y1, x2, y2, col, row) < seen - _EPS:
                     state = NOT_SEEN
             elif value >= FREE_BELOW and _gap_to_pixel(x1, y1, x2, y2, col, row) < room:
@@ -67,6 +72,19 @@ def cells_near(ids: Ints, width: int, size: int, room: float, scratch: Bools) ->
 
 
 @njit(cache=True)
+def in_open_floor(pixels: LogOdds, ids: Ints, span: int) -> list[int]:
+    """Those of these pixels that have only free ones within `span` rows and columns."""
+    rows, cols = pixels.shape
+    found = [0 for _ in range(0)]
+    for pixel in ids:
+        y, x = pixel // cols, pixel % cols
+        inside = span <= y < rows - span and span <= x < cols - span
+        if inside and pixels[y - span : y + span + 1, x - span : x + span + 1].max() < FREE_BELOW:
+            found.append(pixel)
+    return found
+
+
+@njit(cache=True)
 def _holds_obstacle(pixels: LogOdds, row: int, col: int, size: int) -> bool:
     for y in range(row * size, (row + 1) * size):
         for x in range(col * size, (col + 1) * size):
@@ -85,7 +103,7 @@ def _place(
     hopeful = not _holds_obstacle(pixels, row, col, size)
     for i in range(len(offsets)):
         x, y = cx + offsets[i, 0], cy + offsets[i, 1]
-        state = leg_state(pixels, x, y, x, y, room + offsets[i, 2], seen)
+        state = leg_state(pixels, x, y, x, y, room + offsets[i, 2], seen, False)
         if state == CLEAR:
             return UNCOVERED, x, y
         if state == NOT_SEEN and hopeful:
@@ -135,6 +153,7 @@ def retile(
                     waypoints[other, 1],
                     room,
                     0.0,
+                    False,
                 )
                 == CLEAR
             )

@@ -3,9 +3,10 @@
 import math
 from collections import deque
 
+from multicap_bt.planners._chassis import Velocity
 from multicap_bt.planners._curves import Pose
 from multicap_bt.planners._layout import Point
-from multicap_bt.planners._tracking import ARRIVED, Velocity
+from multicap_bt.planners._tracking import ARRIVED
 
 
 class GridCourse:
@@ -47,6 +48,9 @@ class GridCourse:
         self.speed = math.hypot(vx, vy) * scale
         cos, sin = math.cos(pose[2]) * scale, math.sin(pose[2]) * scale
         return vx * cos + vy * sin, vy * cos - vx * sin, 0.0
+
+    def stray(self, pose: Pose) -> float:
+        return math.dist(pose[:2], self._points[0] if self.finished else self._ahead(0.0))
 
     def halt(self) -> None:
         self.speed = 0.0

@@ -22,6 +22,10 @@ def wrap(angle: float) -> float:
     return (angle + math.pi) % math.tau - math.pi
 
 
+def clamp(value: float, limit: float) -> float:
+    return max(-limit, min(value, limit))
+
+
 @dataclass(frozen=True)
 class Frame:
     """The pose of a raster's lower-left corner in the map frame."""
@@ -71,6 +75,11 @@ class Layout:
     def centre(self, cell: int) -> Point:
         row, col = divmod(cell, self.cols)
         return (col + 0.5) * self.cell_size, (row + 0.5) * self.cell_size
+
+    def cell_at(self, point: Point) -> int:
+        """The cell that holds a local point, or the nearest one at the edge."""
+        col = min(max(int(point[0] // self.cell_size), 0), self.cols - 1)
+        return min(max(int(point[1] // self.cell_size), 0), self.rows - 1) * self.cols + col
 
     def cells_around(self, point: Point, span: int) -> list[int]:
         """The cells at most `span` rows and columns from the one that holds a local point."""

@@ -14,6 +14,8 @@ _SCALE = 8  # stored units in one unit of log-odds
 UNSEEN = 0
 FREE_BELOW = -11  # the paper's threshold: a probability over 0.2 is an obstacle
 MOST_FREE, MOST_OCCUPIED = -16, 29
+# Free when last seen, but a robot may have stopped there since: good for planning, not for driving.
+STALE = -100
 _MISS = -14  # p = 0.15, so that one clear pass frees an unseen pixel
 _HIT = 29  # p = 0.97, so that one hit outweighs any number of earlier passes
 _JUST_HIT = 127  # shields a pixel from the other beams of the same scan
@@ -61,6 +63,20 @@ def integrate(
     return np.array(changed, dtype=np.int64)
 
 
+def agreement(
+    pixels: LogOdds, resolution: float, origin: Point, angles: Floats, ranges: Floats, tolerance: float
+) -> float:
+    """The share of a scan's hits that end within `tolerance`, along the beam, of a known obstacle."""
+    hit = np.isfinite(ranges)
+    if not hit.any():
+        return 0.0
+    along = ranges[hit] + np.array([[-tolerance], [2 * _FACE], [tolerance]])
+    col = ((origin[0] + along * np.cos(angles[hit])) // resolution).astype(int)
+    row = ((origin[1] + along * np.sin(angles[hit])) // resolution).astype(int)
+    inside = (row >= 0) & (row < pixels.shape[0]) & (col >= 0) & (col < pixels.shape[1])
+    return float((is_occupied(pixels[row * inside, col * inside]) | ~inside).any(axis=0).mean())
+
+
 @njit(cache=True)
 def _on_teammate(x: float, y: float, legs: Floats) -> bool:
     for i in range(len(legs)):
@@ -90,11 +106,11 @@ def _pass_through(
         if left > length:
             return
         old = pixels[row, col]
-        may_change = old != MOST_FREE and old != _JUST_HIT and left - entered > 1e-6
+        may_change = old != MOST_FREE and old != _JUST_HIT and left - entered > 1e-3
         if may_change and (old == UNSEEN or old < FREE_BELOW or left < doubt_from):
             new = max(old + _MISS, MOST_FREE)
             pixels[row, col] = 1 if new == UNSEEN else new
-            if new < FREE_BELOW <= old:
+            if new < FREE_BELOW <= old or old == STALE:
                 changed.append(row * cols + col)
         entered = left
         if next_col < next_row:
@@ -141,7 +157,7 @@ def _integrate(
     for i in range(count):
         # A beam that grazes a wall crosses pixels that the wall partly fills. Only a beam
         # whose neighbours also went past may wear an obstacle away.
-        flanked = min(lengths[i - 1], lengths[i], lengths[(i + 1) % count]) - 1.5
+        flanked = min(lengths[i - 1], lengths[i], lengths[(i + 1) % count]) - 0.5
         _pass_through(pixels, x, y, angles[i], lengths[i] + face, flanked, changed)
         following = (i + 1) % count
         gap = (angles[following] - angles[i] + math.pi) % (2 * math.pi) - math.pi
@@ -151,7 +167,7 @@ def _integrate(
             for k in range(1, between + 1):
                 _pass_through(pixels, x, y, angles[i] + gap * k / (between + 1), length, 0.0, changed)
     for row, col, old in hits:
-        pixels[row, col] = min(old + _HIT, MOST_OCCUPIED)
+        pixels[row, col] = min(max(old, MOST_FREE) + _HIT, MOST_OCCUPIED)
         if old == UNSEEN or old < FREE_BELOW:
             changed.append(row * cols + col)
     return changed

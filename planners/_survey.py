@@ -1,13 +1,16 @@
 """The team's shared map on both resolutions, kept in step as pixels change."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from multicap_bt.planners import _fit
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._ground import Strip
 from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, Point
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, LogOdds, is_occupied
+from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, LogOdds, is_free, is_occupied
+from multicap_bt.planners._regions import pixels_under
 from multicap_bt.planners._tiling import Tiling, inward_joins
 
 _PLACES_ACROSS = 10  # candidate waypoints along one side of a cell
@@ -23,7 +26,13 @@ class Survey:
         self.tiling = Tiling.unknown(layout.rows, layout.cols)
         self.covered = np.zeros(layout.cell_count, bool)
         self._must_see = max(body.radius + body.swing(layout.cell_size) for body in bodies)
-        self._forbidden = forbidden
+        self.forbidden = forbidden
+        self.appeared: set[int] = set()  # pixels of obstacles that stand where open floor was seen
+        self.has_cuts = False
+        self._done = np.zeros(layout.cell_count, bool)  # covered, and not to be visited again
+        self._stirred: list[Point] = []
+        # Hits this near a known obstacle are put down to noise.
+        self._open_span = math.ceil(2 * max(body.safety_margin for body in bodies) / layout.resolution)
         self._offsets = _places(layout, centred=any(body.motion == "grid" for body in bodies))
         self._allowed = inward_joins(layout.rows, layout.cols)
         self._waypoints = np.zeros((layout.cell_count, 2))
@@ -34,23 +43,74 @@ class Survey:
 
     def merge(self, ids: Ints, values: LogOdds) -> Ints:
         """Take in pixels that a robot saw. Returns those that became, or ceased to be, obstacles."""
-        keep = ~self._forbidden.ravel()[ids]
-        ids, values, flat = ids[keep], values[keep], self.pixels.ravel()
-        flipped = ids[is_occupied(flat[ids]) != is_occupied(values)]
+        flat = self.pixels.ravel()
+        keep = ~self.forbidden.ravel()[ids] & ((values != STALE) | (flat[ids] == UNSEEN))
+        ids, values = ids[keep], values[keep]
+        before, after = is_occupied(flat[ids]), is_occupied(values)
+        came = _fit.in_open_floor(self.pixels, ids[after & ~before], self._open_span)
         flat[ids] = values
-        size, room = self.layout.pixels_per_cell, self.clearance / self.layout.resolution + 1
-        self._retile(_fit.cells_near(ids, self.pixels.shape[1], size, room, self._scratch))
-        return flipped
+        if len(cleared := ids[before & ~after]):
+            self.appeared.difference_update(cleared.tolist())
+            self._stirred += map(
+                self.pixel_centre, _fit.in_open_floor(self.pixels, cleared, self._open_span)[:1]
+            )
+        self.appeared.update(came)
+        self._stirred += map(self.pixel_centre, came[:1])
+        self._retile_near(ids)
+        return ids[before != after]
+
+    def doubt(self, strip: Strip) -> Ints:
+        """A robot stands somewhere on this strip, so none of it is driven until seen again."""
+        ids = pixels_under(self.layout, strip)
+        ids = ids[~is_occupied(self.pixels.ravel()[ids])]
+        self.pixels.ravel()[ids[is_free(self.pixels.ravel()[ids])]] = STALE
+        return ids
+
+    def lift(self, body: Strip) -> Ints:
+        """What teammates mapped here was a robot that has now come back."""
+        ids = pixels_under(self.layout, body)
+        ids = ids[is_occupied(self.pixels.ravel()[ids]) & ~self.forbidden.ravel()[ids]]
+        self.pixels.ravel()[ids] = STALE
+        self.appeared.difference_update(ids.tolist())
+        self._retile_near(ids)
+        return ids
+
+    def forbid(self, ids: Ints) -> None:
+        self.forbidden = self.forbidden.copy()  # the first one is the briefing's
+        self.forbidden.ravel()[ids] = True
+        self.pixels.ravel()[ids] = MOST_OCCUPIED
+        self.appeared.difference_update(ids.tolist())
+        self._retile_near(ids)
 
     def cover(self, cells: Ints) -> None:
-        self.covered[cells] = True
+        self.covered[cells] = self._done[cells] = True
         self._retile(cells)
+
+    def reopen(self, cells: Sequence[int]) -> None:
+        """Have covered cells visited again. `cover` closes them."""
+        self._done[list(cells)] = False
+        self._retile(cells)
+
+    def take_stirs(self) -> list[Point]:
+        """Where obstacles came or went since the last call."""
+        stirred, self._stirred = self._stirred, []
+        return stirred
+
+    def pixel_centre(self, pixel: int) -> Point:
+        row, col = divmod(pixel, self.pixels.shape[1])
+        return (col + 0.5) * self.layout.resolution, (row + 0.5) * self.layout.resolution
+
+    def mend_cuts(self) -> None:
+        whole = inward_joins(self.layout.rows, self.layout.cols)
+        cut, self._allowed, self.has_cuts = np.flatnonzero(whole != self._allowed), whole, False
+        self._retile(cut)
 
     def cut(self, cell: int, other: int) -> None:
         """Stop planning over a join that looks open but cannot be driven."""
         direction = (-1, self.layout.cols, -self.layout.cols, 1).index(other - cell)
         self._allowed[cell] &= 15 ^ 1 << direction
         self._allowed[other] &= 15 ^ 1 << 3 - direction
+        self.has_cuts = True
         self._retile([cell])
 
     def take_changes(self) -> set[int]:
@@ -66,7 +126,7 @@ class Survey:
         """CLEAR only if the whole width of the straight leg has been seen to be free."""
         room, size = clearance or self.clearance, self.layout.resolution
         ends = (start[0] / size, start[1] / size, end[0] / size, end[1] / size)
-        return _fit.leg_state(self.pixels, *ends, room / size, min(room, self._must_see) / size)
+        return _fit.leg_state(self.pixels, *ends, room / size, min(room, self._must_see) / size, True)
 
     def room_at(self, point: Point) -> float:
         """The clearance that a robot standing here has, up to the usual one."""
@@ -74,6 +134,10 @@ class Survey:
         while room > self.layout.resolution and self.leg_state(point, point, room) == _fit.BLOCKED:
             room -= self.layout.resolution / 4
         return room
+
+    def _retile_near(self, ids: Ints) -> None:
+        size, room = self.layout.pixels_per_cell, self.clearance / self.layout.resolution + 1
+        self._retile(_fit.cells_near(ids, self.pixels.shape[1], size, room, self._scratch))
 
     def _retile(self, cells: Iterable[int] | Ints) -> None:
         size, tiling = self.layout.resolution, self.tiling
@@ -85,7 +149,7 @@ class Survey:
                 self._offsets,
                 self.clearance / size,
                 self._must_see / size,
-                self.covered,
+                self._done,
                 self._allowed,
                 tiling.symbols,
                 tiling.joins,

@@ -5,10 +5,9 @@ from collections import deque
 from typing import Protocol
 
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._chassis import Velocity
 from multicap_bt.planners._curves import Curve, Pose, arcs, line, shuffle
-from multicap_bt.planners._layout import Point, wrap
-
-Velocity = tuple[float, float, float]  # forward, sideways, turn
+from multicap_bt.planners._layout import Point, clamp, wrap
 
 ARRIVED = 2e-3  # m
 _ALIGNED = 0.01  # rad
@@ -38,6 +37,9 @@ class Course(Protocol):
 
     def steer(self, pose: Pose, room: float) -> Velocity:
         """The next command, such that the robot can stop within `room` metres."""
+
+    def stray(self, pose: Pose) -> float:
+        """How far the robot is from the course, counting where a wrong heading will take it."""
 
     def halt(self) -> None:
         """Note that the drive was told to stop."""
@@ -155,18 +157,26 @@ class WheeledCourse:
             # Aiming two ticks ahead keeps a base that lags from overshooting.
             error = wrap(curve.start[2] - pose[2])
             rate = error / tick if abs(error) < 0.05 else error / (1.5 * tick)
-            return 0.0, 0.0, _clamp(rate, body.max_turn_rate) if room > 0 else 0.0
+            return 0.0, 0.0, clamp(rate, body.max_turn_rate) if room > 0 else 0.0
         wanted = min(self.speed + self._accel * tick, self._allowed_speed(), self._approach(room, 0.0))
         self.speed = max(wanted, self.speed - body.max_accel * tick, 0.0)
         _, aside, askew = self._offset(curve, pose)
         curvature = self._mean_curvature(self.speed * tick)
-        curvature -= _clamp(aside / self._settling, 1.0) / self._settling + 2 * askew / self._settling
+        curvature -= clamp(aside / self._settling, 1.0) / self._settling + 2 * askew / self._settling
         if self._is_car:
-            curvature = _clamp(curvature, 1 / body.min_turn_radius)
-        return curve.gear * self.speed, 0.0, _clamp(curvature * self.speed, body.max_turn_rate)
+            curvature = clamp(curvature, 1 / body.min_turn_radius)
+        return curve.gear * self.speed, 0.0, clamp(curvature * self.speed, body.max_turn_rate)
 
     def halt(self) -> None:
         self.speed = max(self.speed - self._body.max_accel * self._tick, 0.0)
+
+    def stray(self, pose: Pose) -> float:
+        if not self._curves:
+            return math.dist(pose[:2], self._end[:2])
+        ahead, aside, askew = self._offset(self._curves[0], pose)
+        if self._is_spin(self._curves[0]):
+            return math.hypot(ahead, aside)
+        return max(abs(aside), abs(aside + askew * self._settling / 2))
 
     def _offset(self, curve: Curve, pose: Pose) -> tuple[float, float, float]:
         """How far the robot is ahead, to the left and turned, seen in its direction of travel."""
@@ -213,7 +223,3 @@ class WheeledCourse:
             if left <= 0:
                 break
         return turn / distance if distance > 0 else 0.0
-
-
-def _clamp(value: float, limit: float) -> float:
-    return max(-limit, min(value, limit))

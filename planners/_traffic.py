@@ -61,12 +61,17 @@ class Driver:
 class Traffic:
     def __init__(self, survey: Survey) -> None:
         self.drivers: dict[str, Driver] = {}
+        self.closed: set[int] = set()  # cells that only a robot on an errand may enter
         self._survey = survey
         self._moves: list[Move] = []  # of manoeuvres, in the order in which they cannot jam
 
     def enter(self, name: str, driver: Driver) -> None:
         """Add a robot, or start its ground afresh."""
         self.drivers[name] = driver
+        self._moves.clear()
+
+    def leave(self, name: str) -> None:
+        del self.drivers[name]
         self._moves.clear()
 
     def manoeuvring(self, name: str) -> bool:
@@ -105,6 +110,8 @@ class Traffic:
             driver.route, driver.waiting_since = [], None
             return False
         step = move.steps[1] if move else Step(driver.route[0], self._survey.waypoint(driver.route[0]))
+        if step.cell in self.closed and driver.takes_work and not move:
+            return False
         if driver.waiting_since is None:
             driver.waiting_since = now
         if self._is_taken(name, end.point, step.point, move):
@@ -146,12 +153,10 @@ class Traffic:
         driver, survey = self.drivers[name], self._survey
         start, tiling = driver.steps[-1].point, survey.tiling
         room = survey.room_at(start)
-        cells = [
-            cell
-            for cell in survey.layout.cells_around(start, 2)
-            if tiling.is_free(cell) and cell != driver.shuns
-        ]
-        cells.sort(key=lambda cell: (not tiling.joins[cell], math.dist(start, survey.waypoint(cell))))
+        cells = [cell for cell in survey.layout.cells_around(start, 2) if tiling.is_free(cell)]
+        cells.sort(
+            key=lambda c: (not tiling.joins[c], c == driver.shuns, math.dist(start, survey.waypoint(c)))
+        )
         for cell in cells:
             point = survey.waypoint(cell)
             if (
@@ -227,6 +232,9 @@ class Traffic:
             is_nearer = rests[blocker].cell == leader.route[0]
             if best is None or (best.cost > _WORTH_PASSING and is_nearer):
                 return None if self.manoeuvring(blocker) else blocker
+        if best is None and blocker in pushable:  # with nowhere to step aside, it is herded along
+            routes[name] = leader.route[:1]
+            best = Jam(self._survey, rests, radii, routes, name, pushable, budget).best()
         if best:
             self._moves += [Move(move.robot, list(move.steps), move.leads) for move in best.moves]
         return None

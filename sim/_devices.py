@@ -1,78 +1,88 @@
-"""Simulated devices behind the hardware Protocols."""
+"""Simulated devices behind the hardware Protocols. Faults break them without telling the trees."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic
 
 import numpy as np
 
 from multicap_bt.hardware import Devices, ImuReading, Pose, Radio, Scan, Twist
-from multicap_bt.sim._physics import Arena, Chassis
-from multicap_bt.trees._briefing import TICK
-from multicap_bt.trees._jobs import Value
+from multicap_bt.planners._chassis import Chassis
+from multicap_bt.sim._computing import SimClock
+from multicap_bt.sim._physics import Arena
+from multicap_bt.sim._schedule import Schedule
+from multicap_bt.sim._script import Fault, Noise
+from multicap_bt.trees._briefing import TICK, Member
 
-PLANNING_TICKS = 1  # what every planning job takes
-
-
-class SimClock:
-    def __init__(self) -> None:
-        self.ticks = 0
-
-    def now(self) -> float:
-        return round(self.ticks * TICK, 6)
+_JITTER = 1e-6  # m; even a perfect LiDAR never repeats a sweep to the last bit
+_ON_DOCK = 0.5  # cells from the dock's cell's edge, at most
 
 
 @dataclass(frozen=True)
-class _SimJob(Generic[Value]):
+class Bench:
+    """What one robot's devices are wired to."""
+
+    arena: Arena
+    member: Member
     clock: SimClock
-    due: int
-    work: Callable[[], Value]
+    schedule: Schedule
+    noise: Noise
+    rng: np.random.Generator
 
-    def done(self) -> bool:
-        return self.clock.ticks >= self.due
-
-    def result(self) -> Value:
-        return self.work()
-
-
-@dataclass(frozen=True)
-class SimJobs:
-    """Jobs take a fixed simulated time, so that a rehearsal does not depend on the machine."""
-
-    clock: SimClock
-
-    def submit(self, work: Callable[[], Value], /) -> _SimJob[Value]:
-        return _SimJob(self.clock, self.clock.ticks + PLANNING_TICKS, work)
+    @property
+    def chassis(self) -> Chassis:
+        return self.arena.chassis[self.member.name]
 
 
 class SimLidar:
-    def __init__(self, arena: Arena, name: str, clock: SimClock) -> None:
-        self._arena, self._name, self._clock = arena, name, clock
-        self._body = arena.chassis[name].body
+    def __init__(self, bench: Bench) -> None:
+        self._bench, self._body = bench, bench.member.body
         self._bearings = np.linspace(-math.pi, math.pi, self._body.lidar_beams, endpoint=False)
+        self._last: Scan | None = None
 
-    def read(self) -> Scan:
-        ranges = self._arena.ranges(self._name, self._bearings)
-        return Scan(self._clock.now(), self._bearings, ranges, self._body.lidar_range)
+    def read(self) -> Scan | None:
+        bench, name = self._bench, self._bench.member.name
+        fault = bench.schedule.on("lidar_loss", name)
+        if not fault:
+            ranges = bench.arena.ranges(name, self._bearings) + _JITTER * (bench.clock.ticks % 7)
+            if bench.noise.range:
+                ranges = np.maximum(ranges + bench.rng.normal(0, bench.noise.range, len(ranges)), 1e-3)
+        elif fault.mode == "invalid":
+            ranges = np.full(len(self._bearings), np.nan)
+        elif fault.mode == "frozen" and self._last:
+            ranges = self._last.ranges
+        else:
+            return self._last
+        self._last = Scan(bench.clock.now(), self._bearings, ranges, self._body.lidar_range)
+        return self._last
 
 
-@dataclass(frozen=True)
 class SimLocaliser:
-    chassis: Chassis
-    clock: SimClock
+    """It localises afresh when the robot starts, so a jump from before then is gone."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench, self._started_at = bench, bench.clock.now()
 
     def read(self) -> Pose:
-        return Pose(self.clock.now(), *self.chassis.pose)
+        bench, noise = self._bench, self._bench.noise
+        x, y, yaw = bench.chassis.pose
+        jump = bench.schedule.on("pose_jump", bench.member.name)
+        if jump and jump.at > self._started_at:
+            x, y, yaw = x + jump.offset[0], y + jump.offset[1], yaw + jump.offset[2]
+        if noise.pose or noise.yaw:
+            dx, dy, turn = bench.rng.standard_normal(3).tolist()
+            x, y, yaw = x + dx * noise.pose, y + dy * noise.pose, yaw + turn * noise.yaw
+        return Pose(bench.clock.now(), x, y, yaw, noise.pose)
 
 
-@dataclass(frozen=True)
 class SimImu:
-    chassis: Chassis
-    clock: SimClock
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self._last: ImuReading | None = None
 
-    def read(self) -> ImuReading:
-        return ImuReading(self.clock.now(), self.chassis.turn_rate)
+    def read(self) -> ImuReading | None:
+        if not self._bench.schedule.on("imu_loss", self._bench.member.name):
+            self._last = ImuReading(self._bench.clock.now(), self._bench.chassis.turn_rate)
+        return self._last
 
 
 @dataclass(frozen=True)
@@ -80,16 +90,49 @@ class SimDrive:
     chassis: Chassis
 
     def command(self, twist: Twist) -> None:
-        self.chassis.command = twist
+        self.chassis.command = twist.forward, twist.sideways, twist.turn
 
 
-def robot_devices(arena: Arena, name: str, clock: SimClock, radio: Radio) -> Devices:
-    chassis = arena.chassis[name]
+@dataclass(frozen=True)
+class SimEmergencyStop:
+    """Only the signal: the motors stay live, so that a rehearsal shows whether the tree obeys it."""
+
+    bench: Bench
+
+    def pressed(self) -> bool:
+        return self.bench.schedule.on("emergency_stop", self.bench.member.name) is not None
+
+
+class SimBattery:
+    """It drains with distance, and charges while the robot stands in or beside its dock's cell."""
+
+    def __init__(self, bench: Bench, cell_size: float) -> None:
+        self.level = 1.0
+        self._bench, self._dock_reach = bench, cell_size * (_ON_DOCK + 1 / math.sqrt(2))
+        self._fault: Fault | None = None
+
+    def read(self) -> float:
+        return self.level
+
+    def step(self) -> None:
+        member, chassis = self._bench.member, self._bench.chassis
+        fault = self._bench.schedule.on("battery_low", member.name)
+        if fault is not self._fault:
+            self.level, self._fault = min(self.level, fault.level) if fault else 1.0, fault
+        if member.body.battery_range:
+            self.level = max(self.level - abs(chassis.speed) * TICK / member.body.battery_range, 0.0)
+        if member.dock and chassis.is_still and math.dist(member.dock, chassis.pose[:2]) <= self._dock_reach:
+            self.level = min(self.level + TICK / member.body.charge_time, 1.0)
+
+
+def robot_devices(bench: Bench, radio: Radio, battery: SimBattery) -> Devices:
     return Devices(
-        clock=clock,
+        clock=bench.clock,
         radio=radio,
-        lidar=SimLidar(arena, name, clock),
-        localiser=SimLocaliser(chassis, clock),
-        imu=SimImu(chassis, clock),
-        drive=SimDrive(chassis),
+        lidar=SimLidar(bench),
+        localiser=SimLocaliser(bench),
+        imu=SimImu(bench),
+        drive=SimDrive(bench.chassis),
+        battery=battery,
+        emergency_stop=SimEmergencyStop(bench),
     )

@@ -2,85 +2,114 @@
 
 from array import array
 from collections.abc import Callable, Sequence
+from contextlib import closing
 
 import numpy as np
 
 from multicap_bt.planners._layout import Floats
-from multicap_bt.planners._tiling import COVERED
-from multicap_bt.sim._devices import SimClock, SimJobs, robot_devices
+from multicap_bt.sim._computing import SimClock
+from multicap_bt.sim._devices import Bench
+from multicap_bt.sim._obstacles import Obstacles
+from multicap_bt.sim._outcome import make_record
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._radio import Ether, SimRadio
 from multicap_bt.sim._scenario import Progress, Record, Scenario
+from multicap_bt.sim._schedule import Schedule
+from multicap_bt.sim._stations import CoordinatorStation, RobotStation
 from multicap_bt.trees import BehaviourFactory
-from multicap_bt.trees._briefing import COORDINATOR, TICK
-from multicap_bt.trees._coordinator._progress import cells_left
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
+from multicap_bt.trees._coordinator._commands import awaits_release
+from multicap_bt.trees._coordinator._state import Coordinator
 from multicap_bt.trees._lifecycles import ENDED
-from multicap_bt.trees._robot._runner import RobotRunner
+from multicap_bt.trees._operator import Operator
 
 _PROGRESS_TICKS = 10
+_HELD_TICKS = 200  # with nothing more to happen, after which a held fleet is given up on
 
 
 class Rehearsal:
     def __init__(self, scenario: Scenario, behaviours: Sequence[BehaviourFactory] = ()) -> None:
         briefing = scenario.briefing
-        self.clock, self.ether = SimClock(), Ether()
+        self.clock, self.schedule = SimClock(), Schedule(scenario.faults)
+        self.ether = Ether(self.clock, self.schedule, scenario.seed)
         self.arena = Arena(scenario.world, briefing.team)
-        jobs = SimJobs(self.clock)
-        self.coordinator = CoordinatorRunner(briefing, SimRadio(self.ether, COORDINATOR), self.clock, jobs, 1)
-        self.robots = {}
-        for name in self.arena.chassis:
-            devices = robot_devices(self.arena, name, self.clock, SimRadio(self.ether, name))
-            self.robots[name] = RobotRunner(briefing, name, devices, jobs, 1, behaviours)
+        self.obstacles = Obstacles(self.arena, self.schedule)
+        self.coordinator = CoordinatorStation(
+            scenario, self.clock, self.schedule, SimRadio(self.ether, COORDINATOR)
+        )
+        self.operator = Operator(briefing.mission_id, SimRadio(self.ether, OPERATOR), self.clock, 1)
+        self.robots: dict[str, RobotStation] = {}
+        for index, member in enumerate(briefing.team):
+            rng = np.random.default_rng([scenario.seed, index])
+            bench = Bench(self.arena, member, self.clock, self.schedule, scenario.noise, rng)
+            self.robots[member.name] = RobotStation(
+                scenario, bench, SimRadio(self.ether, member.name), behaviours
+            )
+        self._commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
+        self._held_for = 0
         self._poses = array("d")
         self._sample()
 
     @property
+    def fleet(self) -> Coordinator:
+        return self.coordinator.runner.fleet
+
+    @property
     def is_over(self) -> bool:
         """The mission has ended, and every robot has come to rest."""
-        ended = self.coordinator.fleet.mission.state in ENDED
-        return ended and all(chassis.pose == chassis.previous for chassis in self.arena.chassis.values())
+        ended = self.fleet.mission.state in ENDED
+        return ended and all(chassis.is_still for chassis in self.arena.chassis.values())
 
     def step(self) -> None:
+        now = self.clock.now()
+        self.schedule.advance(now)
+        self.obstacles.step(now)
+        while self._commands and self._commands[-1].at <= now:
+            command = self._commands.pop()
+            self.operator.command(command.verb, command.robot, command.zone)
+        self.operator.tick()
         for robot in self.robots.values():
             robot.tick()
         self.coordinator.tick()
         self.clock.ticks += 1
-        self.arena.step(self.clock.now())
+        self.arena.step(self.clock.now(), [fault.robot for fault in self.schedule.all("drive_stuck")])
         self._sample()
+        if self.clock.ticks % _PROGRESS_TICKS == 0:
+            self._end_if_held_for_good()
 
     def abort(self) -> None:
-        fleet = self.coordinator.fleet
-        if fleet.mission.state not in ENDED:
-            fleet.mission.abort()
-            fleet.reason = "The rehearsal was interrupted."
+        if self.fleet.mission.state not in ENDED:
+            self.fleet.mission.abort()
+            self.fleet.reason = "The rehearsal was interrupted."
+
+    def close(self) -> None:
+        self.coordinator.close()
 
     def progress(self) -> Progress:
-        fleet = self.coordinator.fleet
-        symbols = fleet.survey.tiling.symbols
-        cells = [cell for node in fleet.open_subareas() for cell in node.cells]
-        return Progress(
-            self.clock.now(), int(fleet.survey.covered.sum()), int((symbols[cells] != COVERED).sum())
-        )
+        covered = self.fleet.survey.covered
+        cells = [cell for node in self.fleet.open_subareas() for cell in node.cells]
+        return Progress(self.clock.now(), int(covered.sum()), int((~covered[cells]).sum()))
 
     def poses(self) -> Floats:
         return np.array(self._poses).reshape(-1, len(self.arena.chassis), 3)
 
     def record(self) -> Record:
-        fleet, poses = self.coordinator.fleet, self.poses()
-        shape = fleet.briefing.layout.rows, fleet.briefing.layout.cols
-        node_of = fleet.graph.node_of
-        reached = [node.id for node in fleet.graph.reachable(np.flatnonzero(fleet.survey.covered))]
-        return Record(
-            outcome=fleet.mission.state,
-            reason=fleet.reason,
-            times=np.round(np.arange(len(poses)) * TICK, 6),
-            poses=poses,
-            contacts=tuple(self.arena.contacts),
-            subareas=np.where(np.isin(node_of, reached), node_of, -1).reshape(shape),
-            claimed=fleet.survey.covered.reshape(shape).copy(),
-            left={reason: cells.reshape(shape) for reason, cells in cells_left(fleet).items() if cells.any()},
+        return make_record(
+            self.poses(), self.coordinator, self.robots, self.arena, self.obstacles, self.schedule
         )
+
+    def _end_if_held_for_good(self) -> None:
+        """In the field a person can always release a stop. In a rehearsal only the script can."""
+        fleet = self.fleet
+        held = fleet.mission.state in ("paused", "stopped") or (
+            fleet.mission.state == "running" and awaits_release(fleet)
+        )
+        unchanging = not self._commands and not self.schedule.has_more
+        down = not self.coordinator.is_up and fleet.mission.state not in ENDED
+        self._held_for = self._held_for + _PROGRESS_TICKS if (held or down) and unchanging else 0
+        if self._held_for >= _HELD_TICKS:
+            fleet.reason = "The fleet is held, and nothing in the mission's faults or commands releases it."
+            fleet.mission.give_up()
 
     def _sample(self) -> None:
         for chassis in self.arena.chassis.values():
@@ -94,12 +123,12 @@ def rehearse(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Record:
-    rehearsal = Rehearsal(scenario, behaviours)
-    while not rehearsal.is_over:
-        if should_stop and should_stop():
-            rehearsal.abort()
-            break
-        rehearsal.step()
-        if on_progress and rehearsal.clock.ticks % _PROGRESS_TICKS == 0:
-            on_progress(rehearsal.progress())
-    return rehearsal.record()
+    with closing(Rehearsal(scenario, behaviours)) as rehearsal:
+        while not rehearsal.is_over:
+            if should_stop and should_stop():
+                rehearsal.abort()
+                break
+            rehearsal.step()
+            if on_progress and rehearsal.clock.ticks % _PROGRESS_TICKS == 0:
+                on_progress(rehearsal.progress())
+        return rehearsal.record()

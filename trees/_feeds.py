@@ -21,12 +21,17 @@ class BadBatch(ValueError):
 
 
 class Feed:
-    """Both directions of one exchange with one peer. Batches are sent until acknowledged."""
+    """Both directions of one exchange with one peer. Batches are sent until acknowledged.
 
-    def __init__(self, read: Callable[[Ints], Bytes], size: int) -> None:
-        self._read, self._size = read, size
+    When changes to one entry cross on the air, a feed that `overrules` drops the peer's.
+    So both ends settle on the same value, instead of swapping theirs.
+    """
+
+    def __init__(self, read: Callable[[Ints], Bytes], size: int, overrules: bool = False) -> None:
+        self._read, self._size, self._overrules = read, size, overrules
         self._changed: list[Ints] = []
         self._unacknowledged: deque[Batch] = deque()
+        self._told: deque[tuple[int, Ints]] = deque(maxlen=8 * _WINDOW)  # that the peer's may yet cross
         self._cut = self._received = 0
 
     @property
@@ -45,7 +50,9 @@ class Feed:
             ids = np.unique(np.concatenate(self._changed))
             self._changed = [ids[_BATCH_ENTRIES:]] if len(ids) > _BATCH_ENTRIES else []
             self._cut += 1
-            self._unacknowledged.append(Batch(self._cut, self._encode(ids[:_BATCH_ENTRIES])))
+            self._unacknowledged.append(Batch(self._cut, self._received, self._encode(ids[:_BATCH_ENTRIES])))
+            if self._overrules:
+                self._told.append((self._cut, ids[:_BATCH_ENTRIES]))
         batches, size = [], 0
         for batch in self._unacknowledged:
             if size > _STREAM_BYTES:
@@ -61,9 +68,19 @@ class Feed:
         changes: list[tuple[Ints, Bytes]] = []
         for batch in stream.batches:
             if batch.number == self._received + len(changes) + 1:
-                changes.append(self._decode(batch.data))
+                changes.append(self._uncrossed(*self._decode(batch.data), batch.knows))
         self._received += len(changes)
+        known = stream.batches[0].knows if stream.batches else stream.received
+        while self._told and self._told[0][0] <= known:
+            self._told.popleft()
         return changes
+
+    def _uncrossed(self, ids: Ints, values: Bytes, knows: int) -> tuple[Ints, Bytes]:
+        crossing = [told for number, told in self._told if number > knows] + self._changed
+        if not (self._overrules and crossing):
+            return ids, values
+        kept = ~np.isin(ids, np.concatenate(crossing))
+        return ids[kept], values[kept]
 
     def _encode(self, ids: Ints) -> bytes:
         gaps = ids.astype("<u4")

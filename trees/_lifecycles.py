@@ -18,9 +18,9 @@ def mission_lifecycle() -> Machine:
         auto_transitions=False,
         transitions=[
             ["start", "ready", "running"],
-            ["pause", ["ready", "running"], "paused"],
+            ["pause", "running", "paused"],
             ["resume", "paused", "running"],
-            ["stop", ["ready", "running", "paused"], "stopped"],
+            ["stop", ["running", "paused"], "stopped"],
             ["release", "stopped", "running"],
             ["finish", "running", "complete"],
             ["give_up", _UNDER_WAY, "incomplete"],
@@ -41,5 +41,6 @@ def robot_lifecycle() -> Machine:
             ["charge", "active", "charging"],
             ["charged", "charging", "active"],
             ["retire", ["joining", "active", "silent", "lost", "charging"], "retired"],
+            ["enlist", "retired", "joining"],
         ],
     )

@@ -4,18 +4,25 @@ Each message holds its sender's whole current view, so only the newest matters, 
 lost, repeated or reordered. Points are in the tiling's local frame.
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
 from multicap_bt.planners._ground import Step
-from multicap_bt.planners._layout import Point
+from multicap_bt.trees._briefing import Verb
+from multicap_bt.trees._incidents import Code
 from multicap_bt.trees._lifecycles import Phase
 
 PROTOCOL = 1
 MAX_ROUTE = 48  # cells
+MAX_DETAIL = 300  # characters
+MAX_CORNERS = 1000
+ERRAND = 0  # in place of a lease id, for a route that is not work
 
 Count = Annotated[int, Meta(ge=0, le=2**62)]
+_Metres = Annotated[float, Meta(ge=-1e8, le=1e8)]
+Place = tuple[_Metres, _Metres]
+Duty = Literal["working", "charging", "parked"]
 
 
 class Header(Struct, frozen=True):
@@ -28,6 +35,7 @@ class Header(Struct, frozen=True):
 
 class Batch(Struct, frozen=True, array_like=True):
     number: Count
+    knows: Count  # the last of the peer's batches that had been applied when this one was cut
     data: bytes
 
 
@@ -46,19 +54,36 @@ class Request(Struct, frozen=True):
     cells: Annotated[list[Count], Meta(max_length=MAX_ROUTE)]
 
 
-class Report(Struct, frozen=True, omit_defaults=True, kw_only=True):
+class Holding(Struct, frozen=True, omit_defaults=True):
+    """The ground that a robot holds."""
+
+    epoch: Count  # one more each time that it takes ground afresh
+    origin: Place  # where it stood then
+    position: Place
+    passed: Count
+    horizon: Annotated[float, Meta(ge=0, le=1e4)]  # m that it wants released ahead of it
+    shuns: Count | None = None  # the waypoint that it could not get to
+    refused: tuple[Count, Count] | None = None  # the leg that it could not drive
+
+
+class Trouble(Struct, frozen=True, array_like=True):
+    code: Code
+    detail: Annotated[str, Meta(max_length=MAX_DETAIL)]
+    since: float  # on the robot's clock
+
+
+class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     """Robot to coordinator, each tick."""
 
     header: Header
     time: float  # on the robot's clock
     follows: Count | None = None  # the coordinator's boot that all below refers to
-    position: Point
-    epoch: Count  # one more each time that it gives back its ground
-    origin: Point  # where it stood then
-    refused: tuple[Count, Count] | None = None  # the leg that its LiDAR would not let it drive
-    passed: Count = 0
-    horizon: Annotated[float, Meta(ge=0)] = 0.0
+    holding: Holding | None = None
+    braking: bool = False  # it has given back its ground, but still moves on it
     responsive: bool = True  # it is driving what it is released
+    duty: Duty = "working"
+    battery: float | None = None
+    troubles: Annotated[list[Trouble], Meta(max_length=8)] = []
     request: Request | None = None
     finished: Count = 0  # the last lease that it has no more to plan for
     pixels: Stream = Stream()  # what it saw; acknowledges Orders.pixels
@@ -74,7 +99,7 @@ class Lease(Struct, frozen=True):
 
 
 class Release(Struct, frozen=True):
-    """The robot's ground, from step number `first`."""
+    """The robot's ground, from step number `first`. With no steps, it has been taken away."""
 
     epoch: Count
     first: Count
@@ -86,13 +111,16 @@ class Teammate(Struct, frozen=True, array_like=True):
     steps: Annotated[list[Step], Meta(min_length=1)]
 
 
-class Orders(Struct, frozen=True, omit_defaults=True, kw_only=True):
+class Orders(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     """Coordinator to one robot, each tick."""
 
     header: Header
     answers: Count  # the robot's boot
     echo: float  # the time of its newest report: the release expires counting from this
     phase: Phase
+    stop: bool = False
+    retire: bool = False
+    go_to: Count | None = None  # a cell
     lease: Lease | None = None
     no_work: bool = False
     release: Release | None = None
@@ -100,3 +128,23 @@ class Orders(Struct, frozen=True, omit_defaults=True, kw_only=True):
     teammates: list[Teammate] = []  # those within sight of its LiDAR
     pixels: Stream = Stream()  # obstacles that the team found, or found gone
     cells: Stream = Stream()  # the tiling
+
+
+class Command(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
+    """Operator to coordinator, until it has a receipt."""
+
+    header: Header
+    id: Count
+    verb: Verb
+    robot: Annotated[str, Meta(max_length=MAX_DETAIL)] | None = None
+    zone: Annotated[list[Place], Meta(max_length=MAX_CORNERS)] = []  # in the map frame
+
+
+class Receipt(Struct, tag=True, frozen=True, kw_only=True):
+    header: Header
+    answers: Count  # the operator's boot
+    id: Count
+    refusal: str | None
+
+
+Message = Report | Orders | Command | Receipt

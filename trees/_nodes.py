@@ -7,9 +7,11 @@ memory, so every tick decides afresh and a pre-empted branch resumes where it wa
 from collections.abc import Callable, Iterator
 from typing import Generic, TypeVar
 
-from py_trees import composites
+from py_trees import composites, decorators
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
+
+from multicap_bt.trees._messages import MAX_DETAIL
 
 SUCCESS, FAILURE, RUNNING = Status.SUCCESS, Status.FAILURE, Status.RUNNING
 
@@ -58,6 +60,34 @@ class Sequence(composites.Sequence):
 
 class Selector(composites.Selector):
     stop = composites.Composite.stop
+
+
+class CatchErrors(decorators.Decorator):
+    """Passes on its child's status. If a node below raises or has no status, it says so and succeeds."""
+
+    def __init__(self, child: Behaviour, on_error: Callable[[Exception], None]) -> None:
+        super().__init__("Catch errors", child)
+        self._on_error = on_error
+
+    def tick(self) -> Iterator[Behaviour]:
+        try:
+            for node in self.decorated.tick():
+                if node.status is Status.INVALID:  # py_trees would only log it, and let the work run
+                    raise TypeError(f"the behaviour {node.name!r} returned no status")
+                yield node
+        except Exception as error:
+            self._on_error(error)
+            self.status, self.feedback_message = SUCCESS, describe(error)
+        else:
+            self.status, self.feedback_message = self.update(), ""
+        yield self
+
+    def update(self) -> Status:
+        return self.decorated.status
+
+
+def describe(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"[:MAX_DETAIL].encode(errors="replace").decode()
 
 
 def action(name: str) -> Callable[[Callable[[State], Result]], Callable[[State], Behaviour]]:

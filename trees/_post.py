@@ -3,19 +3,19 @@
 from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import msgspec
 
 from multicap_bt.hardware import Clock, Radio
-from multicap_bt.trees._messages import PROTOCOL, Header, Orders, Report
+from multicap_bt.trees._messages import PROTOCOL, Header, Message
 
 MAX_MESSAGE_BYTES = 256 * 1024
 _MAX_PER_TICK = 4096
 # A machine without a real-time clock may restart with a lower boot id. No message is in flight this long.
 _BOOT_FORGOTTEN = 10.0  # s
 
-Incoming = TypeVar("Incoming", Report, Orders)
+Incoming = TypeVar("Incoming", bound=Message)
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Post(Generic[Incoming]):
         self,
         radio: Radio,
         clock: Clock,
-        kind: type[Incoming],
+        kind: Any,  # a message class, or a union of them
         mission: str,
         name: str,
         boot: int,
@@ -49,7 +49,7 @@ class Post(Generic[Incoming]):
         self._sent += 1
         return Header(PROTOCOL, self._mission, self._name, self.boot, self._sent)
 
-    def send(self, to: str, message: Report | Orders) -> None:
+    def send(self, to: str, message: Message) -> None:
         self._radio.send(to, msgspec.json.encode(message))
 
     def receive(self) -> list[Incoming]:

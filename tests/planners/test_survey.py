@@ -75,4 +75,4 @@ def test_a_leg_is_blocked_exactly_when_shapely_says_so(ends, room, pixel):
     pixels[row, col] = MOST_OCCUPIED
     gap = shapely.LineString([ends[:2], ends[2:]]).distance(shapely.box(col, row, col + 1, row + 1))
     if abs(gap - room) > 1e-4:
-        assert leg_state(pixels, *ends, room, room) == (BLOCKED if gap < room else CLEAR)
+        assert leg_state(pixels, *ends, room, room, True) == (BLOCKED if gap < room else CLEAR)

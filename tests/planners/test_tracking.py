@@ -7,13 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.hardware import Twist
+from multicap_bt.planners._chassis import Chassis
 from multicap_bt.planners._curves import shuffle
 from multicap_bt.planners._grid_tracking import GridCourse
 from multicap_bt.planners._ground import point_gap
 from multicap_bt.planners._guard import free_distance
 from multicap_bt.planners._tracking import WheeledCourse
-from multicap_bt.sim._physics import Chassis
 from tests.worlds import BODIES, CAR, CELL
 
 
@@ -27,8 +26,8 @@ def drive(body, points, yaw=0.0, released_ahead=99):
     while waiting or not course.finished:
         while waiting and len(points) - 1 - len(waiting) - course.passed < released_ahead:
             course.extend(waiting.pop(0))
-        chassis.command = Twist(*course.steer(chassis.pose, math.inf))
-        chassis.step()
+        chassis.command = course.steer(chassis.pose, math.inf)
+        chassis.step(0.1)
         course.locate(chassis.pose)
         track.append(chassis.pose[:2])
         assert len(track) < 600 * len(points), "it never arrives"

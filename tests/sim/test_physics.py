@@ -6,9 +6,9 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.hardware import Twist
+from multicap_bt.planners._chassis import Chassis
 from multicap_bt.sim._geometry import cast
-from multicap_bt.sim._physics import Arena, Chassis
+from multicap_bt.sim._physics import Arena
 from tests.worlds import BODIES, CAR, drawn
 
 
@@ -40,8 +40,8 @@ def test_beams_end_where_shapely_says(seed):
 def test_a_base_keeps_its_limits_whatever_it_is_told(motion, commands):
     chassis = Chassis(BODIES[motion], (0.0, 0.0, 0.0))
     for forward, turn in commands:
-        before, chassis.command = chassis.speed, Twist(forward, 5.0, turn)
-        chassis.step()
+        before, chassis.command = chassis.speed, (forward, 5.0, turn)
+        chassis.step(0.1)
         assert math.dist(chassis.pose[:2], chassis.previous[:2]) <= abs(chassis.speed) * 0.1 + 1e-9
         assert abs(chassis.speed) <= CAR.max_speed + 1e-9
         assert abs(chassis.speed - before) <= CAR.max_accel * 0.1 + 1e-9
@@ -52,7 +52,7 @@ def test_a_base_keeps_its_limits_whatever_it_is_told(motion, commands):
 @pytest.mark.parametrize(("drawing", "other", "time"), [("1#", None, 0.6), ("12", "r2", 1.1)])
 def test_a_touch_is_recorded_once(drawing, other, time):
     world = arena(drawing)
-    world.chassis["r1"].command = Twist(2.0)
+    world.chassis["r1"].command = 2.0, 0.0, 0.0
     for tick in range(1, 14):
         world.step(tick / 10)
     assert [(c.time, c.robot, c.other) for c in world.contacts] == [(time, "r1", other)]

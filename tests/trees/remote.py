@@ -1,7 +1,8 @@
 """The far side of a robot whose tree runs in a process of its own."""
 
 from multicap_bt.hardware import Devices
-from multicap_bt.sim._devices import SimClock, SimJobs
+from multicap_bt.sim._computing import SimClock, SimJobs
+from multicap_bt.sim._schedule import Schedule
 from multicap_bt.trees._robot._runner import RobotRunner
 
 
@@ -19,8 +20,9 @@ class RemoteDevice:
 
 def serve_robot(briefing, name, present, pipe):
     devices, clock = Devices(**{device: RemoteDevice(device, pipe) for device in present}), SimClock()
-    runner = RobotRunner(briefing, name, devices, SimJobs(clock), 1)
+    runner = None
     while pipe.recv():
+        runner = runner or RobotRunner(briefing, name, devices, SimJobs(clock, Schedule(()), name), 1)
         runner.tick()
         clock.ticks += 1
         pipe.send(None)

@@ -38,5 +38,5 @@ def test_a_copy_catches_up_through_loss_repeats_and_reordering(seed):
 def test_a_bad_batch_is_refused_and_not_acknowledged(data):
     feed = Feed(np.zeros, 10)
     with pytest.raises(BadBatch):
-        feed.take(Stream([Batch(1, data)]))
+        feed.take(Stream([Batch(1, 0, data)]))
     assert feed.stream().received == 0

@@ -28,7 +28,7 @@ def test_each_part_of_the_paper_is_a_branch_that_gets_used():
     used = set()
     while not rehearsal.is_over:
         rehearsal.step()
-        nodes = rehearsal.robots["r1"].root.iterate()
+        nodes = rehearsal.robots["r1"].runner.root.iterate()
         used |= {node.name for node in nodes if node.status in (Status.RUNNING, Status.SUCCESS)}
     assert {"Request tour", "Go to subarea", "Cover exploring", "Cover explored", "Report completion"} <= used
 
@@ -70,8 +70,8 @@ class InAnotherProcess:
 def test_a_robots_tree_does_the_same_in_a_process_of_its_own():
     scenario = drawn("1..#.  .#...  ...#2")
     rehearsal = Rehearsal(scenario)
-    remote = InAnotherProcess(scenario.briefing, "r2", rehearsal.robots["r2"].robot.devices)
-    rehearsal.robots["r2"] = remote
+    remote = InAnotherProcess(scenario.briefing, "r2", rehearsal.robots["r2"].runner.robot.devices)
+    rehearsal.robots["r2"].runner = remote
     try:
         while not rehearsal.is_over:
             rehearsal.step()

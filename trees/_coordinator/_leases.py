@@ -2,12 +2,13 @@
 
 from functools import partial
 
-from multicap_bt.planners._paths import shortest_path
+from multicap_bt.planners._paths import Targets, shortest_path
 from multicap_bt.planners._subareas import State, Subarea
 from multicap_bt.planners._tours import plan_tours
 from multicap_bt.trees._coordinator._state import Assignment, Coordinator, Peer
+from multicap_bt.trees._jobs import Job
 from multicap_bt.trees._messages import Lease
-from multicap_bt.trees._nodes import SUCCESS, Result, action
+from multicap_bt.trees._nodes import SUCCESS, Result, action, describe
 
 
 @action("Review leases")
@@ -18,7 +19,7 @@ def review_leases(fleet: Coordinator) -> Result:
             continue
         subarea = fleet.graph.nodes.get(held.subarea.id) or _nearest_part(fleet, anchor, held.subarea)
         if not subarea or subarea.state is State.CLOSED or not fleet.graph.connected(anchor, subarea.id):
-            peer.assignment, fleet.traffic.drivers[name].route = None, []
+            fleet.withdraw_work(name)
         elif subarea.cells != held.subarea.cells or subarea.state is not held.subarea.state:
             held.subarea, held.lease = subarea, _lease(fleet, held.lease.id, subarea, held.tour)
         else:
@@ -29,19 +30,14 @@ def review_leases(fleet: Coordinator) -> Result:
 @action("Share out tours (VRP)")
 def share_out_tours(fleet: Coordinator) -> Result:
     """Plan for the robots that have no subarea; each takes the first stop of its tour."""
+    if fleet.touring and not fleet.touring[0].done():
+        return SUCCESS, "solving"
     if fleet.touring:
-        if not fleet.touring.done():
-            return SUCCESS, "solving"
-        tours, fleet.touring = fleet.touring.result(), None
-        for name, tour in tours.items():
-            _assign_first(fleet, fleet.peers[name], tour)
-    starts = {
-        name: anchor
-        for name, peer in fleet.peers.items()
-        if not peer.assignment
-        and peer.lifecycle.state == "active"
-        and (anchor := fleet.anchor(name)) is not None
-    }
+        (job, starts), fleet.touring = fleet.touring, None
+        for name, tour in _result(fleet, job, starts).items():
+            if name in _available(fleet):
+                _assign_first(fleet, fleet.peers[name], tour)
+    starts = _available(fleet)
     if not starts:
         return SUCCESS, "every robot has work"
     wanted = _wanted(fleet, fleet.open_subareas())
@@ -50,7 +46,10 @@ def share_out_tours(fleet: Coordinator) -> Result:
     if all(fleet.peers[name].no_work for name in starts):
         return SUCCESS, "nothing to share out"
     centres = [node.centre for node in wanted]
-    fleet.touring = fleet.jobs.submit(partial(plan_tours, fleet.survey.tiling.copy(), starts, centres))
+    fleet.touring = (
+        fleet.jobs.submit(partial(plan_tours, fleet.survey.tiling.copy(), starts, centres)),
+        starts,
+    )
     return SUCCESS, "solving"
 
 
@@ -59,6 +58,33 @@ def exchange_work(fleet: Coordinator, one: Peer, other: Peer) -> None:
     for peer in (one, other):
         if held := peer.assignment:
             held.lease = _lease(fleet, next(fleet.lease_ids), held.subarea, held.tour)
+
+
+def _available(fleet: Coordinator) -> dict[str, int]:
+    return {
+        name: anchor
+        for name, anchor in fleet.workers().items()
+        if (peer := fleet.peers[name]).lifecycle.state == "active"
+        and not peer.assignment
+        and peer.go_to is None
+        and fleet.traffic.drivers[name].responsive
+    }
+
+
+def _result(
+    fleet: Coordinator, job: Job[dict[str, list[int]]], starts: dict[str, int]
+) -> dict[str, list[int]]:
+    """The VRP's tours or, if it failed, the nearest subarea for each robot."""
+    try:
+        tours = job.result()
+    except Exception as error:
+        fleet.log.track("coordinator_failed", None, True, fleet.elapsed, describe(error))
+        targets = Targets(
+            fleet.survey.tiling, [node.centre for node in _wanted(fleet, fleet.open_subareas())]
+        )
+        return {name: [found[0]] for name, start in starts.items() if (found := targets.nearest(start))}
+    fleet.log.track("coordinator_failed", None, False, fleet.elapsed)
+    return tours
 
 
 def _wanted(fleet: Coordinator, subareas: list[Subarea]) -> list[Subarea]:

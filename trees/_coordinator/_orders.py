@@ -3,18 +3,21 @@
 import math
 
 from multicap_bt.planners._traffic import Driver
+from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._leases import exchange_work
-from multicap_bt.trees._coordinator._state import Coordinator
+from multicap_bt.trees._coordinator._state import Connection, Coordinator, Peer
+from multicap_bt.trees._coordinator._watch import is_heard
 from multicap_bt.trees._messages import Orders, Release, Stream, Teammate
 from multicap_bt.trees._nodes import SUCCESS, Result, action
+
+_ERRANDS_FIRST = 1e12  # taken off the time at which an errand began, to rank it before any lease
 
 
 @action("Release paths")
 def release_paths(fleet: Coordinator) -> Result:
     drivers = fleet.traffic.drivers
     for name, driver in drivers.items():
-        held = fleet.peers[name].assignment
-        driver.seniority = held.seniority if held else math.inf
+        _rank(fleet, fleet.peers[name], driver)
     for one, other in fleet.traffic.release(fleet.now):
         exchange_work(fleet, fleet.peers[one], fleet.peers[other])
     waiting = [name for name, driver in drivers.items() if driver.waiting_since is not None]
@@ -23,32 +26,51 @@ def release_paths(fleet: Coordinator) -> Result:
 
 @action("Send orders")
 def send_orders(fleet: Coordinator) -> Result:
-    drivers = fleet.traffic.drivers
     for name, peer in fleet.peers.items():
-        if not (connection := peer.connection):
-            continue
-        report, driver = connection.report, drivers[name]
-        heard = fleet.now - connection.heard_at <= fleet.briefing.limits.silent
-        sight = peer.member.body.lidar_range + driver.ahead
-        orders = Orders(
-            header=fleet.post.header(),
-            answers=report.header.boot,
-            echo=report.time,
-            phase=fleet.mission.state,
-            lease=peer.assignment.lease if peer.assignment else None,
-            no_work=peer.no_work,
-            release=Release(report.epoch, driver.first, driver.steps),
-            making_way=fleet.traffic.is_giving_way(name),
-            teammates=[
-                Teammate(other.radius, other.steps)
-                for other in drivers.values()
-                if other is not driver and _is_within(other, driver, sight)
-            ],
-            pixels=connection.pixels.stream() if heard else Stream(),
-            cells=connection.cells.stream() if heard else Stream(),
-        )
-        fleet.post.send(name, orders)
+        if peer.connection:
+            fleet.post.send(name, _orders(fleet, peer, peer.connection))
+    while fleet.receipts:
+        fleet.post.send(OPERATOR, fleet.receipts.pop(0))
     return SUCCESS, f"the mission is {fleet.mission.state}"
+
+
+def _rank(fleet: Coordinator, peer: Peer, driver: Driver) -> None:
+    on_duty = peer.connection is not None and peer.connection.report.duty == "working"
+    driver.takes_work = on_duty and peer.errand_since is None and not peer.is_retired
+    driver.seniority = peer.assignment.seniority if peer.assignment else math.inf
+    if peer.errand_since is not None and fleet.now >= peer.yields_until:
+        driver.seniority = peer.errand_since - _ERRANDS_FIRST
+        if driver.waiting_since is not None and fleet.now - driver.waiting_since > fleet.limits.retry:
+            peer.yields_until, driver.waiting_since = fleet.now + 2 * fleet.limits.retry, None
+
+
+def _orders(fleet: Coordinator, peer: Peer, connection: Connection) -> Orders:
+    drivers, name, heard = fleet.traffic.drivers, peer.member.name, is_heard(fleet, peer)
+    driver, release, teammates = drivers.get(name), None, []
+    if connection.epoch is not None:
+        release = Release(connection.epoch, driver.first if driver else 0, driver.steps if driver else [])
+    if driver:
+        sight = peer.member.body.lidar_range + driver.ahead
+        near = [
+            other for other in drivers.values() if other is not driver and _is_within(other, driver, sight)
+        ]
+        teammates = [Teammate(other.radius, other.steps) for other in near]
+    return Orders(
+        header=fleet.post.header(),
+        answers=connection.report.header.boot,
+        echo=connection.report.time,
+        phase=fleet.mission.state,
+        stop=peer.stopped,
+        retire=peer.is_retired,
+        go_to=peer.go_to,
+        lease=peer.assignment.lease if peer.assignment else None,
+        no_work=peer.no_work,
+        release=release,
+        making_way=driver is not None and fleet.traffic.is_giving_way(name),
+        teammates=teammates,
+        pixels=connection.pixels.stream() if heard else Stream(),
+        cells=connection.cells.stream() if heard else Stream(),
+    )
 
 
 def _is_within(other: Driver, driver: Driver, sight: float) -> bool:

@@ -1,15 +1,14 @@
-"""The leaves that start and end the mission."""
-
-import numpy as np
+"""The leaves that end the mission."""
 
 from multicap_bt.planners._layout import Bools
 from multicap_bt.planners._tiling import UNCOVERED
+from multicap_bt.trees._coordinator._closing import TURN_ALLOWANCE, is_floor_left, robots_away
 from multicap_bt.trees._coordinator._state import Coordinator
+from multicap_bt.trees._incidents import RESPONSES
 from multicap_bt.trees._lifecycles import ENDED
-from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition, describe
 
-_ANCHOR_WITHIN = 20.0  # s for a robot to get from where it stands onto a waypoint
-_TURN_ALLOWANCE = 3.0  # s a cell, in the longest transit that still counts as progress
+_FAILING_FOR = 5.0  # s of errors on every tick
 
 
 @condition("Mission over?")
@@ -17,39 +16,27 @@ def is_over(fleet: Coordinator) -> Answer:
     return fleet.mission.state in ENDED, fleet.reason or "not yet"
 
 
-@condition("Team still joining?")
-def is_joining(fleet: Coordinator) -> Answer:
-    return fleet.mission.state == "ready", f"the mission is {fleet.mission.state}"
-
-
-@action("Start when all have joined")
-def start_when_joined(fleet: Coordinator) -> Result:
-    if missing := [name for name, peer in fleet.peers.items() if not peer.connection]:
-        return SUCCESS, f"waiting for {', '.join(missing)}"
-    fleet.mission.start()
-    fleet.started_at = fleet.moved_at = fleet.progressed_at = fleet.now
-    return SUCCESS, "started"
-
-
-@condition("Nothing left?")
-def is_nothing_left(fleet: Coordinator) -> Answer:
-    for name in _adrift(fleet):
-        if fleet.now - max(fleet.peers[name].anchored_at, fleet.started_at) < _ANCHOR_WITHIN:
-            return False, f"{name} is not on a waypoint yet"
-    count = len(fleet.open_subareas())
-    return count == 0, f"{count} open subareas within reach"
-
-
 @action("Finish")
 def finish(fleet: Coordinator) -> Result:
-    if adrift := _adrift(fleet):
+    workers = fleet.workers()
+    stranded = [
+        n for n, peer in fleet.peers.items() if peer.adrift_since is not None and not peer.ever_anchored
+    ]
+    if stranded:
         fleet.reason = (
-            f"{', '.join(adrift)} found no room to drive to a waypoint. "
+            f"{', '.join(stranded)} found no room to drive to a waypoint. "
             "Start further from walls, or lower safety_margin."
         )
         fleet.mission.give_up()
+    elif not workers and is_floor_left(fleet):
+        fleet.reason = f"No robot can work any more: {_states(fleet, list(fleet.peers))}."
+        fleet.mission.give_up()
     else:
-        fleet.reason = "Every cell that the robots could reach was covered."
+        out = [name for name in fleet.peers if name not in workers]
+        away = robots_away(fleet) if fleet.briefing.return_home else {}
+        fleet.reason = f"Every cell that the {'working ' if out else ''}robots could reach was covered."
+        fleet.reason += f" At the end, {_states(fleet, out)}." if out else ""
+        fleet.reason += f" {', '.join(away)} could not get home." if away else ""
         fleet.mission.finish()
     return SUCCESS, fleet.reason
 
@@ -67,37 +54,50 @@ def give_up(fleet: Coordinator) -> Result:
     return SUCCESS, fleet.reason
 
 
+def note_error(fleet: Coordinator, error: Exception) -> None:
+    """One error costs a tick. If they never stop, the robots are told that the mission has ended."""
+    if fleet.failing_since is None or fleet.now - fleet.failed_at > 1.0:
+        fleet.failing_since = fleet.now
+        fleet.log.note("coordinator_failed", None, fleet.elapsed, describe(error))
+    fleet.failed_at = fleet.now
+    if fleet.now - fleet.failing_since > _FAILING_FOR and fleet.mission.state not in ENDED:
+        fleet.reason = f"The coordinator keeps failing: {describe(error)}"
+        fleet.mission.give_up()
+
+
 def cells_left(fleet: Coordinator) -> dict[str, Bools]:
     """Floor that was seen but not covered, by the reason."""
-    within_reach = np.isin(fleet.graph.node_of, [node.id for node in fleet.open_subareas()])
-    uncovered = fleet.survey.tiling.symbols == UNCOVERED
+    within_reach = fleet.cells_of(fleet.open_subareas()) | (not fleet.workers())
+    uncovered = (fleet.survey.tiling.symbols == UNCOVERED) & ~fleet.survey.covered
     return {"not reached before the end": uncovered & within_reach, "out of reach": uncovered & ~within_reach}
 
 
-def _adrift(fleet: Coordinator) -> list[str]:
-    return [name for name in fleet.peers if fleet.anchor(name) is None]
-
-
 def _why_give_up(fleet: Coordinator) -> str | None:
-    limits, now = fleet.briefing.limits, fleet.now
-    if limits.mission is not None and now - fleet.started_at >= limits.mission:
+    limits, idle = fleet.limits, fleet.worked - fleet.progressed_at
+    if limits.mission is not None and fleet.elapsed >= limits.mission:
         return f"The time limit of {limits.mission:g} s (limits.mission) ran out with floor left."
-    if now - fleet.progressed_at < limits.stall:
+    if idle < limits.stall or not fleet.open_subareas():
         return None
-    if now - fleet.moved_at >= limits.stall:
-        why = "; ".join(f"{name} {_why_still(fleet, name)}" for name in fleet.peers)
-        return f"No robot moved for {limits.stall:g} s with floor left: {why}."
+    if fleet.worked - fleet.moved_at >= limits.stall:
+        return f"No robot moved for {limits.stall:g} s with floor left: {_states(fleet, list(fleet.peers))}."
     # Robots that move may be on a long way round, but none is longer than all the floor covered.
     step = fleet.briefing.layout.cell_size / min(peer.member.body.max_speed for peer in fleet.peers.values())
-    if now - fleet.progressed_at >= limits.stall + fleet.survey.covered.sum() * (step + _TURN_ALLOWANCE):
-        return f"Robots moved, but covered nothing new for {now - fleet.progressed_at:.0f} s."
+    if idle >= limits.stall + fleet.survey.covered.sum() * (step + TURN_ALLOWANCE):
+        return f"Robots moved, but covered nothing new for {idle:.0f} s."
     return None
 
 
-def _why_still(fleet: Coordinator, name: str) -> str:
+def _states(fleet: Coordinator, names: list[str]) -> str:
+    return "; ".join(_state(fleet, name) for name in names)
+
+
+def _state(fleet: Coordinator, name: str) -> str:
     peer, driver = fleet.peers[name], fleet.traffic.drivers.get(name)
-    if not driver or peer.lifecycle.state != "active":
-        return f"is {peer.lifecycle.state}"
-    if not driver.responsive:
-        return "is held by its own tree"
-    return "is blocked" if peer.assignment else "has no work"
+    if peer.is_retired or peer.stopped:
+        return f"{name} is {'retired' if peer.is_retired else 'stopped'}"
+    if codes := [code for code in fleet.log.open_codes(name) if code != "poor_link"]:
+        text = RESPONSES[codes[-1]].text
+        return (text[0].lower() + text[1:]).format(robot=name)
+    if not driver or not driver.responsive:
+        return f"{name} is held by its own tree"
+    return f"{name} is blocked" if peer.assignment else f"{name} has no work"

@@ -1,50 +1,51 @@
 """The leaves that take in what robots report, and keep the maps and the graph current."""
 
 import math
+from typing import get_args
 
 import numpy as np
 
 from multicap_bt.planners._fit import CLEAR
-from multicap_bt.planners._ground import NO_CELL, Step
-from multicap_bt.planners._occupancy import is_occupied
+from multicap_bt.planners._ground import NO_CELL, Step, Strip
+from multicap_bt.planners._layout import Point
 from multicap_bt.planners._traffic import Driver
-from multicap_bt.trees._coordinator._state import Connection, Coordinator, Peer
+from multicap_bt.trees._briefing import OPERATOR
+from multicap_bt.trees._coordinator._state import CHUNK, Connection, Coordinator, Peer
 from multicap_bt.trees._feeds import BadBatch, Feed
-from multicap_bt.trees._messages import Report, Request
+from multicap_bt.trees._incidents import Code
+from multicap_bt.trees._messages import ERRAND, Command, Holding, Report, Request
 from multicap_bt.trees._nodes import SUCCESS, Result, action
+
+_NOT_A_ROBOTS_OWN = ("robot_silent", "poor_link", "no_room")
+_REPORTED: set[Code] = set(get_args(Code)).difference(_NOT_A_ROBOTS_OWN)
+_POOR_LINK, _GOOD_LINK = 0.15, 0.02  # shares of reports lost
+_SAME_OBSTACLE = 5, 30.0  # cells and seconds within which the operator is not told again
+_CUTS_LAST = 60.0  # s
 
 
 @action("Gather reports")
 def gather_reports(fleet: Coordinator) -> Result:
-    for report in fleet.post.receive():
+    for message in fleet.post.receive():
         try:
-            _take(fleet, fleet.peers[report.header.sender], report)
+            if isinstance(message, Command) != (message.header.sender == OPERATOR):
+                fleet.post.dropped["malformed"] += 1
+            elif isinstance(message, Command):
+                fleet.inbox.append(message)
+            else:
+                _take(fleet, fleet.peers[message.header.sender], message)
         except BadBatch:
             fleet.post.dropped["malformed"] += 1
     return SUCCESS, f"{fleet.post.dropped.total()} messages dropped so far"
 
 
-@action("Watch robots")
-def watch_robots(fleet: Coordinator) -> Result:
-    for name, peer in fleet.peers.items():
-        if not peer.connection:
-            continue
-        heard = fleet.now - peer.connection.heard_at <= fleet.briefing.limits.silent
-        if heard and peer.lifecycle.state != "active":
-            peer.lifecycle.hear()
-        elif not heard and peer.lifecycle.state == "active":
-            peer.lifecycle.miss()
-        fleet.traffic.drivers[name].responsive = heard and peer.connection.report.responsive
-        if fleet.anchor(name) is not None:
-            peer.anchored_at = fleet.now
-    absent = [
-        f"{name} {p.lifecycle.state}" for name, p in fleet.peers.items() if p.lifecycle.state != "active"
-    ]
-    return SUCCESS, ", ".join(absent) or "all active"
-
-
 @action("Refine graph")
 def refine_graph(fleet: Coordinator) -> Result:
+    if not fleet.survey.has_cuts:
+        fleet.mended_at = fleet.now
+    elif fleet.now - fleet.mended_at > _CUTS_LAST:
+        fleet.survey.mend_cuts()
+    for place in fleet.survey.take_stirs():
+        _note_obstacle(fleet, place)
     if changed := sorted(fleet.survey.take_changes()):
         fleet.graph.refine(changed)
         fleet.version += 1
@@ -55,68 +56,119 @@ def refine_graph(fleet: Coordinator) -> Result:
 
 
 def _take(fleet: Coordinator, peer: Peer, report: Report) -> None:
-    before = peer.connection.report if peer.connection else None
-    if not peer.connection or not before or before.header.boot != report.header.boot:
-        peer.connection, peer.assignment, before = _connect(fleet, report), None, None
-    peer.connection.report, peer.connection.heard_at = report, fleet.now
-    if not before or before.epoch != report.epoch:
-        _restart_ground(fleet, peer, report)
-    driver = fleet.traffic.drivers[peer.member.name]
-    if math.dist(driver.position, report.position) > driver.radius / 100:
-        fleet.moved_at = fleet.now
-    driver.position, driver.horizon = report.position, report.horizon
+    connection, name = peer.connection, peer.member.name
+    if not connection or connection.report.header.boot != report.header.boot:
+        connection = _connect(fleet, peer, report)
+    _log(fleet, name, connection, report)
+    if report.duty == "charging" and (report.battery or 0) > (connection.report.battery or 1):
+        fleet.progressed_at = fleet.moved_at = fleet.worked
+    connection.report, connection.heard_at = report, fleet.now
     if report.follows != fleet.post.boot:
         return
-    _merge(fleet, peer.connection, report)
-    if peer.assignment and peer.assignment.lease.id == report.finished:
-        peer.assignment, driver.route = None, []
-    if peer.assignment and report.request and report.request.lease == peer.assignment.lease.id:
-        _take_request(fleet, driver, report.request)
-    driver.passed(report.passed)
+    _merge(fleet, connection, report)
+    if not (holding := report.holding):
+        return
+    if holding.epoch != connection.epoch:
+        connection.epoch = holding.epoch
+        _restart_ground(fleet, peer, holding)
+    if driver := fleet.traffic.drivers.get(name):
+        _follow(fleet, peer, driver, report, holding)
 
 
-def _connect(fleet: Coordinator, report: Report) -> Connection:
-    """A robot that has just started is sent the map."""
-    survey = fleet.survey
-    pixels = Feed(fleet.read_pixels, survey.pixels.size)
+def _connect(fleet: Coordinator, peer: Peer, report: Report) -> Connection:
+    """A robot that has just started, or has just found this coordinator, is sent the map."""
+    survey, name = fleet.survey, peer.member.name
+    if peer.boot not in (None, report.header.boot):
+        fleet.log.note("robot_restarted", name, fleet.elapsed)
+    pixels = Feed(fleet.read_pixels, survey.pixels.size, overrules=True)
     cells = Feed(survey.tiling.pack, survey.layout.cell_count)
-    if survey.covered.any():
-        pixels.mark(np.flatnonzero(is_occupied(survey.pixels) & ~fleet.briefing.forbidden))
+    pixels.mark(np.flatnonzero((survey.pixels != 0) & ~survey.forbidden))
     cells.mark(np.arange(survey.layout.cell_count))
-    return Connection(report, fleet.now, pixels, cells)
+    peer.boot, peer.connection = report.header.boot, Connection(report, fleet.now, pixels, cells)
+    fleet.withdraw_work(name)
+    return peer.connection
 
 
-def _restart_ground(fleet: Coordinator, peer: Peer, report: Report) -> None:
-    body, survey = peer.member.body, fleet.survey
+def _log(fleet: Coordinator, name: str, connection: Connection, report: Report) -> None:
+    log, now = fleet.log, fleet.elapsed
+    for trouble in report.troubles:
+        if trouble.code in _REPORTED:
+            age = min(max(report.time - trouble.since, 0.0), now)
+            log.track(trouble.code, name, True, now - age, trouble.detail)
+    still_open = log.open_codes(name)
+    for code in _REPORTED.intersection(still_open).difference(trouble.code for trouble in report.troubles):
+        log.track(code, name, False, now)
+    missed = report.header.sequence - connection.report.header.sequence - 1
+    if fleet.now - connection.heard_at <= fleet.limits.silent:
+        connection.loss = 0.97 * (1 - (1 - connection.loss) * 0.97 ** min(max(missed, 0), 3))
+    log.track(
+        "poor_link", name, connection.loss > (_GOOD_LINK if "poor_link" in still_open else _POOR_LINK), now
+    )
+
+
+def _restart_ground(fleet: Coordinator, peer: Peer, holding: Holding) -> None:
+    body, survey, name = peer.member.body, fleet.survey, peer.member.name
+    if name not in fleet.traffic.drivers:
+        fleet.publish(survey.lift(Strip([holding.origin], body.radius + body.safety_margin / 2)))
     radius = body.ground_radius(survey.layout.cell_size)
-    driver = Driver(radius, report.position, [Step(NO_CELL, report.origin)], on_lines=body.motion == "grid")
-    fleet.traffic.enter(peer.member.name, driver)
-    if report.refused and max(report.refused) < survey.layout.cell_count:
-        cell, driver.shuns = report.refused
-        # The robot's own LiDAR outranks a map that still shows the leg as clear.
-        ends = survey.waypoint(cell), survey.waypoint(driver.shuns)
-        if survey.tiling.joined(*report.refused) and survey.leg_state(*ends) == CLEAR:
-            survey.cut(*report.refused)
+    driver = Driver(radius, holding.position, [Step(NO_CELL, holding.origin)], on_lines=body.motion == "grid")
+    driver.shuns, peer.last_ground = NO_CELL if holding.shuns is None else holding.shuns, None
+    fleet.traffic.enter(name, driver)
+    if holding.refused and max(holding.refused) < survey.layout.cell_count:
+        # What the robot met outranks a map that still shows the leg as clear.
+        start, end = map(survey.waypoint, holding.refused)
+        if survey.tiling.joined(*holding.refused) and survey.leg_state(start, end) == CLEAR:
+            survey.cut(*holding.refused)
+
+
+def _follow(fleet: Coordinator, peer: Peer, driver: Driver, report: Report, holding: Holding) -> None:
+    driver.position, driver.horizon = holding.position, holding.horizon
+    request, held = report.request, peer.assignment
+    on_errand = request is not None and request.lease == ERRAND
+    if held and (held.lease.id == report.finished or report.duty != "working" or on_errand):
+        fleet.withdraw_work(peer.member.name)
+    if request and (on_errand or (peer.assignment and request.lease == peer.assignment.lease.id)):
+        _take_request(fleet, driver, request)
+    elif not peer.assignment:
+        driver.route = []
+    if not on_errand:
+        peer.errand_since = None
+    elif peer.errand_since is None:
+        peer.errand_since = fleet.now
+    if holding.passed > max(driver.first, 1):  # step 1 only leads onto the tiling
+        fleet.moved_at, peer.out_since = fleet.worked, None
+    driver.passed(holding.passed)
 
 
 def _merge(fleet: Coordinator, connection: Connection, report: Report) -> None:
+    survey = fleet.survey
     for ids, values in connection.pixels.take(report.pixels):
-        flipped = fleet.survey.merge(ids, values.view(np.int8))
-        for peer in fleet.peers.values():
-            if peer.connection:
-                peer.connection.pixels.mark(flipped)
+        fleet.publish(survey.merge(ids, values.view(np.int8)), connection)
+        fleet.unsaved_chunks.update((ids // CHUNK).tolist())
     for ids, _ in connection.cells.take(report.cells):
-        if not fleet.survey.covered[ids].all():
-            fleet.progressed_at = fleet.now
-            fleet.survey.cover(ids)
+        if len(new := ids[~survey.covered[ids]]):
+            fleet.progressed_at = fleet.covered_at = fleet.worked
+            fleet.unsaved.covered.update(new.tolist())
+        survey.cover(ids)
 
 
 def _take_request(fleet: Coordinator, driver: Driver, request: Request) -> None:
     """A request that was overtaken by a release still stands if the release followed it."""
     start = request.after - driver.first
-    if 0 <= start < len(driver.steps) and all(
-        cell < fleet.survey.layout.cell_count for cell in request.cells
-    ):
+    if 0 <= start < len(driver.steps) and max(request.cells, default=0) < fleet.survey.layout.cell_count:
         released = [step.cell for step in driver.steps[start + 1 :]]
         if request.cells[: len(released)] == released:
             driver.route = request.cells[len(released) :]
+
+
+def _note_obstacle(fleet: Coordinator, place: Point) -> None:
+    layout = fleet.survey.layout
+    grounds = [peer.last_ground for peer in fleet.peers.values() if peer.last_ground]
+    if any(ground.touches(place, layout.resolution) for ground in grounds):
+        return  # a robot, which has an incident of its own
+    x, y = layout.frame.to_map(place).round(2).tolist()
+    for incident in fleet.log.incidents[-20:]:
+        recent = incident.position and fleet.elapsed - incident.noticed < _SAME_OBSTACLE[1]
+        if recent and math.dist(incident.position or (), (x, y)) < _SAME_OBSTACLE[0] * layout.cell_size:
+            return
+    fleet.log.note("obstacle", None, fleet.elapsed, f"near ({x:g}, {y:g})", (x, y))

@@ -5,21 +5,27 @@ from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
+import shapely
 from transitions import Machine
 
 from multicap_bt.hardware import Clock, Radio
-from multicap_bt.planners._ground import NO_CELL
-from multicap_bt.planners._layout import Ints
+from multicap_bt.planners._ground import NO_CELL, Strip
+from multicap_bt.planners._layout import Bools, Ints
+from multicap_bt.planners._recheck import Look
 from multicap_bt.planners._subareas import State, Subarea, SubareaGraph
 from multicap_bt.planners._survey import Survey
 from multicap_bt.planners._tiling import Bytes
 from multicap_bt.planners._traffic import Traffic
-from multicap_bt.trees._briefing import COORDINATOR, Briefing, Member
+from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, Briefing, Member
+from multicap_bt.trees._coordinator._journal import Entries, Journal
+from multicap_bt.trees._coordinator._log import IncidentLog
 from multicap_bt.trees._feeds import Feed
 from multicap_bt.trees._jobs import Job, Jobs
 from multicap_bt.trees._lifecycles import mission_lifecycle, robot_lifecycle
-from multicap_bt.trees._messages import Lease, Report
+from multicap_bt.trees._messages import Command, Lease, Receipt, Report
 from multicap_bt.trees._post import Post
+
+CHUNK = 1 << 16  # pixels that the journal stores together
 
 
 @dataclass
@@ -38,6 +44,8 @@ class Connection:
     heard_at: float
     pixels: Feed
     cells: Feed
+    epoch: int | None = None  # of the last ground that it took
+    loss: float = 0.0  # the recent share of its reports that came late or never
 
 
 @dataclass
@@ -45,26 +53,85 @@ class Peer:
     member: Member
     lifecycle: Machine = field(default_factory=robot_lifecycle)
     connection: Connection | None = None
+    boot: int | None = None
     assignment: Assignment | None = None
     no_work: bool = False
-    anchored_at: float = -math.inf  # when its ground last ended on a waypoint
+    stopped: bool = False  # by the operator
+    go_to: int | None = None
+    errand_since: float | None = None
+    yields_until: float = -math.inf  # its errand could not get through, so it lets others go first
+    ever_anchored: bool = False
+    adrift_since: float | None = None  # it holds ground that does not end on a waypoint
+    out_since: float | None = None  # on the working clock, until it gets somewhere again
+    last_ground: Strip | None = None  # while it is out of the traffic
+
+    @property
+    def is_retired(self) -> bool:
+        return self.lifecycle.state == "retired"
+
+
+@dataclass
+class Zone:
+    """A new keep-out zone that robots are still leaving."""
+
+    shape: shapely.Geometry
+    cells: set[int]
+    since: float
+
+
+@dataclass
+class Recheck:
+    pending: dict[Look, int] = field(default_factory=dict)  # how often each has been seen
+    done: set[Look] = field(default_factory=set)
+    covered_then: int = -1  # the count of cells at the last full round
+    began_at: float | None = None  # mission time of the first round
+    round_at: float = -math.inf
+    checked_at: float = -math.inf
+    closed_at: float = -math.inf
 
 
 class Coordinator:
-    def __init__(self, briefing: Briefing, radio: Radio, clock: Clock, jobs: Jobs, boot: int) -> None:
-        self.briefing, self.clock, self.jobs = briefing, clock, jobs
+    def __init__(
+        self, briefing: Briefing, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal, boot: int
+    ) -> None:
+        self.briefing, self.limits, self.clock, self.jobs = briefing, briefing.limits, clock, jobs
         self.peers = {member.name: Peer(member) for member in briefing.team}
-        self.post = Post(radio, clock, Report, briefing.mission_id, COORDINATOR, boot, self.peers)
+        self.post: Post[Report | Command] = Post(
+            radio, clock, Report | Command, briefing.mission_id, COORDINATOR, boot, {*self.peers, OPERATOR}
+        )
         self.mission = mission_lifecycle()
         self.reason = ""  # why it ended
         self.survey = Survey(briefing.layout, briefing.forbidden, [m.body for m in briefing.team])
         self.graph = SubareaGraph(self.survey.tiling, briefing.subarea_cells)
         self.traffic = Traffic(self.survey)
+        self.log = IncidentLog()
         self.lease_ids = count(1)
-        self.touring: Job[dict[str, list[int]]] | None = None
-        self.now = self.started_at = self.moved_at = self.progressed_at = clock.now()
+        self.touring: tuple[Job[dict[str, list[int]]], dict[str, int]] | None = None  # and the starts
         self.version = 0  # of the tiling
+        self.zones: list[Zone] = []
+        self.recheck = Recheck()
+        self.paused = self.stopped = self.resumed = False
+        self.inbox: list[Command] = []
+        self.obeyed: dict[tuple[int, int], str | None] = {}  # (boot, id) -> refusal
+        self.last_command = 0  # its number in the journal
+        self.receipts: list[Receipt] = []
+        self.journal, self.unsaved = journal, Entries()
+        self.unsaved_chunks: set[int] = set()
+        self.now = self.booted_at = self.started_at = self.saved_at = self.mended_at = clock.now()
+        self.failing_since: float | None = None
+        self.failed_at = -math.inf
+        # The working clock stands while the fleet is held, so that no patience runs out in a pause.
+        self.worked = self.moved_at = self.progressed_at = self.covered_at = self.tick_length = 0.0
+        self.home_by: float | None = None
+        self.cut_off: tuple[object, Bools] = None, np.zeros(0, bool)  # with what it was worked out from
         self._open: tuple[object, list[Subarea]] = None, []
+        for peer in self.peers.values():
+            if peer.member.standby:
+                peer.lifecycle.retire()
+
+    @property
+    def elapsed(self) -> float:
+        return self.now - self.started_at
 
     def anchor(self, name: str) -> int | None:
         """The cell at which a robot's released path ends."""
@@ -72,13 +139,38 @@ class Coordinator:
         cell = driver.steps[-1].cell if driver else NO_CELL
         return cell if cell != NO_CELL and self.survey.tiling.is_free(cell) else None
 
+    def workers(self) -> dict[str, int]:
+        """The anchors of the robots that can work, now or once charged."""
+        return {
+            name: cell
+            for name, peer in self.peers.items()
+            if peer.lifecycle.state in ("active", "charging")
+            and peer.connection
+            and peer.connection.report.duty != "parked"
+            and (cell := self.anchor(name)) is not None
+        }
+
     def open_subareas(self) -> list[Subarea]:
         """Those not yet covered that some robot can reach. The rest are dropped until a way opens."""
-        anchors = [cell for name in self.peers if (cell := self.anchor(name)) is not None]
+        anchors = list(self.workers().values())
         basis = self.version, anchors
         if basis != self._open[0]:
             self._open = basis, [n for n in self.graph.reachable(anchors) if n.state is not State.CLOSED]
         return self._open[1]
+
+    def cells_of(self, subareas: list[Subarea]) -> Bools:
+        return np.isin(self.graph.node_of, [node.id for node in subareas])
+
+    def publish(self, pixels: Ints, source: Connection | None = None) -> None:
+        """Tell the robots about pixels of the shared map that changed."""
+        for peer in self.peers.values():
+            if peer.connection and peer.connection is not source:
+                peer.connection.pixels.mark(pixels)
+
+    def withdraw_work(self, name: str) -> None:
+        self.peers[name].assignment = None
+        if driver := self.traffic.drivers.get(name):
+            driver.route = []
 
     def read_pixels(self, ids: Ints) -> Bytes:
         return self.survey.pixels.ravel()[ids].view(np.uint8)

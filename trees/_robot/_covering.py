@@ -8,7 +8,6 @@ from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._sweep import sweep, visit
 from multicap_bt.planners._tiling import UNKNOWN
 from multicap_bt.planners._tsp import order_cells
-from multicap_bt.trees._messages import MAX_ROUTE, Request
 from multicap_bt.trees._nodes import FAILURE, RUNNING, SUCCESS, Answer, Result, action, condition
 from multicap_bt.trees._robot._state import Robot, Work
 
@@ -26,7 +25,7 @@ def request_tour(robot: Robot) -> Result:
     promised = {step.cell for mate in orders.teammates for step in mate.steps[1:]}
     promised.update(step.cell for step in robot.held.steps)
     is_open = robot.link.tiling.is_open
-    work.todo = {cell for cell in work.lease.cells if is_open(cell)} - promised - robot.link.covered
+    work.todo = {cell for cell in work.lease.cells if is_open(cell)} - promised - robot.link.unconfirmed
     return SUCCESS, f"holds lease {work.lease.id}"
 
 
@@ -66,7 +65,8 @@ def plan_shortest_route(robot: Robot) -> Result:
     if work.ordering:
         if not work.ordering.done():
             return RUNNING, "solving the TSP"
-        work.order, work.ordering, work.planned_for = work.ordering.result(), None, None
+        job, work.ordering, robot.plan = work.ordering, None, None
+        work.order = job.result()
     return SUCCESS, f"through {len(work.order)} cells"
 
 
@@ -96,8 +96,5 @@ def _progress(work: Work) -> Result:
 
 
 def _ask(robot: Robot, pattern: str, plan: Callable[[], list[int]]) -> None:
-    """Ask for a route, planning it again only when something that it rests on has changed."""
-    work, after = _work(robot), robot.held.last
-    basis = pattern, after, robot.link.tiling_version, work.todo
-    if basis != work.planned_for:
-        work.request, work.planned_for = Request(work.lease.id, after, plan()[:MAX_ROUTE]), basis
+    work = _work(robot)
+    robot.ask(work.lease.id, (pattern, work.todo), plan)

@@ -1,42 +1,16 @@
-"""The leaves that move the robot, or keep it still, and the questions that choose between them."""
+"""The leaves that drive a robot along its released path, under the eye of its own LiDAR."""
 
 import math
 
-from multicap_bt.hardware import Twist
 from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.planners._guard import free_distance
+from multicap_bt.planners._layout import Point
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
-from multicap_bt.trees._robot._state import Robot
+from multicap_bt.trees._robot._state import Leg, Robot
 
-_BLOCKED_FOR = 1.0  # s before the ground is given back
+_BLOCKED_FOR = 1.0  # s before it asks for another way
 _GUARDED_MARGIN = 0.4  # of safety_margin: less than paths keep, so that the guard only acts on surprises
-
-
-@condition("Mission not running?")
-def is_not_running(robot: Robot) -> Answer:
-    orders = robot.link.orders
-    if not orders:
-        return True, "no word from the coordinator yet"
-    return orders.phase != "running", f"the mission is {orders.phase}"
-
-
-@condition("Device unhealthy?")
-def is_unhealthy(robot: Robot) -> Answer:
-    return robot.trouble is not None, robot.trouble or "all fresh"
-
-
-@condition("Release expired?")
-def has_release_expired(robot: Robot) -> Answer:
-    expired = robot.link.age(robot.now) > robot.briefing.limits.release
-    return expired, f"a release lasts {robot.briefing.limits.release:g} s"
-
-
-@condition("Link lost?")
-def is_link_lost(robot: Robot) -> Answer:
-    limit = robot.briefing.limits.silent
-    lost = robot.link.age(robot.now) > limit
-    return lost, f"{'no' if lost else 'an'} answer within {limit:g} s"
 
 
 @condition("Path blocked?")
@@ -46,22 +20,40 @@ def is_path_blocked(robot: Robot) -> Answer:
     return robot.now - robot.blocked_since >= _BLOCKED_FOR, "the LiDAR shows something on it"
 
 
+@condition("Off course?")
+def is_off_course(robot: Robot) -> Answer:
+    assert robot.senses.odometry
+    stray, limit = (
+        robot.held.course.stray(robot.pose),
+        robot.body.safety_margin + 3 * robot.senses.odometry.sigma,
+    )
+    robot.held.is_left |= stray > limit
+    return (
+        robot.held.is_left,
+        f"it is {'over' if robot.held.is_left else 'within'} {limit:.2f} m off its path",
+    )
+
+
+@action("Start again from here")
+def start_again_from_here(robot: Robot) -> Result:
+    if not robot.is_at_rest:
+        return RUNNING, "stopping"
+    leg = next_leg(robot) if robot.blocked_since is not None else None
+    robot.refused, robot.shuns = leg if leg and NO_CELL not in leg else None, leg[1] if leg else None
+    robot.take_ground_here()
+    return SUCCESS, "asking for another way"
+
+
+@condition("Link lost?")
+def is_link_lost(robot: Robot) -> Answer:
+    lost = robot.link.age(robot.now) > robot.limits.silent
+    return lost, f"{'no' if lost else 'an'} answer within {robot.limits.silent:g} s"
+
+
 @condition("In someone's way?")
 def is_in_the_way(robot: Robot) -> Answer:
     asked = bool(robot.link.orders and robot.link.orders.making_way)
     return asked, "part of a passing manoeuvre" if asked else "nobody is waiting"
-
-
-@action("Hold")
-def hold(robot: Robot) -> Result:
-    return RUNNING, "standing still"
-
-
-@action("Give back ground")
-def give_back_ground(robot: Robot) -> Result:
-    cells = [step.cell for step in robot.held.steps[:2]]
-    robot.take_ground_here((cells[0], cells[1]) if len(cells) == 2 and NO_CELL not in cells else None)
-    return SUCCESS, "asking for another way"
 
 
 @action("Follow path")
@@ -84,14 +76,25 @@ def idle(robot: Robot) -> Result:
     return RUNNING, "no work for it"
 
 
+def next_leg(robot: Robot) -> Leg | None:
+    steps = robot.held.steps
+    return (steps[0].cell, steps[1].cell) if len(steps) > 1 else None
+
+
 def stopping_distance(robot: Robot, speed: float) -> float:
     braking = 0.0 if robot.body.motion == "grid" else speed**2 / (1.8 * robot.body.max_accel)
     return braking + speed * TICK
 
 
+def room_along(robot: Robot, path: list[Point], spacing: float) -> float:
+    radius, position = _guarded_radius(robot), robot.pose[:2]
+    hits = robot.senses.hits_within((len(path) + 1) * spacing + radius, position)
+    return free_distance(hits, position, path, spacing, radius)
+
+
 def _drive(robot: Robot) -> str:
     course, room = robot.held.course, _room_ahead(robot)
-    robot.intent = Twist(*course.steer(robot.pose, room))
+    robot.intent = course.steer(robot.pose, room)
     if room > 0 or course.speed > 0:
         robot.blocked_since = None
         return "at the end of its released path" if course.finished else "driving its released path"
@@ -100,9 +103,13 @@ def _drive(robot: Robot) -> str:
 
 
 def _room_ahead(robot: Robot) -> float:
-    body, spacing = robot.body, robot.body.radius / 4
+    course, spacing = robot.held.course, robot.body.radius / 4
     reach = stopping_distance(robot, robot.held.top_speed) + spacing
-    radius = body.radius + _GUARDED_MARGIN * body.safety_margin
-    if robot.held.course.finished or not len(hits := robot.senses.hits_within(reach + radius + spacing)):
+    near = reach + _guarded_radius(robot) + spacing
+    if course.finished or not len(robot.senses.hits_within(near, robot.pose[:2])):
         return math.inf
-    return free_distance(hits, robot.pose[:2], robot.held.course.preview(reach, spacing), spacing, radius)
+    return room_along(robot, course.preview(reach, spacing), spacing)
+
+
+def _guarded_radius(robot: Robot) -> float:
+    return robot.body.radius + _GUARDED_MARGIN * robot.body.safety_margin

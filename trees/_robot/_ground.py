@@ -16,7 +16,10 @@ _COVER_WITHIN = 0.24  # cells from the waypoint
 class HeldGround:
     """It begins as the spot where the robot stands, and is replaced whole when given back."""
 
-    def __init__(self, body: Body, cell_size: float, pose: Pose, epoch: int) -> None:
+    def __init__(self, body: Body, cell_size: float, pose: Pose, epoch: int, coordinator: int | None) -> None:
+        self.coordinator = coordinator  # the boot of the one that releases it
+        self.given_back = False  # it lasts only while the robot brakes
+        self.is_left = False  # the robot has strayed from it
         self.epoch, self.origin = epoch, pose[:2]
         self.steps = [Step(NO_CELL, self.origin)]  # from the last one passed
         self.first = 0  # the number of steps[0]
@@ -42,7 +45,8 @@ class HeldGround:
         return self.steps[-1].cell
 
     def accept(self, release: Release) -> None:
-        if release.epoch == self.epoch and release.first <= self.last + 1:
+        self.given_back |= release.epoch == self.epoch and not release.steps
+        if release.epoch == self.epoch and release.first <= self.last + 1 and not self.given_back:
             for step in release.steps[self.last + 1 - release.first :]:
                 self.steps.append(step)
                 self.course.extend(step.point)

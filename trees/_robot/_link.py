@@ -6,7 +6,7 @@ import numpy as np
 
 from multicap_bt.hardware import Devices
 from multicap_bt.planners._layout import Ints
-from multicap_bt.planners._occupancy import LogOdds
+from multicap_bt.planners._occupancy import STALE, LogOdds, is_free
 from multicap_bt.planners._tiling import Bytes, Tiling
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
 from multicap_bt.trees._feeds import BadBatch, Feed
@@ -17,11 +17,14 @@ from multicap_bt.trees._post import Post
 class Link:
     def __init__(self, briefing: Briefing, name: str, devices: Devices, boot: int) -> None:
         layout = briefing.layout
-        self.post = Post(devices.radio, devices.clock, Orders, briefing.mission_id, name, boot, [COORDINATOR])
+        self.post: Post[Orders] = Post(
+            devices.radio, devices.clock, Orders, briefing.mission_id, name, boot, [COORDINATOR]
+        )
         self.pixels: LogOdds = np.zeros(layout.fine_shape, np.int8)
         self.tiling = Tiling.unknown(layout.rows, layout.cols)
         self.tiling_version = 0
         self.covered: set[int] = set()  # by this robot
+        self.unconfirmed: set[int] = set()  # covered, but the tiling may not show it yet
         self.orders: Orders | None = None
         self.round_trip = 0.0  # s; follows the recent worst
         self._start_feeds()
@@ -50,8 +53,9 @@ class Link:
         return self.orders is not before
 
     def cover(self, cell: int) -> None:
-        if cell not in self.covered:
+        if cell not in self.covered or (self.tiling.is_open(cell) and cell not in self.unconfirmed):
             self.covered.add(cell)
+            self.unconfirmed.add(cell)
             self.cell_feed.mark([cell])
 
     def _apply(self, orders: Orders) -> None:
@@ -66,12 +70,15 @@ class Link:
                 self.tiling_version += 1
         except BadBatch:
             self.post.dropped["malformed"] += 1
+        if self.cell_feed.is_drained:
+            self.unconfirmed.clear()
 
     def _start_feeds(self) -> None:
         """A new coordinator is sent everything that the robot knows."""
         self.pixel_feed = Feed(self._read_pixels, self.pixels.size)
         self.cell_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), len(self.tiling.symbols))
         if self.orders:
+            self.pixels[is_free(self.pixels)] = STALE  # a teammate may have stopped anywhere meanwhile
             self.pixel_feed.mark(np.flatnonzero(self.pixels))
             self.cell_feed.mark(sorted(self.covered))
 
@@ -80,6 +87,7 @@ class Link:
 
     def _is_sound(self, orders: Orders) -> bool:
         cells = [step.cell for step in orders.release.steps] if orders.release else []
+        cells.append(orders.go_to or 0)
         if orders.lease:
             cells += [*orders.lease.cells, orders.lease.exit or 0]
         return all(-1 <= cell < len(self.tiling.symbols) for cell in cells)

@@ -1,31 +1,29 @@
 """The leaves that run on every tick, before anything is decided."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
 
+from multicap_bt.planners._layout import Floats
 from multicap_bt.planners._occupancy import integrate
 from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._robot._state import Robot, Work
 
-
-@action("Read sensors")
-def read_sensors(robot: Robot) -> Result:
-    robot.senses.read()
-    robot.trouble = robot.senses.trouble(robot.now)
-    if not robot.ground and not robot.trouble:
-        robot.take_ground_here()
-    return SUCCESS, robot.trouble or "all fresh"
+_PROMPT = 0.25  # s; a teammate cannot outrun the ground in orders this fresh
 
 
 @action("Read orders")
 def read_orders(robot: Robot) -> Result:
+    coordinator = robot.link.coordinator
     if not robot.link.receive(robot.now):
         return SUCCESS, "none new"
     orders = robot.link.orders
     assert orders
-    if orders.release and robot.ground:
+    if coordinator != robot.link.coordinator:  # lease ids start again
+        robot.work, robot.finished = None, 0
+    if orders.release and robot.ground and robot.ground.coordinator == robot.link.coordinator:
         robot.ground.accept(orders.release)
     if not orders.lease or orders.lease.id == robot.finished:
         robot.work = None
@@ -36,13 +34,23 @@ def read_orders(robot: Robot) -> Result:
     return SUCCESS, f"the mission is {orders.phase}"
 
 
+@action("Read sensors")
+def read_sensors(robot: Robot) -> Result:
+    robot.senses.read(robot.now, robot.link.pixels)
+    return SUCCESS, ", ".join(robot.senses.troubles.values()) or "all fresh"
+
+
 @action("Update map")
 def update_map(robot: Robot) -> Result:
     senses, orders, layout = robot.senses, robot.link.orders, robot.briefing.layout
-    if robot.trouble or not senses.scan or not senses.is_scan_new:
+    if senses.troubles or not senses.scan or not senses.is_scan_new:
         return SUCCESS, "no scan to add"
-    if not orders or orders.phase == "ready" or robot.link.age(robot.now) > robot.briefing.limits.silent:
+    age = robot.link.age(robot.now)
+    if not orders or orders.phase == "ready" or age > robot.limits.silent:
         return SUCCESS, "not mapping: teammates could be taken for walls"
+    if not orders.release or not robot.ground or robot.ground.given_back:
+        return SUCCESS, "not mapping: to its teammates it is an obstacle"
+    speed = max(member.body.max_speed for member in robot.briefing.team) if age > _PROMPT else 0.0
     changed = integrate(
         robot.link.pixels,
         layout.resolution,
@@ -51,7 +59,7 @@ def update_map(robot: Robot) -> Result:
         senses.scan.ranges,
         min(senses.scan.range_max, robot.body.lidar_range),
         layout.cell_size + robot.body.clearance(layout.cell_size) + layout.resolution,
-        _teammate_legs(orders),
+        _teammate_legs(orders, speed * (age - _PROMPT)),
     )
     robot.link.pixel_feed.mark(changed)
     return SUCCESS, "scan added"
@@ -59,18 +67,29 @@ def update_map(robot: Robot) -> Result:
 
 @action("Mark covered")
 def mark_covered(robot: Robot) -> Result:
-    if robot.trouble:
+    if not robot.ground:
+        return SUCCESS, "it holds no ground"
+    cells, first = robot.ground.advance(robot.pose), len(robot.link.covered)
+    if robot.senses.troubles or not robot.tool_on:
         return SUCCESS, "claiming nothing"
-    for cell in robot.held.advance(robot.pose):
-        if robot.tool_on:
-            robot.link.cover(cell)
+    for cell in cells:
+        robot.link.cover(cell)
+    if (
+        len(robot.link.covered) > first
+        and robot.failure
+        and robot.now - robot.failure.time > robot.limits.retry
+    ):
+        robot.failure = None
+    if robot.stall and math.dist(robot.stall.place, robot.pose[:2]) > 2 * robot.body.radius:
+        robot.stall = None
     return SUCCESS, f"{len(robot.link.covered)} cells so far"
 
 
-def _teammate_legs(orders: Orders) -> np.ndarray:
-    legs = [
-        (*a.point, *b.point, teammate.radius)
-        for teammate in orders.teammates
-        for a, b in pairwise([*teammate.steps, teammate.steps[-1]])
-    ]
+def _teammate_legs(orders: Orders, beyond: float) -> Floats:
+    """Where teammates may be: on their ground or, if they are moving, up to `beyond` past its end."""
+    legs = []
+    for mate in orders.teammates:
+        legs += [(*a.point, *b.point, mate.radius) for a, b in pairwise(mate.steps)]
+        end = mate.steps[-1].point
+        legs.append((*end, *end, mate.radius + (beyond if len(mate.steps) > 1 else 0.0)))
     return np.array(legs, float).reshape(-1, 5)

@@ -1,15 +1,22 @@
 """Everything that one robot knows. Behaviours read and write it; nothing else is shared."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from multicap_bt.hardware import Devices, Twist
+from multicap_bt.hardware import Devices
+from multicap_bt.planners._chassis import STILL, Velocity
 from multicap_bt.planners._curves import Pose
-from multicap_bt.trees._briefing import Briefing
+from multicap_bt.planners._layout import Point
+from multicap_bt.trees._briefing import TICK, Briefing
 from multicap_bt.trees._jobs import Job, Jobs
-from multicap_bt.trees._messages import Lease, Request
+from multicap_bt.trees._messages import MAX_ROUTE, Duty, Lease, Request
+from multicap_bt.trees._nodes import describe
 from multicap_bt.trees._robot._ground import HeldGround
 from multicap_bt.trees._robot._link import Link
 from multicap_bt.trees._robot._senses import Senses
+
+Leg = tuple[int, int]
 
 
 @dataclass
@@ -22,41 +29,107 @@ class Work:
     order: list[int] = field(default_factory=list)  # the TSP's
     ordering: Job[list[int]] | None = None
     ordered: set[int] = field(default_factory=set)  # the cells that the TSP was given
-    request: Request | None = None
-    planned_for: object = None  # what `request` was planned from
+
+
+@dataclass
+class Stall:
+    """From when the drive stalls until the robot has got away from that place."""
+
+    place: Point
+    tries: int = 0
+    backing_since: float | None = None
+    back_off: Velocity = STILL
+    rest_until: float = -math.inf
+
+
+@dataclass
+class Failure:
+    """From when a behaviour raises until the robot covers something again."""
+
+    detail: str
+    time: float
+    count: int
+
+
+@dataclass
+class Charge:
+    is_low: bool = False  # from when it turns for its dock until it is full
+    way_to_dock: float | None = None  # m from the end of its path; None if it has no dock or no way there
+    measured_for: object = None
+    fruitless_trips: int = 0
+    covered_before: int = -1  # how many cells it had covered when it last turned for its dock
 
 
 class Robot:
     def __init__(self, briefing: Briefing, name: str, devices: Devices, jobs: Jobs, boot: int) -> None:
         self.briefing, self.name, self.devices, self.jobs = briefing, name, devices, jobs
-        self.body = briefing.member(name).body
+        self.member = briefing.member(name)
+        self.body, self.limits = self.member.body, briefing.limits
         self.link = Link(briefing, name, devices, boot)
-        self.senses = Senses(devices, briefing.layout.frame)
-        self.now = 0.0
-        self.trouble: str | None = "starting"  # why its senses cannot be trusted
-        self.ground: HeldGround | None = None  # from its first pose on
-        self.refused: tuple[int, int] | None = None
+        self.senses = Senses(devices, briefing.layout, self.body)
+        self.now = self.booted_at = self.drove_at = devices.clock.now()
+        self.ground: HeldGround | None = None
+        self.epoch = 0
+        self.shuns: int | None = None
+        self.refused: Leg | None = None
+        self.stalled_on: set[Leg] = set()
         self.blocked_since: float | None = None
         self.work: Work | None = None
         self.finished = 0  # lease id
-        # Leaves only set an intent, and one command goes out after the tick. No intent means stop.
-        self.intent: Twist | None = None
+        self.plan: tuple[object, Request] | None = None  # the last route, and what it was planned from
+        self.stall: Stall | None = None
+        self.failure: Failure | None = None
+        self.charge = Charge()
+        self.parking: int | None = None  # the cell that it is going to park in
+        self.is_parked = False
+        self.duty: Duty = "working"
         self.tool_on = False
+        self.sent = STILL  # the last drive command
+        # Leaves only set these, and they go out once after the tick. No intent means stop.
+        self.intent: Velocity | None = None
+        self.request: Request | None = None
+        self.cut = False  # command zero at once, instead of braking along the path
 
     @property
     def pose(self) -> Pose:
-        assert self.senses.pose, "branches that need a pose come after the check of the devices"
-        return self.senses.pose
+        assert self.senses.odometry, "branches that need a pose come after the check of the devices"
+        return self.senses.odometry.pose
 
     @property
     def held(self) -> HeldGround:
-        assert self.ground, "branches that need ground come after the check of the devices"
+        assert self.ground, "branches that need ground come after the one that takes it"
         return self.ground
 
-    def take_ground_here(self, refused: tuple[int, int] | None = None) -> None:
-        """Give back everything but the spot on which it stands."""
-        epoch = self.ground.epoch + 1 if self.ground else 0
-        self.ground = HeldGround(self.body, self.briefing.layout.cell_size, self.pose, epoch)
-        self.refused, self.blocked_since = refused, None
-        if self.work:
-            self.work.request = self.work.planned_for = None
+    @property
+    def is_at_rest(self) -> bool:
+        """After a restart, it may still be braking from whatever it was doing before."""
+        braking = 0.0 if self.body.motion == "grid" else self.body.max_speed / self.body.max_accel
+        odometry = self.senses.odometry
+        return self.now - self.booted_at >= braking and (not odometry or odometry.still_for > 1.5 * TICK)
+
+    def take_ground_here(self) -> None:
+        """Hold nothing but the spot on which it stands."""
+        self.epoch += 1
+        cell_size = self.briefing.layout.cell_size
+        self.ground = HeldGround(self.body, cell_size, self.pose, self.epoch, self.link.coordinator)
+        self.blocked_since, self.plan, self.drove_at = None, None, self.now
+
+    def give_back(self) -> None:
+        """Give up its work at once, and its ground as soon as it has stopped."""
+        self.work = None
+        if self.ground:
+            self.ground.given_back = True
+
+    def ask(self, lease: int, purpose: object, plan: Callable[[], list[int]]) -> None:
+        """Ask for a route, planning it again only when something that it rests on has changed."""
+        after = self.held.last
+        basis = lease, purpose, after, self.link.tiling_version
+        if not self.plan or basis != self.plan[0]:
+            self.plan = basis, Request(lease, after, plan()[:MAX_ROUTE])
+        self.request = self.plan[1]
+
+    def fail(self, error: Exception) -> None:
+        count = self.failure.count if self.failure else 0
+        is_new = not self.failure or self.now - self.failure.time >= self.limits.retry
+        self.failure = Failure(describe(error), self.now, count + is_new)
+        self.intent = self.request = None

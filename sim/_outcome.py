@@ -1,0 +1,74 @@
+"""Taking stock when a rehearsal ends."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from multicap_bt.planners._layout import Floats
+from multicap_bt.sim._obstacles import Obstacles
+from multicap_bt.sim._physics import Arena
+from multicap_bt.sim._scenario import Record
+from multicap_bt.sim._schedule import Schedule
+from multicap_bt.sim._script import Kind
+from multicap_bt.sim._stations import CoordinatorStation, RobotStation
+from multicap_bt.trees._briefing import TICK
+from multicap_bt.trees._coordinator._progress import cells_left
+from multicap_bt.trees._coordinator._state import Coordinator
+
+_DISABLING: tuple[Kind, ...] = (
+    "radio_loss",
+    "lidar_loss",
+    "imu_loss",
+    "pose_jump",
+    "drive_stuck",
+    "emergency_stop",
+)
+
+
+def make_record(
+    poses: Floats,
+    coordinator: CoordinatorStation,
+    robots: Mapping[str, RobotStation],
+    arena: Arena,
+    things: Obstacles,
+    schedule: Schedule,
+) -> Record:
+    fleet, times = coordinator.runner.fleet, np.round(np.arange(len(poses)) * TICK, 6)
+    survey, shape = fleet.survey, (fleet.briefing.layout.rows, fleet.briefing.layout.cols)
+    reached = fleet.cells_of(fleet.graph.reachable(np.flatnonzero(survey.covered)))
+    # What went away after the robots began their last look round was still there for all they could know.
+    looked_from = times[-1] if fleet.recheck.began_at is None else fleet.recheck.began_at
+    obstacles, final_free = things.standing_since(looked_from)
+    out_of_work, immobile = _casualties(fleet, robots, schedule)
+    return Record(
+        outcome=fleet.mission.state,
+        reason=fleet.reason,
+        times=times,
+        poses=poses,
+        contacts=tuple(arena.contacts),
+        subareas=np.where(reached, fleet.graph.node_of, -1).reshape(shape),
+        claimed=survey.covered.reshape(shape).copy(),
+        left={reason: cells.reshape(shape) for reason, cells in cells_left(fleet).items() if cells.any()},
+        incidents=tuple(fleet.log.incidents),
+        dropped=dict(sum((robot.dropped for robot in robots.values()), coordinator.dropped)),
+        out_of_work=out_of_work,
+        immobile=immobile,
+        obstacles=obstacles,
+        final_free=final_free,
+        final_forbidden=None if survey.forbidden is fleet.briefing.forbidden else survey.forbidden,
+    )
+
+
+def _casualties(
+    fleet: Coordinator, robots: Mapping[str, RobotStation], schedule: Schedule
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Judged by the faults and the operator's word, so a robot that quits by mistake is not excused."""
+    out_of_work, immobile = [], []
+    for name, station in robots.items():
+        peer, robot = fleet.peers[name], station.runner.robot
+        broken = not station.is_up or any(schedule.on(kind, name) for kind in _DISABLING)
+        if broken or peer.stopped or peer.is_retired or (robot.failure and not robot.ground):
+            immobile.append(name)
+        if name in immobile or robot.duty == "parked":
+            out_of_work.append(name)
+    return tuple(out_of_work), tuple(immobile)

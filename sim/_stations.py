@@ -1,0 +1,103 @@
+"""The simulated robots and coordinator as machines that can die and start again."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from multicap_bt.planners._chassis import STILL
+from multicap_bt.sim._computing import Bug, SimClock, SimJobs, SimJournal
+from multicap_bt.sim._devices import Bench, SimBattery, robot_devices
+from multicap_bt.sim._radio import SimRadio
+from multicap_bt.sim._scenario import Scenario
+from multicap_bt.sim._schedule import Schedule
+from multicap_bt.trees import BehaviourFactory
+from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._robot._runner import RobotRunner
+
+
+class RobotStation:
+    """When its computer stops, its base is told to stop at once."""
+
+    def __init__(
+        self, scenario: Scenario, bench: Bench, radio: SimRadio, behaviours: Sequence[BehaviourFactory]
+    ) -> None:
+        self._briefing, self._bench, self._radio, self._behaviours = (
+            scenario.briefing,
+            bench,
+            radio,
+            [*behaviours],
+        )
+        if any(fault.kind == "behaviour_error" for fault in scenario.faults):
+            self._behaviours.insert(0, partial(Bug, schedule=bench.schedule))
+        self.battery = SimBattery(bench, scenario.briefing.layout.cell_size)
+        self.is_up, self._boots = True, 0
+        self._dropped: Counter[str] = Counter()
+        self.runner = self._boot()
+
+    @property
+    def dropped(self) -> Counter[str]:
+        return self._dropped + self.runner.robot.link.post.dropped
+
+    def tick(self) -> None:
+        schedule, name = self._bench.schedule, self._bench.member.name
+        self.battery.step()
+        was_up = self.is_up
+        self.is_up = self.battery.level > 0 and not (
+            schedule.on("robot_dead", name) or schedule.on("robot_restart", name)
+        )
+        if not self.is_up:
+            self._bench.chassis.command = STILL
+            self._radio.receive()
+            return
+        if not was_up:
+            self._dropped, self.runner = self.dropped, self._boot()
+        self.runner.tick()
+
+    def _boot(self) -> RobotRunner:
+        bench, name = self._bench, self._bench.member.name
+        self._boots += 1
+        devices, jobs = (
+            robot_devices(bench, self._radio, self.battery),
+            SimJobs(bench.clock, bench.schedule, name),
+        )
+        return RobotRunner(self._briefing, name, devices, jobs, self._boots, self._behaviours)
+
+
+class CoordinatorStation:
+    """Its journal is a file if it is going to need one, and otherwise stays in memory."""
+
+    def __init__(self, scenario: Scenario, clock: SimClock, schedule: Schedule, radio: SimRadio) -> None:
+        self._briefing, self._clock, self._schedule, self._radio = scenario.briefing, clock, schedule, radio
+        restarts = any(fault.kind == "coordinator_restart" for fault in scenario.faults)
+        self._disk = TemporaryDirectory(prefix="multicap-") if restarts else None
+        self.is_up, self._boots = True, 0
+        self._dropped: Counter[str] = Counter()
+        self.runner = self._boot()
+
+    @property
+    def dropped(self) -> Counter[str]:
+        return self._dropped + self.runner.fleet.post.dropped
+
+    def tick(self) -> None:
+        was_up, self.is_up = self.is_up, not self._schedule.all("coordinator_restart")
+        if not self.is_up:
+            self._radio.receive()
+            return
+        if not was_up:
+            self.runner.fleet.journal.close()
+            self._dropped, self.runner = self.dropped, self._boot()
+        self.runner.tick()
+
+    def close(self) -> None:
+        self.runner.fleet.journal.close()
+        if self._disk:
+            self._disk.cleanup()
+
+    def _boot(self) -> CoordinatorRunner:
+        self._boots += 1
+        path = Path(self._disk.name, "journal.sqlite") if self._disk else None
+        journal = SimJournal(path, self._briefing.mission_id, self._schedule)
+        jobs = SimJobs(self._clock, self._schedule, None)
+        return CoordinatorRunner(self._briefing, self._radio, self._clock, jobs, journal, self._boots)

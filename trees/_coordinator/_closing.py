@@ -1,0 +1,176 @@
+"""The leaves that run when no work is within reach: look again, wait, go home."""
+
+import math
+
+import numpy as np
+
+from multicap_bt.planners._errands import cell_for
+from multicap_bt.planners._layout import Bools, Point
+from multicap_bt.planners._paths import shortest_path
+from multicap_bt.planners._recheck import Look, blocks_floor, is_seen_from, looks_at, looks_at_walls
+from multicap_bt.planners._subareas import State
+from multicap_bt.planners._tiling import COVERED
+from multicap_bt.trees._coordinator._state import Coordinator, Peer
+from multicap_bt.trees._coordinator._watch import ANCHOR_WITHIN
+from multicap_bt.trees._nodes import FAILURE, SUCCESS, Answer, Result, action, condition
+
+TURN_ALLOWANCE = 3.0  # s a cell, on top of driving through it, in the slowest trip
+_CHECK_EVERY = 0.5  # s
+_SIGHTINGS = 2  # so that there were enough scans to wear an obstacle away
+_GRACE = 1.5  # s for what a look found to arrive
+
+
+@action("Tick off looks")
+def tick_off_looks(fleet: Coordinator) -> Result:
+    recheck, survey = fleet.recheck, fleet.survey
+    if not recheck.pending or fleet.now - recheck.checked_at < _CHECK_EVERY:
+        return SUCCESS, f"{len(recheck.pending)} to go"
+    recheck.checked_at, waiting = fleet.now, {look.viewpoint for look in recheck.pending}
+    eyes = [
+        (d.position, _sight(fleet, fleet.peers[n])) for n, d in fleet.traffic.drivers.items() if d.responsive
+    ]
+    for look in list(recheck.pending):
+        recheck.pending[look] += any(is_seen_from(survey, look, place, sight) for place, sight in eyes)
+        if recheck.pending[look] >= _SIGHTINGS or survey.tiling.symbols[look.viewpoint] == COVERED:
+            del recheck.pending[look]
+            recheck.closed_at = fleet.progressed_at = fleet.worked
+    survey.cover(np.array(sorted(waiting - {look.viewpoint for look in recheck.pending}), np.int64))
+    return SUCCESS, f"{len(recheck.pending)} to go"
+
+
+@condition("Nothing left within reach?")
+def is_nothing_left(fleet: Coordinator) -> Answer:
+    count = len(fleet.open_subareas())
+    if count:
+        fleet.home_by = None
+    return count == 0, f"{count} open subareas"
+
+
+@condition("Still settling?")
+def is_settling(fleet: Coordinator) -> Answer:
+    for name, peer in fleet.peers.items():
+        if peer.adrift_since is not None and fleet.worked - peer.adrift_since < ANCHOR_WITHIN:
+            return True, f"{name} is not on a waypoint yet"
+    looking = fleet.worked - fleet.recheck.closed_at < _GRACE or bool(fleet.zones)
+    return looking, "the map may be about to change" if looking else "the map is settled"
+
+
+@action("Look again")
+def look_again(fleet: Coordinator) -> Result:
+    """Reopen the cells from which doubtful obstacles can be seen, so that the tours take them in."""
+    recheck, survey, covered = fleet.recheck, fleet.survey, int(fleet.survey.covered.sum())
+    is_due = fleet.worked - recheck.round_at >= fleet.limits.retry and _has_patience(fleet, fleet.covered_at)
+    if not fleet.workers() or (covered == recheck.covered_then and not is_due):
+        return FAILURE, "nothing new to look at"
+    reach, mended = fleet.cells_of(fleet.graph.reachable(fleet.workers().values())), survey.has_cuts
+    looks: set[Look] = set(looks_at(survey, reach, survey.appeared))
+    if fleet.briefing.recheck != "appeared":
+        looks.update(looks_at_walls(survey, reach, every_wall=fleet.briefing.recheck == "all"))
+    looks = (looks - recheck.done) | set(looks_at(survey, reach, _blocking_obstacles(fleet)))
+    survey.mend_cuts()
+    survey.reopen(sorted({look.viewpoint for look in looks}))
+    recheck.pending |= dict.fromkeys(sorted(looks), 0)
+    recheck.done |= looks
+    recheck.covered_then, recheck.round_at = covered, fleet.worked
+    if recheck.began_at is None:
+        recheck.began_at = fleet.elapsed
+    return SUCCESS if looks or mended else FAILURE, f"{len(looks)} obstacles to look at"
+
+
+@condition("Worth waiting?")
+def is_worth_waiting(fleet: Coordinator) -> Answer:
+    cut_off = _cut_off(fleet)
+    for name, peer in fleet.peers.items():
+        may_return = name not in fleet.workers() and not peer.is_retired and peer.out_since is not None
+        if may_return and _has_patience(fleet, peer.out_since or 0.0) and _is_missed(fleet, peer, cut_off):
+            return True, f"{name} may come back"
+    is_patient = fleet.workers() and _has_patience(fleet, fleet.covered_at)
+    if is_patient and (_blocking_obstacles(fleet) or (fleet.survey.has_cuts and cut_off.any())):
+        return True, "an obstacle may move"
+    return False, "nothing that blocks floor is likely to move"
+
+
+@condition("Robots to bring home?")
+def is_anyone_away(fleet: Coordinator) -> Answer:
+    if not fleet.briefing.return_home:
+        return False, "return_home is off"
+    away = robots_away(fleet)
+    if away and fleet.home_by is None:
+        slowest = min(peer.member.body.max_speed for peer in fleet.peers.values())
+        step = fleet.briefing.layout.cell_size / slowest + TURN_ALLOWANCE
+        fleet.home_by = fleet.worked + fleet.limits.wait + max(map(len, away.values())) * step
+    return bool(away) and fleet.worked < (fleet.home_by or 0.0), f"away: {', '.join(away) or 'nobody'}"
+
+
+@action("Send them home")
+def send_home(fleet: Coordinator) -> Result:
+    for name, path in robots_away(fleet).items():
+        fleet.peers[name].go_to = path[-1]
+    fleet.progressed_at = fleet.moved_at = fleet.worked  # this has a deadline of its own
+    return SUCCESS, "to their starts"
+
+
+def robots_away(fleet: Coordinator) -> dict[str, list[int]]:
+    """The way home of each working robot that has one and is not there."""
+    layout, tiling, away = fleet.briefing.layout, fleet.survey.tiling, {}
+    for name, anchor in fleet.workers().items():
+        peer = fleet.peers[name]
+        home = cell_for(tiling, layout, layout.frame.local_pose(*peer.member.start)[:2])
+        path = shortest_path(tiling, anchor, [] if home is None else [home])
+        if (
+            path
+            and peer.lifecycle.state == "active"
+            and len(path) + len(fleet.traffic.drivers[name].steps) > 2
+        ):
+            away[name] = path
+    return away
+
+
+def is_floor_left(fleet: Coordinator) -> bool:
+    return bool(_cut_off(fleet).any()) or not fleet.survey.covered.any()
+
+
+def _has_patience(fleet: Coordinator, since: float) -> bool:
+    return fleet.worked - since < fleet.limits.wait
+
+
+def _cut_off(fleet: Coordinator) -> Bools:
+    """The cells out of the workers' reach that are joined to floor which may be uncovered."""
+    basis = fleet.version, list(fleet.workers().values())
+    if basis != fleet.cut_off[0]:
+        reach = {node.id for node in fleet.graph.reachable(basis[1])}
+        beyond = [
+            n.centre for n in fleet.graph.nodes.values() if n.id not in reach and n.state is not State.CLOSED
+        ]
+        fleet.cut_off = basis, fleet.cells_of(fleet.graph.reachable(beyond))
+    return fleet.cut_off[1]
+
+
+def _is_missed(fleet: Coordinator, peer: Peer, cut_off: Bools) -> bool:
+    """Whether a robot that is out stands on, in front of or among floor that nobody else can cover."""
+    driver = fleet.traffic.drivers.get(peer.member.name)
+    ground = driver.ground if driver else peer.last_ground
+    if not ground:
+        return bool(cut_off.any()) or bool(_blocking_obstacles(fleet))
+    return any(blocks_floor(fleet.survey, point, cut_off) for point in ground.points)
+
+
+def _blocking_obstacles(fleet: Coordinator) -> list[int]:
+    """Pixels of things that appeared, other than robots, and keep floor from being covered."""
+    survey, cut_off = fleet.survey, _cut_off(fleet)
+    robots = [peer.last_ground for peer in fleet.peers.values() if peer.last_ground]
+    verdicts: dict[int, bool] = {}
+
+    def blocks(point: Point) -> bool:
+        cell = survey.layout.cell_at(point)
+        if cell not in verdicts:
+            verdicts[cell] = blocks_floor(survey, point, cut_off)
+        return verdicts[cell] and not any(robot.touches(point, survey.layout.resolution) for robot in robots)
+
+    return [pixel for pixel in survey.appeared if blocks(survey.pixel_centre(pixel))]
+
+
+def _sight(fleet: Coordinator, peer: Peer) -> float:
+    """The range within which a robot's beams pass through every pixel."""
+    body = peer.member.body
+    return min(0.7 * body.lidar_range, fleet.briefing.layout.resolution * body.lidar_beams / math.tau)

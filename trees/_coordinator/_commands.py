@@ -1,0 +1,141 @@
+"""The leaves that carry out the operator's commands."""
+
+import math
+
+import msgspec
+import numpy as np
+import shapely
+
+from multicap_bt.planners._paths import Targets
+from multicap_bt.planners._regions import pixels_in
+from multicap_bt.planners._tiling import OBSTACLE, UNKNOWN
+from multicap_bt.trees._coordinator._state import Coordinator, Zone
+from multicap_bt.trees._lifecycles import ENDED
+from multicap_bt.trees._messages import Command, Receipt
+from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
+
+_LEAVE_WITHIN = 60.0  # s; a robot still in a new zone by then stands where it is
+
+
+@action("Obey the operator")
+def obey_operator(fleet: Coordinator) -> Result:
+    commands, fleet.inbox = fleet.inbox, []
+    for command in commands:
+        key = command.header.boot, command.id
+        if key not in fleet.obeyed:
+            refusal = fleet.obeyed[key] = _refusal(fleet, command)
+            if not refusal:
+                carry_out(fleet, command)
+                fleet.last_command += 1
+                fleet.unsaved.commands[fleet.last_command] = msgspec.json.encode(command)
+                fleet.log.note(
+                    "command", command.robot, fleet.elapsed, f"{command.verb} {command.robot or ''}".strip()
+                )
+        fleet.receipts.append(
+            Receipt(header=fleet.post.header(), answers=key[0], id=key[1], refusal=fleet.obeyed[key])
+        )
+    return SUCCESS, f"{len(fleet.obeyed)} commands so far"
+
+
+@condition("Paused or stopped?")
+def is_held(fleet: Coordinator) -> Answer:
+    mission = fleet.mission
+    if mission.state == "stopped" and not fleet.stopped:
+        mission.release()
+    if mission.state == "paused" and not fleet.paused:
+        mission.resume()
+    if mission.state != "stopped" and fleet.stopped:
+        mission.stop()
+    if mission.state == "running" and fleet.paused:
+        mission.pause()
+    if mission.state != "running":
+        return True, f"the mission is {mission.state}"
+    return awaits_release(fleet), "the mission is running"
+
+
+@action("Hold the fleet")
+def hold_fleet(fleet: Coordinator) -> Result:
+    fleet.worked -= fleet.tick_length
+    return SUCCESS, "releasing nothing"
+
+
+@action("Clear new keep-out zones")
+def clear_zones(fleet: Coordinator) -> Result:
+    """A zone closes to newcomers at once, and becomes an obstacle when the last robot has left it."""
+    survey, drivers = fleet.survey, fleet.traffic.drivers
+    for peer in fleet.peers.values():
+        peer.go_to = None
+    for zone in list(fleet.zones):
+        grounds = {name: [step.point for step in driver.steps] for name, driver in drivers.items()}
+        near = [n for n, points in grounds.items() if _gap(points, zone) < survey.clearance]
+        if not near or fleet.worked - zone.since > _LEAVE_WITHIN:
+            survey.forbid(pixels_in(survey.layout, zone.shape))
+            fleet.zones.remove(zone)
+    fleet.traffic.closed = closed = {cell for zone in fleet.zones for cell in zone.cells}
+    for name in drivers if closed else ():
+        if (anchor := fleet.anchor(name)) in closed and anchor is not None:
+            free = np.flatnonzero(~np.isin(survey.tiling.symbols, (OBSTACLE, UNKNOWN))).tolist()
+            way_out = Targets(survey.tiling, [cell for cell in free if cell not in closed]).nearest(anchor)
+            fleet.peers[name].go_to = way_out[0] if way_out else None
+    return SUCCESS, f"{len(fleet.zones)} still to be left"
+
+
+def awaits_release(fleet: Coordinator) -> bool:
+    """Whether no robot can work, and some could if a person released its stop."""
+    stopped = {
+        name
+        for name, peer in fleet.peers.items()
+        if peer.lifecycle.state in ("active", "charging")
+        and peer.connection
+        and (peer.stopped or any(t.code == "emergency_stop" for t in peer.connection.report.troubles))
+    }
+    if not stopped:
+        return False
+    rejoining = any(
+        peer.adrift_since is not None for name, peer in fleet.peers.items() if name not in stopped
+    )
+    return stopped.issuperset(fleet.workers()) and not rejoining
+
+
+def carry_out(fleet: Coordinator, command: Command) -> None:
+    verb, peer = command.verb, fleet.peers.get(command.robot or "")
+    if verb in ("pause", "resume"):
+        fleet.paused = verb == "pause"
+    elif verb in ("stop", "release") and peer:
+        peer.stopped = verb == "stop"
+    elif verb in ("stop", "release"):
+        fleet.stopped = verb == "stop"
+    elif verb == "abort":
+        fleet.reason = "The operator aborted the mission."
+        fleet.mission.abort()
+    elif verb == "keep_out":
+        fleet.zones.append(_zone(fleet, command))
+    elif verb == "retire" and peer and not peer.is_retired:
+        peer.lifecycle.retire()
+    elif verb == "add" and peer and peer.is_retired:
+        peer.lifecycle.enlist()
+        peer.out_since = fleet.worked
+
+
+def _refusal(fleet: Coordinator, command: Command) -> str | None:
+    if fleet.mission.state in ENDED:
+        return f"The mission is already {fleet.mission.state}."
+    if (command.robot is not None or command.verb in ("retire", "add")) and command.robot not in fleet.peers:
+        return f"Name one of the mission's robots: {', '.join(fleet.peers)}."
+    if command.verb == "keep_out" and not (len(command.zone) >= 3 and shapely.Polygon(command.zone).is_valid):
+        return "A zone needs at least three corners, and must not cross itself."
+    return None
+
+
+def _zone(fleet: Coordinator, command: Command) -> Zone:
+    layout = fleet.survey.layout
+    shape = shapely.Polygon(layout.frame.to_local(command.zone))
+    row, col = np.divmod(np.arange(layout.cell_count), layout.cols)
+    # Wide enough that no leg between two cells outside it comes near the zone.
+    near = shape.buffer(fleet.survey.clearance + layout.cell_size / math.sqrt(2))
+    inside = shapely.contains_xy(near, (col + 0.5) * layout.cell_size, (row + 0.5) * layout.cell_size)
+    return Zone(shape, set(np.flatnonzero(inside).tolist()), fleet.worked)
+
+
+def _gap(points: list[tuple[float, float]], zone: Zone) -> float:
+    return shapely.LineString([*points, points[-1]]).distance(zone.shape)

@@ -1,0 +1,118 @@
+"""The coordinator's progress on disk, in SQLite."""
+
+import sqlite3
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"MCAB", "big")
+_SHELVES = ("notes", "commands", "incidents", "chunks")
+
+
+class JournalError(Exception):
+    """The journal cannot be opened or written. The message names the cause."""
+
+
+@dataclass
+class Entries:
+    """Covered cells, and shelves of bytes by number. A later entry replaces one of the same number."""
+
+    covered: set[int] = field(default_factory=set)
+    notes: dict[int, bytes] = field(default_factory=dict)
+    commands: dict[int, bytes] = field(default_factory=dict)
+    incidents: dict[int, bytes] = field(default_factory=dict)
+    chunks: dict[int, bytes] = field(default_factory=dict)  # of the fine map
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+
+class Journal:
+    """A save is all or nothing, and outlives a killed process. It does not wait for the disk itself."""
+
+    def __init__(self, path: Path | None, mission_id: str) -> None:
+        """With no path it lasts only as long as this object."""
+        self._name = path or "journal"
+        try:
+            self._database = sqlite3.connect(path or ":memory:", timeout=0.0, isolation_level=None)
+        except sqlite3.Error as error:
+            raise JournalError(
+                f"{self._name}: cannot open the journal ({error}). Check its folder."
+            ) from error
+        try:
+            self._prepare(mission_id)
+        except sqlite3.Error as error:
+            self.close()
+            mend = "Stop the other coordinator." if "locked" in str(error) else "Name another file."
+            raise JournalError(f"{self._name}: cannot open the journal ({error}). {mend}") from error
+        except JournalError:
+            self.close()
+            raise
+
+    def load(self) -> Entries:
+        try:
+            shelves = {
+                shelf: {key: zlib.decompress(data) for key, data in self._rows(f"{shelf} ORDER BY id")}
+                for shelf in _SHELVES
+            }
+            return Entries({cell for (cell,) in self._rows("covered")}, **shelves)
+        except (sqlite3.Error, zlib.error) as error:
+            raise JournalError(
+                f"{self._name}: the journal is damaged ({error}). Name another file."
+            ) from error
+
+    def save(self, entries: Entries) -> None:
+        try:
+            with self._database:
+                self._database.execute("BEGIN")
+                cells = [(cell,) for cell in entries.covered]
+                self._database.executemany("INSERT OR IGNORE INTO covered VALUES (?)", cells)
+                for shelf in _SHELVES:
+                    self._shelve(shelf, getattr(entries, shelf))
+        except sqlite3.Error as error:
+            raise JournalError(str(error)) from error
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _rows(self, source: str) -> Iterable[sqlite3.Row]:
+        return self._database.execute(f"SELECT * FROM {source}")
+
+    def _shelve(self, shelf: str, entries: Mapping[int, bytes]) -> None:
+        if entries:
+            rows = [(key, zlib.compress(data, 1)) for key, data in entries.items()]
+            self._database.executemany(f"INSERT OR REPLACE INTO {shelf} VALUES (?, ?)", rows)
+
+    def _prepare(self, mission_id: str) -> None:
+        run = self._database.execute
+        run("PRAGMA locking_mode = EXCLUSIVE")  # two coordinators must never share a mission
+        if run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+            self._check(mission_id)
+        run("PRAGMA journal_mode = WAL")
+        run("PRAGMA synchronous = NORMAL")
+        with self._database:
+            run("BEGIN EXCLUSIVE")
+            if not run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+                run(f"PRAGMA application_id = {_APPLICATION}")
+                run(f"PRAGMA user_version = {FORMAT}")
+                run("CREATE TABLE mission (id TEXT)")
+                run("INSERT INTO mission VALUES (?)", (mission_id,))
+                run("CREATE TABLE covered (cell INTEGER PRIMARY KEY)")
+                for shelf in _SHELVES:
+                    run(f"CREATE TABLE {shelf} (id INTEGER PRIMARY KEY, data BLOB)")
+
+    def _check(self, mission_id: str) -> None:
+        run = self._database.execute
+        if run("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+            raise JournalError(f"{self._name}: this is not a journal. Name another file.")
+        if (found := run("PRAGMA user_version").fetchone()[0]) > FORMAT:
+            raise JournalError(
+                f"{self._name}: journal format {found} is newer than {FORMAT}. Upgrade multicap-bt."
+            )
+        if run("SELECT id FROM mission").fetchone() != (mission_id,):
+            raise JournalError(
+                f"{self._name}: this is the journal of another mission (its area or team differs). "
+                "Name another file, or restore the mission file."
+            )
