@@ -1,5 +1,7 @@
 """The coordinator's policy, and its control loop."""
 
+from collections.abc import Callable
+
 from py_trees.behaviour import Behaviour
 
 from multicap_bt.hardware import Clock, Radio
@@ -75,10 +77,11 @@ class CoordinatorRunner:
         self.fleet = Coordinator(briefing, radio, clock, jobs, journal, boot)
         saving.resume(self.fleet)
         self.root = coordinator_tree(self.fleet)
+        self.tick_tree: Callable[[], None] = self.root.tick_once  # a host may tick it its own way
 
     def tick(self) -> None:
         fleet, now = self.fleet, self.fleet.clock.now()
         fleet.now, fleet.tick_length = now, now - fleet.now
         if fleet.mission.state != "ready":
             fleet.worked += fleet.tick_length
-        self.root.tick_once()
+        self.tick_tree()

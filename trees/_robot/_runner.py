@@ -1,6 +1,6 @@
 """One robot's control loop: tick the tree, then send one command and one report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from multicap_bt.hardware import Devices, Twist
 from multicap_bt.planners._chassis import STILL
@@ -26,6 +26,7 @@ class RobotRunner:
     ) -> None:
         self.robot = Robot(briefing, name, devices, jobs, boot)
         self.root = robot_tree(self.robot, behaviours)
+        self.tick_tree: Callable[[], None] = self.root.tick_once  # a host may tick it its own way
         self._reporter = Reporter(self.robot)
 
     def tick(self) -> None:
@@ -34,7 +35,7 @@ class RobotRunner:
             robot.senses.odometry.drive(robot.sent, now - robot.now)
         robot.now, robot.intent, robot.request, robot.cut = now, None, None, False
         try:
-            self.root.tick_once()
+            self.tick_tree()
             self._act()
         except BaseException:
             robot.devices.drive.command(Twist())
