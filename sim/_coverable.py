@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Bools, Floats, Frame, Ints
+from multicap_bt.sim._geometry import touches_wall
 from multicap_bt.sim._scenario import Scenario, World
 
 # m. Fixed, so that a mission cannot raise its score by raising its own safety margin.
@@ -27,6 +28,30 @@ class Placed:
 
     body: Body
     position: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Hindrances:
+    """What came in the way during a run. A robot is asked to go no nearer to these than its clearance."""
+
+    discs: tuple[tuple[float, float, float], ...] = ()  # x, y, radius in the map frame
+    doors: Bools | None = None  # pixels of the world
+    zones: Bools | None = None  # pixels of the fine map
+
+    def on(self, scenario: Scenario, shape: tuple[int, ...], target: tuple[Frame, float]) -> Bools:
+        """As a raster, in which a disc takes every pixel that it touches, as it does on a robot's map."""
+        layout, solid = scenario.briefing.layout, np.zeros(shape, bool)
+        placings = _placing(scenario.world), (layout.frame, layout.resolution)
+        for pixels, placing in zip((self.doors, self.zones), placings, strict=True):
+            if pixels is not None:
+                solid |= resample(pixels, placing, shape, target, False)
+        frame, size = target
+        for *place, metres in self.discs:
+            (x, y), radius = frame.to_local(place) / size, metres / size
+            window, rows, cols = _window(shape, x, y, radius)
+            gap_x, gap_y = (np.abs(cols + 0.5 - x) - 0.5).clip(0), (np.abs(rows + 0.5 - y) - 0.5).clip(0)
+            solid[window] |= np.hypot(gap_x, gap_y) < radius - 1e-9
+        return solid
 
 
 def resample(
@@ -69,48 +94,77 @@ def true_floor(scenario: Scenario) -> Bools:
 
 
 def coverable_floor(
-    scenario: Scenario, floor: Bools, robots: Sequence[Placed], obstacles: Sequence[Placed] = ()
+    scenario: Scenario, floor: Bools, robots: Sequence[Placed], hindrances: Hindrances | None = None
 ) -> Bools:
     """The floor that at least one of the robots could cover from where it stands."""
     if not robots or not floor.any():
         return np.zeros_like(floor)
     if scenario.world.by_cell:
-        return floor & cells_on_world(scenario, _reachable_centres(scenario, robots, obstacles), False)
-    return _sweepable_pixels(scenario.world, floor, robots, obstacles)
+        return floor & cells_on_world(scenario, _reachable_centres(scenario, robots, hindrances), False)
+    return _sweepable_pixels(scenario, floor, robots, hindrances)
 
 
 def _placing(world: World) -> tuple[Frame, float]:
     return world.frame, world.resolution
 
 
-def _reachable_centres(scenario: Scenario, robots: Sequence[Placed], obstacles: Sequence[Placed]) -> Bools:
+def _reachable_centres(scenario: Scenario, robots: Sequence[Placed], hindrances: Hindrances | None) -> Bools:
     """Cells of the tiling, which on a .map coincide with the world's."""
     world, layout = scenario.world, scenario.briefing.layout
     per_cell, shape = layout.pixels_per_cell, (layout.rows, layout.cols)
     walls = ~resample(world.free, _placing(world), shape, (layout.frame, layout.cell_size), False)
     solid = scenario.briefing.forbidden | walls.repeat(per_cell, axis=0).repeat(per_cell, axis=1)
-    _stamp(solid, layout.frame, layout.resolution, obstacles)
+    added = hindrances.on(scenario, solid.shape, (layout.frame, layout.resolution)) if hindrances else None
+    free = np.ascontiguousarray(~solid if added is None else ~solid & ~added)
 
     positions = defaultdict(list)
     for robot in robots:
-        positions[robot.body.radius].append(layout.frame.to_local(robot.position) / layout.cell_size)
+        room = (
+            robot.body.radius / layout.resolution,
+            robot.body.clearance(layout.cell_size) / layout.resolution,
+        )
+        positions[room].append(layout.frame.to_local(robot.position) / layout.cell_size)
     reachable = np.zeros(shape, bool)
-    for radius, starts in positions.items():
-        pixels = radius / layout.resolution
-        # Centres sit at even indices, and the lines that join them in between.
-        lattice = np.zeros((2 * layout.rows, 2 * layout.cols), bool)
-        lattice[::2, ::2] = _clear_eastwards(solid, per_cell, pixels, 0)
-        lattice[::2, 1::2] = _clear_eastwards(solid, per_cell, pixels, per_cell)
-        lattice[1::2, ::2] = _clear_eastwards(solid.T, per_cell, pixels, per_cell).T
+    for (radius, clearance), places in positions.items():
+        lattice = _lattice(solid, per_cell, radius, True)
+        if added is not None:
+            lattice &= _lattice(added, per_cell, clearance, False)
         parts = ndimage.label(lattice)[0][::2, ::2]
-        reachable |= np.isin(parts, _parts_near(parts, starts, math.sqrt(0.5) + 1e-6))
+        reachable |= np.isin(parts, [_part_ahead(parts, free, place, radius) for place in places]) & (
+            parts > 0
+        )
     return reachable
 
 
-def _clear_eastwards(solid: Bools, per_cell: int, radius: float, length: int) -> Bools:
+def _lattice(solid: Bools, per_cell: int, radius: float, walled: bool) -> Bools:
+    """Where a disc is clear: at centres, which sit at even indices, and on the lines that join them."""
+    lattice = np.zeros([2 * side // per_cell for side in solid.shape], bool)
+    lattice[::2, ::2] = _clear_eastwards(solid, per_cell, radius, 0, walled)
+    lattice[::2, 1::2] = _clear_eastwards(solid, per_cell, radius, per_cell, walled)
+    lattice[1::2, ::2] = _clear_eastwards(solid.T, per_cell, radius, per_cell, walled).T
+    return lattice
+
+
+def _part_ahead(parts: Ints, free: Bools, place: Floats, radius: float) -> int:
+    """The part of the nearest centre, at most a cell from a place in cells, with nothing in between."""
+    per_cell, (x, y) = free.shape[0] // parts.shape[0], place.tolist()
+    window = _window(parts.shape, x, y, 1.0)[0]
+    centres = [
+        (math.hypot(col + 0.5 - x, row + 0.5 - y), row, col)
+        for row, col in np.add(np.argwhere(parts[window]), (window[0].start, window[1].start)).tolist()
+    ]
+    for away, row, col in sorted(centres):
+        leg = x * per_cell, y * per_cell, (col + 0.5) * per_cell, (row + 0.5) * per_cell
+        # Half a body, as the whole one may overlap the pixels of something that it stands close to.
+        if away <= 0.25 or (away <= 1 + 1e-3 and not touches_wall(free, *leg, radius / 2)):
+            return int(parts[row, col])
+    return 0
+
+
+def _clear_eastwards(solid: Bools, per_cell: int, radius: float, length: int, walled: bool) -> Bools:
     """For each cell, whether a disc can slide east from its centre and touch nothing. Lengths in pixels."""
     pad = math.ceil(radius) + per_cell
-    padded = np.pad(solid, pad, constant_values=True)
+    padded = np.pad(solid, pad, constant_values=walled)
     offsets = np.arange(-pad, per_cell + pad) - per_cell / 2
     gap_y = np.maximum(offsets, -offsets - 1).clip(0)
     gap_x = np.maximum(offsets - length, -offsets - 1).clip(0)
@@ -122,24 +176,27 @@ def _clear_eastwards(solid: Bools, per_cell: int, radius: float, length: int) ->
 
 
 def _sweepable_pixels(
-    world: World, floor: Bools, robots: Sequence[Placed], obstacles: Sequence[Placed]
+    scenario: Scenario, floor: Bools, robots: Sequence[Placed], hindrances: Hindrances | None
 ) -> Bools:
-    size = world.resolution
-    solid = ~floor
-    _stamp(solid, world.frame, size, obstacles)
+    world, size = scenario.world, scenario.world.resolution
     # Maps are often mostly unexplored margin, and distance transforms are the cost here.
     box = ndimage.find_objects(floor.view(np.uint8))[0]
     corner = (box[1].start, box[0].start)
-    free = ~solid[box]
+    free = floor[box]
     to_wall = (ndimage.distance_transform_edt(np.pad(free, 1))[1:-1, 1:-1] - 0.5) * size
+    to_added = None
+    if hindrances and (added := hindrances.on(scenario, floor.shape, _placing(world))[box]).any():
+        free, to_added = free & ~added, (ndimage.distance_transform_edt(~added) - 0.5) * size
 
     positions = defaultdict(list)
     for robot in robots:
         place = world.frame.to_local(robot.position) / size - corner
-        positions[robot.body.radius, robot.body.tool_width].append(place)
+        clearance = robot.body.clearance(scenario.briefing.layout.cell_size)
+        positions[robot.body.radius, clearance, robot.body.tool_width].append(place)
     sweepable = np.zeros_like(floor)
-    for (radius, tool_width), starts in positions.items():
-        parts = ndimage.label(to_wall >= radius + SPARE_ROOM)[0]
+    for (radius, clearance, tool_width), starts in positions.items():
+        fits = to_wall >= radius + SPARE_ROOM
+        parts = ndimage.label(fits if to_added is None else fits & (to_added >= clearance))[0]
         # A robot may start closer to a wall than that. Two free discs this near have no wall between them.
         drivable = np.isin(parts, _parts_near(parts, starts, (2 * radius + SPARE_ROOM) / size + 0.5))
         if drivable.any():
@@ -156,15 +213,6 @@ def _parts_near(parts: Ints, points: Sequence[Floats], within: float) -> list[in
         if away.min(initial=np.inf) <= within:
             labels.append(int(parts[window].flat[away.argmin()]))
     return labels
-
-
-def _stamp(solid: Bools, frame: Frame, size: float, obstacles: Sequence[Placed]) -> None:
-    """Make solid every pixel that an obstacle's disc touches."""
-    for obstacle in obstacles:
-        (x, y), radius = frame.to_local(obstacle.position) / size, obstacle.body.radius / size
-        window, rows, cols = _window(solid.shape, x, y, radius)
-        gap_x, gap_y = (np.abs(cols + 0.5 - x) - 0.5).clip(0), (np.abs(rows + 0.5 - y) - 0.5).clip(0)
-        solid[window] |= np.hypot(gap_x, gap_y) < radius
 
 
 def _window(

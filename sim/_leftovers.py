@@ -1,6 +1,6 @@
 """The floor that a run left uncovered, sorted by reason."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,11 @@ from multicap_bt.sim._coverable import cells_on_world
 from multicap_bt.sim._scenario import Record, Scenario, World
 
 OUT_OF_REACH = "out of reach"
-CUT_OFF = "cut off by a robot that stopped working"
+NO_WORKER = "only a robot that stopped working could reach it"
+BY_ROBOT = "cut off by a robot that stopped working"
+BY_OBSTACLE = "under or cut off by an obstacle"
+BY_DOOR = "cut off by a shut door"
+BY_ZONE = "in or cut off by a keep-out zone that the operator added"
 FALSELY_CLAIMED = "reported as covered, but no tool passed over it"
 EDGES = "along walls or between lanes"
 NOT_REACHED = "not reached before the end"
@@ -43,21 +47,28 @@ class Leftover:
 
 
 def find_leftovers(
-    scenario: Scenario, record: Record, false_claims: Bools, missed: Bools, cut_off: Bools, beyond: Bools
+    scenario: Scenario,
+    record: Record,
+    false_claims: Bools,
+    left: Bools,
+    coverable: Bools,
+    cut_off: Mapping[str, Bools],
 ) -> tuple[Leftover, ...]:
-    """Explain three disjoint sets of uncovered pixels: coverable, once coverable, and never coverable."""
+    """Explain the pixels that were left: coverable ones, those cut off, and those never coverable."""
     groups: dict[tuple[str, bool], Bools] = {}
-    unexplained = missed.copy()
+    unexplained, beyond = left & coverable, left & ~coverable
     for reason, cells in _explanations(scenario, record, false_claims):
         if cells.any() and unexplained.any():
             pixels = unexplained & cells_on_world(scenario, cells, False)
             groups[reason, True] = pixels | groups.get((reason, True), False)
             unexplained &= ~pixels
-    groups[CUT_OFF, False] = cut_off
+    for reason, pixels in cut_off.items():
+        groups[reason, False] = pixels
+        beyond &= ~pixels
     groups[OUT_OF_REACH, False] = beyond
     leftovers = [
-        _describe(scenario.world, reason, coverable, pixels)
-        for (reason, coverable), pixels in groups.items()
+        _describe(scenario.world, reason, counts, pixels)
+        for (reason, counts), pixels in groups.items()
         if pixels.any()
     ]
     return tuple(sorted(leftovers, key=lambda leftover: (not leftover.coverable, -leftover.area_m2)))

@@ -1,13 +1,13 @@
 """A run's figures, measured from the true poses and the true map rather than from what robots report."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from multicap_bt.planners._layout import Bools, Floats, Ints
-from multicap_bt.sim._coverable import Placed, coverable_floor, resample, true_floor
+from multicap_bt.sim._coverable import resample, true_floor
 from multicap_bt.sim._leftovers import Leftover, find_leftovers
+from multicap_bt.sim._reach import final_reach
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.sim._visits import FirstVisits, approached_squares, count_visits, first_under_tools
 
@@ -45,28 +45,20 @@ class Metrics:
     robots: tuple[RobotFigures, ...]
     coverage_over_time: Floats  # [point, (time, covered fraction)]
     left: tuple[Leftover, ...]
-    floor: Bools  # this and the next two are rasters of the world
+    floor: Bools  # this and all that follow are rasters of the world
     coverable: Bools
     covered_by: Ints  # the team index of the first robot over each floor pixel, or -1
+    cut_off: dict[str, Bools]  # reason -> floor that was left because it went out of reach during the run
 
 
-def measure(
-    scenario: Scenario,
-    record: Record,
-    *,
-    working: Collection[str] | None = None,
-    obstacles: Collection[str] = (),
-) -> Metrics:
-    """Judge a run.
-
-    The robots named in `obstacles` block the floor where they ended. Coverable floor is what those named
-    in `working` can reach; by default that is all the others.
-    """
+def measure(scenario: Scenario, record: Record) -> Metrics:
+    """Judge a run. Coverable floor is what the robots that work at its end can reach from where they are."""
     world, team = scenario.world, scenario.briefing.team
     poses = record.poses.round(POSE_DECIMALS)
     positions = poses[..., :2]
     floor = true_floor(scenario)
-    coverable, ever_coverable = _reach(scenario, floor, positions, working, obstacles)
+    reach = final_reach(scenario, record, floor)
+    coverable = reach.coverable
 
     first = _first_visits(scenario, positions)
     swept = floor & (first.sample >= 0)
@@ -84,6 +76,7 @@ def measure(
     )
     false_claims = record.claimed & ~_visited_cells(scenario, positions, first)
     left = floor & ~swept
+    cut_off = {reason: left & pixels for reason, pixels in reach.lost.items()}
     return Metrics(
         covered_fraction=int(covered.sum()) / max(wanted, 1),
         coverage_time_s=coverage_time,
@@ -98,41 +91,12 @@ def measure(
         false_claims=int(false_claims.sum()),
         robots=robots,
         coverage_over_time=_curve(record.times, np.cumsum(per_sample) / max(wanted, 1), last_new),
-        left=find_leftovers(
-            scenario,
-            record,
-            false_claims,
-            missed=left & coverable,
-            cut_off=left & ever_coverable & ~coverable,
-            beyond=left & ~ever_coverable & ~coverable,
-        ),
+        left=find_leftovers(scenario, record, false_claims, left, coverable, cut_off),
         floor=floor,
         coverable=coverable,
         covered_by=np.where(swept, first.robot, -1),
+        cut_off=cut_off,
     )
-
-
-def _reach(
-    scenario: Scenario,
-    floor: Bools,
-    positions: Floats,
-    working: Collection[str] | None,
-    obstacles: Collection[str],
-) -> tuple[Bools, Bools]:
-    """What the working robots can cover, and what the whole team could when it set out."""
-    team = scenario.briefing.team
-    at_start, at_end = (
-        {member.name: Placed(member.body, at) for member, at in zip(team, sample, strict=True)}
-        for sample in (positions[0], positions[-1])
-    )
-    at_first = coverable_floor(scenario, floor, list(at_start.values()))
-    if working is None and not obstacles:
-        return at_first, at_first
-    names = [name for name in at_start if name not in obstacles] if working is None else working
-    # A robot may have passed the place where another later stopped, so its start no longer tells its side.
-    places = at_end if obstacles else at_start
-    blocking = [at_end[name] for name in obstacles]
-    return coverable_floor(scenario, floor, [places[name] for name in names], blocking), at_first
 
 
 def _first_visits(scenario: Scenario, positions: Floats) -> FirstVisits:

@@ -139,16 +139,66 @@ def test_floor_that_a_complete_run_overlooked_is_still_reported():
 def test_a_robot_that_stopped_in_a_corridor_cuts_off_the_floor_behind_it(by_cell):
     run = drawn_run("......", [(0.5, 0.5), (2.5, 0.5)], [(3.5, 0.5)], by_cell=by_cell)
 
-    metrics = measure(*run, obstacles=["r2"])
+    metrics = measure(run[0], replace(run[1], out_of_work=("r2",), immobile=("r2",)))
 
     assert metrics.covered_fraction > 0.85 > measure(*run).covered_fraction
-    assert 2 <= next(left.area_m2 for left in metrics.left if left.reason == _leftovers.CUT_OFF) < 2.3
+    assert 2 <= next(left.area_m2 for left in metrics.left if left.reason == _leftovers.BY_ROBOT) < 2.3
+
+
+def test_a_parked_robot_that_can_make_way_excuses_nothing():
+    run = drawn_run("......", [(0.5, 0.5), (2.5, 0.5)], [(3.5, 0.5)], out_of_work=("r2",))
+
+    assert areas_left(measure(*run)) == {_leftovers.NO_WAY_FOUND: 2}
 
 
 def test_only_the_working_robots_reach_counts():
-    run = drawn_run("..#..", [(0.5, 0.5), (1.5, 0.5)], [(4.5, 0.5)])
+    metrics = measure(*drawn_run("..#..", [(0.5, 0.5), (1.5, 0.5)], [(4.5, 0.5)], out_of_work=("r2",)))
 
-    assert (measure(*run).covered_fraction, measure(*run, working=["r1"]).covered_fraction) == (0.75, 1)
+    assert (metrics.covered_fraction, areas_left(metrics)) == (1, {_leftovers.NO_WORKER: 1})
+
+
+def test_a_team_that_is_wiped_out_still_answers_for_all_the_floor():
+    run = drawn_run("....", [(0.5, 0.5)], outcome="incomplete", out_of_work=("r1",), immobile=("r1",))
+
+    assert (measure(*run).covered_fraction, areas_left(measure(*run))) == (0.25, {_leftovers.NOT_REACHED: 3})
+
+
+def test_reach_is_judged_from_the_side_on_which_a_robot_ended():
+    run = drawn_run("......", [(1.5, 0.5), (4.5, 0.5)], obstacles=((2.5, 0.5, 0.2),))
+
+    assert areas_left(measure(*run)) == {_leftovers.NO_WAY_FOUND: 1, _leftovers.BY_OBSTACLE: 1}
+
+
+@pytest.mark.parametrize(("gap", "coverable_m2"), [(0.31, 4), (0.21, 2)])
+def test_an_obstacle_excuses_floor_only_if_it_leaves_less_than_the_clearance(gap, coverable_m2):
+    run = drawn_run("....", [(0.5, 0.5)], obstacles=((2.0, 0.5 + gap + 0.05, 0.05),))
+
+    assert measure(*run).coverable_m2 == coverable_m2
+
+
+def test_a_robot_that_ends_too_near_an_obstacle_must_still_cover_what_lies_the_other_way():
+    metrics = measure(*drawn_run(".....", [(1.5, 0.5)], obstacles=((1.93, 0.5, 0.2),)))
+
+    assert areas_left(metrics) == {_leftovers.NO_WAY_FOUND: 1, _leftovers.BY_OBSTACLE: 3}
+
+
+@pytest.mark.parametrize("by_cell", [True, False])
+def test_each_piece_that_is_cut_off_is_listed_with_its_own_cause(by_cell):
+    drawing = """
+        ###.###
+        ###.###
+        .......
+    """
+    scenario, record = drawn_run(drawing, [(3.5, 0.5)], by_cell=by_cell, obstacles=((3.5, 1.3, 0.3),))
+    free, forbidden = scenario.world.free.copy(), scenario.briefing.forbidden.copy()
+    free[:, np.s_[2:3] if by_cell else np.s_[20:30]] = False
+    forbidden[:10, 40:50] = True
+
+    left = measure(scenario, replace(record, final_free=free, final_forbidden=forbidden)).left
+
+    assert {part.reason: part.area_m2 for part in left if not part.coverable} == approx(
+        {_leftovers.BY_OBSTACLE: 2, _leftovers.BY_DOOR: 3, _leftovers.BY_ZONE: 3}, abs=0.15
+    )
 
 
 def test_on_a_ros_map_a_round_tool_leaves_the_corners():
