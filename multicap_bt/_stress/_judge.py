@@ -1,0 +1,71 @@
+"""Whether a run kept the promise: all within reach covered, nothing touched, nothing falsely claimed."""
+
+import traceback
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from multicap_bt._stress._site import time_cap
+from multicap_bt._stress._trespass import trespasses
+from multicap_bt.sim._leftovers import EDGES
+from multicap_bt.sim._metrics import Metrics, measure
+from multicap_bt.sim._scenario import Record, Scenario
+from multicap_bt.trees._incidents import Incident
+
+Flaw = Literal[
+    "contact", "hang", "false_claim", "floor_left", "incomplete", "keep_out", "unplanned_error", "exception"
+]
+
+
+@dataclass(frozen=True)
+class Failure:
+    kind: Flaw
+    detail: str
+
+
+def judge(scenario: Scenario, record: Record | Exception, metrics: Metrics | None = None) -> list[Failure]:
+    """The ways in which a run failed, given its record or what it raised. `metrics` saves measuring again."""
+    if isinstance(record, Exception):
+        frames = traceback.extract_tb(record.__traceback__)
+        place = "".join(f" ({Path(frame.filename).name}:{frame.lineno})" for frame in frames[-1:])
+        return [Failure("exception", f"{type(record).__name__}: {record}{place}")]
+    metrics = metrics or measure(scenario, record)
+    checks: dict[Flaw, Iterator[str]] = {
+        "contact": (
+            f"{contact.robot} touched {contact.other or 'a wall'} at {contact.time:.1f} s"
+            for contact in record.contacts
+        ),
+        "false_claim": iter([f"{metrics.false_claims} claimed, not covered"] * bool(metrics.false_claims)),
+        "keep_out": trespasses(scenario, record),
+        "unplanned_error": (
+            f"{incident.text}, at {incident.noticed:.1f} s"
+            for incident in record.incidents
+            if _is_unplanned(scenario, incident)
+        ),
+        "floor_left": _floor_left(scenario, metrics),
+    }
+    failures = [Failure(kind, first) for kind, found in checks.items() if (first := next(found, None))]
+    if record.times[-1] >= time_cap(scenario):
+        failures.append(Failure("hang", f"still running after {record.times[-1]:.0f} simulated seconds"))
+    elif record.outcome != "complete":
+        failures.append(Failure("incomplete", record.reason))
+    return failures
+
+
+def _floor_left(scenario: Scenario, metrics: Metrics) -> Iterator[str]:
+    """On a ROS map a round tool always leaves slivers, so only a patch as large as a cell counts."""
+    least = 0.0 if scenario.world.by_cell else scenario.briefing.layout.cell_size**2
+    for left in metrics.left:
+        largest = left.patches[0]
+        if left.coverable and left.reason != EDGES and largest.area_m2 >= least:
+            yield f"{left.area_m2:.4g} m², the most at ({largest.x:.1f}, {largest.y:.1f}): {left.reason}"
+
+
+def _is_unplanned(scenario: Scenario, incident: Incident) -> bool:
+    if incident.code not in ("behaviour_failed", "coordinator_failed"):
+        return False
+    return not any(
+        fault.robot == incident.robot and f"a rehearsed {fault.kind.replace('_', ' ')}" in incident.detail
+        for fault in scenario.faults
+    )

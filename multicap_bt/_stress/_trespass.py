@@ -1,0 +1,50 @@
+"""Whether a robot's body went where it was forbidden to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from multicap_bt.sim._geometry import touches_wall
+from multicap_bt.sim._scenario import Record, Scenario
+
+
+def trespasses(scenario: Scenario, record: Record) -> Iterator[str]:
+    yield from _into_mission_zones(scenario, record)
+    zones = [command for command in scenario.commands if command.verb == "keep_out"]
+    obeyed = [i.noticed for i in record.incidents if i.code == "command" and i.detail.startswith("keep_out")]
+    for index, command in enumerate(zones):
+        # A zone that was never acknowledged binds all the same, once there has been ample time.
+        since = obeyed[index] if index < len(obeyed) else command.at + scenario.briefing.limits.wait
+        if since < record.times[-1]:
+            yield from _into_added_zone(scenario, record, shapely.Polygon(command.zone), since)
+
+
+def _into_mission_zones(scenario: Scenario, record: Record) -> Iterator[str]:
+    layout, allowed = scenario.briefing.layout, np.ascontiguousarray(~scenario.briefing.forbidden)
+    if allowed.all():
+        return
+    for index, member in enumerate(scenario.briefing.team):
+        track = (layout.frame.to_local(record.poses[:, index, :2]) / layout.resolution).tolist()
+        radius = member.body.radius / layout.resolution
+        for time, (x1, y1), (x2, y2) in zip(record.times[1:], track, track[1:], strict=False):
+            if (x1, y1) != (x2, y2) and touches_wall(allowed, x1, y1, x2, y2, radius):
+                yield f"{member.name} entered a keep-out zone or crossed the boundary at {time:.1f} s"
+                break
+
+
+def _into_added_zone(
+    scenario: Scenario, record: Record, zone: shapely.Polygon, since: float
+) -> Iterator[str]:
+    """A robot may finish the path that was released to it before, and then must leave and stay out."""
+    first = int(np.searchsorted(record.times, since))
+    for index, member in enumerate(scenario.briefing.team):
+        track = record.poses[first:, index, :2]
+        inside = shapely.distance(zone, shapely.points(track)) < member.body.radius
+        driven = np.linalg.norm(np.diff(track, axis=0), axis=1).cumsum()
+        released = member.body.max_speed * scenario.briefing.limits.release
+        if (entries := inside[1:] & ~inside[:-1] & (driven > released)).any():
+            time = record.times[first + 1 + entries.argmax()]
+            yield f"{member.name} entered, at {time:.1f} s, the zone added at {since:.1f} s"
+        elif inside[-1] and record.outcome == "complete" and member.name not in record.immobile:
+            yield f"{member.name} ended inside the zone added at {since:.1f} s"

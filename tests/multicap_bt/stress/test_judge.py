@@ -1,0 +1,104 @@
+from dataclasses import replace
+
+import pytest
+
+from multicap_bt._stress import judge
+from multicap_bt._stress._site import time_cap
+from multicap_bt.sim._scenario import Contact
+from multicap_bt.sim._script import Fault, ScriptedCommand
+from multicap_bt.trees._briefing import Limits
+from multicap_bt.trees._incidents import Incident
+from tests.sim.drawn_runs import drawn_run, marked
+
+THROUGH = [(0.5, 0.5), (3.5, 0.5)]
+
+
+def verdict(scenario, record):
+    return {failure.kind: failure.detail for failure in judge(scenario, record)}
+
+
+def test_a_run_that_covers_everything_passes():
+    assert verdict(*drawn_run("....", THROUGH, claimed=marked("****"))) == {}
+
+
+def test_a_contact_is_named_with_its_time():
+    run = drawn_run("....", THROUGH, contacts=(Contact(1.5, "r1", "(obstacle)"),))
+
+    assert verdict(*run) == {"contact": "r1 touched (obstacle) at 1.5 s"}
+
+
+def test_a_claim_of_a_cell_that_nobody_covered_fails_even_out_of_reach():
+    assert set(verdict(*drawn_run("....#.", THROUGH, claimed=marked("****.*")))) == {"false_claim"}
+
+
+def test_reachable_floor_left_fails_unless_a_dead_robot_cuts_it_off():
+    scenario, record = drawn_run("......", THROUGH, [(4.5, 0.5)])
+
+    assert "(5.5, 0.5)" in verdict(scenario, record)["floor_left"]
+    assert verdict(scenario, replace(record, out_of_work=("r2",), immobile=("r2",))) == {}
+
+
+def test_on_a_ros_map_slivers_pass_but_a_room_does_not():
+    assert verdict(*drawn_run("....", THROUGH, by_cell=False, claimed=marked("****"))) == {}
+    assert set(verdict(*drawn_run(".......", THROUGH, by_cell=False, claimed=marked("****...")))) == {
+        "floor_left"
+    }
+
+
+def test_a_run_that_gives_up_fails_and_one_that_reaches_the_cap_has_hung():
+    scenario, record = drawn_run("....", THROUGH, outcome="incomplete", reason="Nobody moved.")
+    late = replace(record, times=record.times / record.times[-1] * time_cap(scenario))
+
+    assert verdict(scenario, record) == {"incomplete": "Nobody moved."}
+    assert set(verdict(scenario, late)) == {"hang"}
+
+
+def test_an_exception_is_named_with_its_place():
+    with pytest.raises(ZeroDivisionError) as raised:
+        print(1 / 0)
+
+    detail = verdict(drawn_run(".", [(0.5, 0.5)])[0], raised.value)["exception"]
+    assert detail.startswith("ZeroDivisionError") and "test_judge.py" in detail
+
+
+def test_a_body_that_overlaps_a_zone_of_the_mission_fails():
+    def ending_at(x):
+        return verdict(*drawn_run("....x", [(0.5, 0.5), (x, 0.5)]))
+
+    assert (set(ending_at(3.7)), set(ending_at(3.9))) == (set(), {"keep_out"})
+
+
+@pytest.mark.parametrize(
+    ("route", "added_at", "fails"),
+    [
+        ([0.5, 5.5], 2.0, False),  # on a path that was already released
+        ([0.5, 5.5], 0.0, True),
+        ([0.5, 5.5, 0.5], 2.0, True),  # back through it
+        ([0.5, 5.5, 3.5], 6.0, True),  # it never leaves
+    ],
+)
+def test_a_robot_may_finish_its_path_through_a_new_zone_and_no_more(route, added_at, fails):
+    obeyed = Incident("command", None, added_at, "keep_out")
+    scenario, record = drawn_run("......", [(x, 0.5) for x in route], incidents=(obeyed,))
+    scenario = replace(
+        scenario,
+        briefing=replace(scenario.briefing, limits=Limits(release=2.0)),
+        commands=(ScriptedCommand(added_at, "keep_out", zone=((3, 0), (4, 0), (4, 1), (3, 1))),),
+    )
+
+    assert set(verdict(scenario, record)) == ({"keep_out"} if fails else set())
+
+
+@pytest.mark.parametrize(
+    ("incident", "fails"),
+    [
+        (Incident("behaviour_failed", "r1", 1.0, "RuntimeError: a rehearsed behaviour error"), False),
+        (Incident("behaviour_failed", "r1", 1.0, "KeyError: 7"), True),
+        (Incident("coordinator_failed", None, 1.0, "RuntimeError: a rehearsed planner error"), True),
+    ],
+)
+def test_only_the_errors_that_were_planned_are_excused(incident, fails):
+    scenario, record = drawn_run("....", THROUGH, incidents=(incident,))
+    scenario = replace(scenario, faults=(Fault("behaviour_error", 1.0, 1.0, "r1"),))
+
+    assert set(verdict(scenario, record)) == ({"unplanned_error"} if fails else set())
