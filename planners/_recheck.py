@@ -27,7 +27,9 @@ def looks_at_walls(survey: Survey, reach: Bools, every_wall: bool) -> Iterator[L
     if not every_wall:
         blocks = is_free(survey.pixels).reshape(layout.rows, size, layout.cols, size)
         partly_free = blocks.sum(axis=(1, 3)).ravel() >= _PARTLY_FREE * size**2
-        hidden &= partly_free | np.isin(tiling.symbols, (UNKNOWN, UNCOVERED))
+        # One unknown cell by itself is where two walls cross, far more often than a closet.
+        is_room = (tiling.symbols == UNKNOWN) & (tiling.joins != 0)
+        hidden &= partly_free | is_room | (tiling.symbols == UNCOVERED)
     depth = 1 + math.ceil(2 * survey.clearance / layout.cell_size)
     for direction, (dr, dc) in enumerate(_DIRECTIONS):
         for cell in np.flatnonzero(reach & (tiling.joins >> direction & 1 == 0)).tolist():

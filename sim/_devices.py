@@ -13,7 +13,7 @@ from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Fault, Noise
 from multicap_bt.trees._briefing import TICK, Member
 
-_JITTER = 1e-6  # m; even a perfect LiDAR never repeats a sweep to the last bit
+_JITTER = 2e-6  # m; even a perfect LiDAR never repeats a sweep to the last bit
 _ON_DOCK = 0.5  # cells from the dock's cell's edge, at most
 
 
@@ -46,6 +46,7 @@ class SimLidar:
             ranges = bench.arena.ranges(name, self._bearings) + _JITTER * (bench.clock.ticks % 7)
             if bench.noise.range:
                 ranges = np.maximum(ranges + bench.rng.normal(0, bench.noise.range, len(ranges)), 1e-3)
+            ranges = ranges.astype(np.float32).astype(np.float64)  # as a LaserScan holds them
         elif fault.mode == "invalid":
             ranges = np.full(len(self._bearings), np.nan)
         elif fault.mode == "frozen" and self._last:

@@ -27,7 +27,11 @@ class Feed:
     So both ends settle on the same value, instead of swapping theirs.
     """
 
-    def __init__(self, read: Callable[[Ints], Bytes], size: int, overrules: bool = False) -> None:
+    def __init__(
+        self, read: Callable[[Ints], Bytes], size: int, overrules: bool = False, every: int = 1
+    ) -> None:
+        """Changes are gathered into a batch at most once in `every` calls of `stream`."""
+        self._every = self._waited = every
         self._read, self._size, self._overrules = read, size, overrules
         self._changed: list[Ints] = []
         self._unacknowledged: deque[Batch] = deque()
@@ -46,7 +50,9 @@ class Feed:
             self._changed = [np.unique(np.concatenate(self._changed))]
 
     def stream(self) -> Stream:
-        if self._changed and len(self._unacknowledged) < _WINDOW:
+        self._waited += 1
+        if self._changed and self._waited >= self._every and len(self._unacknowledged) < _WINDOW:
+            self._waited = 0
             ids = np.unique(np.concatenate(self._changed))
             self._changed = [ids[_BATCH_ENTRIES:]] if len(ids) > _BATCH_ENTRIES else []
             self._cut += 1
@@ -85,7 +91,10 @@ class Feed:
     def _encode(self, ids: Ints) -> bytes:
         gaps = ids.astype("<u4")
         gaps[1:] = ids[1:] - ids[:-1]
-        return zlib.compress(gaps.tobytes() + self._read(ids).tobytes(), 1)
+        deflater = zlib.compressobj(
+            1, wbits=10, memLevel=2
+        )  # the default tables take longer to clear than to use
+        return deflater.compress(gaps.tobytes() + self._read(ids).tobytes()) + deflater.flush()
 
     def _decode(self, data: bytes) -> tuple[Ints, Bytes]:
         inflater = zlib.decompressobj()

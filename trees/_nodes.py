@@ -5,6 +5,8 @@ memory, so every tick decides afresh and a pre-empted branch resumes where it wa
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property, partial
 from typing import Generic, TypeVar
 
 from py_trees import composites, decorators
@@ -13,77 +15,128 @@ from py_trees.common import Status
 
 from multicap_bt.trees._messages import MAX_DETAIL
 
-SUCCESS, FAILURE, RUNNING = Status.SUCCESS, Status.FAILURE, Status.RUNNING
+SUCCESS, FAILURE, RUNNING, INVALID = Status.SUCCESS, Status.FAILURE, Status.RUNNING, Status.INVALID
 
 State = TypeVar("State")
 Result = tuple[Status, str]  # with feedback in plain words
 Answer = tuple[bool, str]  # with the values that it rests on
 
 
-class _Leaf(Behaviour):
-    """py_trees formats a debug line in each tick and stop, shown or not: a third of a rehearsal's time.
+class _Node(Behaviour):
+    """Ticks by plain calls: py_trees' nested generators and debug lines took half of a rehearsal's time.
 
-    These leaves hold no state to set up or tear down, so they leave that out.
+    After a tick, exactly the nodes that it visited have a status other than INVALID.
     """
 
+    def run(self) -> Status:
+        raise NotImplementedError
+
+    def update(self) -> Status:
+        return self.run()
+
+    def tick_once(self) -> None:
+        self.run()
+
     def tick(self) -> Iterator[Behaviour]:
-        self.status = self.update()
-        yield self
+        self.run()
+        yield from _visited(self)
 
-    def stop(self, new_status: Status) -> None:
+    def stop(self, new_status: Status = INVALID) -> None:
         self.status = new_status
+        for child in self.children:
+            if child.status is not INVALID:
+                child.stop(INVALID)
 
 
-class Action(_Leaf, Generic[State]):
+class Action(_Node, Generic[State]):
     def __init__(self, name: str, act: Callable[[State], Result], state: State) -> None:
         super().__init__(name)
         self._act, self._state = act, state
 
-    def update(self) -> Status:
-        status, self.feedback_message = self._act(self._state)
-        return status
+    def run(self) -> Status:
+        self.status, self.feedback_message = self._act(self._state)
+        return self.status
 
 
-class Condition(_Leaf, Generic[State]):
+class Condition(_Node, Generic[State]):
     def __init__(self, name: str, ask: Callable[[State], Answer], state: State) -> None:
         super().__init__(name)
         self._ask, self._state = ask, state
 
-    def update(self) -> Status:
+    def run(self) -> Status:
         holds, self.feedback_message = self._ask(self._state)
-        return SUCCESS if holds else FAILURE
+        self.status = status = SUCCESS if holds else FAILURE
+        return status
 
 
-class Sequence(composites.Sequence):
-    stop = composites.Composite.stop  # the same, less the debug line
+class _Composite(_Node, composites.Composite):
+    _goes_on_after: Status
+    _reached = 0  # the index of the last child ticked
+
+    @cached_property
+    def _runs(self) -> list[Callable[[], Status]]:
+        return [_runner(child) for child in self.children]
+
+    def run(self) -> Status:
+        goes_on_after, index = self._goes_on_after, -1
+        for run_child in self._runs:
+            index += 1
+            status = run_child()
+            if status is not goes_on_after:
+                break
+        if index < self._reached:
+            for pre_empted in self.children[index + 1 : self._reached + 1]:
+                if pre_empted.status is not INVALID:
+                    pre_empted.stop(INVALID)
+        self._reached, self.current_child, self.status = index, self.children[index], status
+        return status
 
 
-class Selector(composites.Selector):
-    stop = composites.Composite.stop
+class Sequence(_Composite, composites.Sequence):
+    _goes_on_after = SUCCESS
 
 
-class CatchErrors(decorators.Decorator):
+class Selector(_Composite, composites.Selector):
+    _goes_on_after = FAILURE
+
+
+class CatchErrors(_Node, decorators.Decorator):
     """Passes on its child's status. If a node below raises or has no status, it says so and succeeds."""
 
     def __init__(self, child: Behaviour, on_error: Callable[[Exception], None]) -> None:
         super().__init__("Catch errors", child)
-        self._on_error = on_error
+        self._on_error, self._run_child = on_error, _runner(child)
 
-    def tick(self) -> Iterator[Behaviour]:
+    def run(self) -> Status:
         try:
-            for node in self.decorated.tick():
-                if node.status is Status.INVALID:  # py_trees would only log it, and let the work run
-                    raise TypeError(f"the behaviour {node.name!r} returned no status")
-                yield node
+            self.status, self.feedback_message = self._run_child(), ""
         except Exception as error:
             self._on_error(error)
             self.status, self.feedback_message = SUCCESS, describe(error)
-        else:
-            self.status, self.feedback_message = self.update(), ""
-        yield self
+            for node in self.decorated.iterate():
+                if node.status is not INVALID:
+                    with suppress(Exception):  # the first error is the one to report
+                        node.stop(INVALID)
+        return self.status
 
-    def update(self) -> Status:
-        return self.decorated.status
+
+def _runner(node: Behaviour) -> Callable[[], Status]:
+    return node.run if isinstance(node, _Node) else partial(_run_foreign, node)
+
+
+def _run_foreign(branch: Behaviour) -> Status:
+    """Tick a user's own branch, as py_trees does."""
+    for node in branch.tick():
+        if node.status is INVALID:  # py_trees would only log it, and let the work run
+            raise TypeError(f"the behaviour {node.name!r} returned no status")
+    return branch.status
+
+
+def _visited(node: Behaviour) -> Iterator[Behaviour]:
+    for child in node.children:
+        if child.status is not INVALID:
+            yield from _visited(child)
+    yield node
 
 
 def describe(error: Exception) -> str:

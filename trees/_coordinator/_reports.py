@@ -7,7 +7,8 @@ import numpy as np
 
 from multicap_bt.planners._fit import CLEAR
 from multicap_bt.planners._ground import NO_CELL, Step, Strip
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._layout import Bools, Ints, Point
+from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
 from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._state import CHUNK, Connection, Coordinator, Peer
@@ -20,6 +21,7 @@ _NOT_A_ROBOTS_OWN = ("robot_silent", "poor_link", "no_room")
 _REPORTED: set[Code] = set(get_args(Code)).difference(_NOT_A_ROBOTS_OWN)
 _POOR_LINK, _GOOD_LINK = 0.15, 0.02  # shares of reports lost
 _SAME_OBSTACLE = 5, 30.0  # cells and seconds within which the operator is not told again
+_TRAIL = 6.0  # s for which passed ground is remembered
 _CUTS_LAST = 60.0  # s
 
 
@@ -65,7 +67,7 @@ def _take(fleet: Coordinator, peer: Peer, report: Report) -> None:
     connection.report, connection.heard_at = report, fleet.now
     if report.follows != fleet.post.boot:
         return
-    _merge(fleet, connection, report)
+    _merge(fleet, peer, connection, report)
     if not (holding := report.holding):
         return
     if holding.epoch != connection.epoch:
@@ -137,19 +139,45 @@ def _follow(fleet: Coordinator, peer: Peer, driver: Driver, report: Report, hold
         peer.errand_since = fleet.now
     if holding.passed > max(driver.first, 1):  # step 1 only leads onto the tiling
         fleet.moved_at, peer.out_since = fleet.worked, None
+    peer.trail.extend(
+        (fleet.now, step.point) for step in driver.steps[: max(holding.passed - driver.first, 0)]
+    )
     driver.passed(holding.passed)
 
 
-def _merge(fleet: Coordinator, connection: Connection, report: Report) -> None:
+def _merge(fleet: Coordinator, peer: Peer, connection: Connection, report: Report) -> None:
     survey = fleet.survey
     for ids, values in connection.pixels.take(report.pixels):
-        fleet.publish(survey.merge(ids, values.view(np.int8)), connection)
+        odds = values.view(np.int8)
+        if (false := _on_teammates(fleet, peer, ids, odds)).any():
+            connection.pixels.mark(ids[false])
+            ids, odds = ids[~false], odds[~false]
+        fleet.publish(survey.merge(ids, odds), connection)
         fleet.unsaved_chunks.update((ids // CHUNK).tolist())
     for ids, _ in connection.cells.take(report.cells):
         if len(new := ids[~survey.covered[ids]]):
             fleet.progressed_at = fleet.covered_at = fleet.worked
             fleet.unsaved.covered.update(new.tolist())
         survey.cover(ids)
+
+
+def _on_teammates(fleet: Coordinator, peer: Peer, ids: Ints, odds: LogOdds) -> Bools:
+    """New obstacles on ground that another robot has held lately: the sender's news of it was late."""
+    survey = fleet.survey
+    false = is_occupied(odds) & is_free(survey.pixels.ravel()[ids])
+    if false.any():
+        grounds = [
+            Strip(
+                [*(p for t, p in fleet.peers[name].trail if fleet.now - t < _TRAIL), *d.ground.points],
+                d.radius,
+            )
+            for name, d in fleet.traffic.drivers.items()
+            if name != peer.member.name
+        ]
+        for index in np.flatnonzero(false).tolist():
+            point = survey.pixel_centre(ids.item(index))
+            false[index] = any(ground.touches(point, survey.layout.resolution * 0.71) for ground in grounds)
+    return false
 
 
 def _take_request(fleet: Coordinator, driver: Driver, request: Request) -> None:

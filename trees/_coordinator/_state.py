@@ -1,6 +1,7 @@
 """Everything that the coordinator knows."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -10,7 +11,7 @@ from transitions import Machine
 
 from multicap_bt.hardware import Clock, Radio
 from multicap_bt.planners._ground import NO_CELL, Strip
-from multicap_bt.planners._layout import Bools, Ints
+from multicap_bt.planners._layout import Bools, Ints, Point
 from multicap_bt.planners._recheck import Look
 from multicap_bt.planners._subareas import State, Subarea, SubareaGraph
 from multicap_bt.planners._survey import Survey
@@ -64,6 +65,9 @@ class Peer:
     adrift_since: float | None = None  # it holds ground that does not end on a waypoint
     out_since: float | None = None  # on the working clock, until it gets somewhere again
     last_ground: Strip | None = None  # while it is out of the traffic
+    trail: deque[tuple[float, Point]] = field(
+        default_factory=lambda: deque(maxlen=32)
+    )  # steps passed, and when
 
     @property
     def is_retired(self) -> bool:

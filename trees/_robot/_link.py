@@ -13,6 +13,8 @@ from multicap_bt.trees._feeds import BadBatch, Feed
 from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._post import Post
 
+_MAP_TICKS = 3  # between batches of the map: each costs the coordinator a refinement
+
 
 class Link:
     def __init__(self, briefing: Briefing, name: str, devices: Devices, boot: int) -> None:
@@ -75,7 +77,7 @@ class Link:
 
     def _start_feeds(self) -> None:
         """A new coordinator is sent everything that the robot knows."""
-        self.pixel_feed = Feed(self._read_pixels, self.pixels.size)
+        self.pixel_feed = Feed(self._read_pixels, self.pixels.size, every=_MAP_TICKS)
         self.cell_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), len(self.tiling.symbols))
         if self.orders:
             self.pixels[is_free(self.pixels)] = STALE  # a teammate may have stopped anywhere meanwhile

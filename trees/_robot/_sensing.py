@@ -11,8 +11,6 @@ from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._robot._state import Robot, Work
 
-_PROMPT = 0.25  # s; a teammate cannot outrun the ground in orders this fresh
-
 
 @action("Read orders")
 def read_orders(robot: Robot) -> Result:
@@ -50,7 +48,6 @@ def update_map(robot: Robot) -> Result:
         return SUCCESS, "not mapping: teammates could be taken for walls"
     if not orders.release or not robot.ground or robot.ground.given_back:
         return SUCCESS, "not mapping: to its teammates it is an obstacle"
-    speed = max(member.body.max_speed for member in robot.briefing.team) if age > _PROMPT else 0.0
     changed = integrate(
         robot.link.pixels,
         layout.resolution,
@@ -59,7 +56,7 @@ def update_map(robot: Robot) -> Result:
         senses.scan.ranges,
         min(senses.scan.range_max, robot.body.lidar_range),
         layout.cell_size + robot.body.clearance(layout.cell_size) + layout.resolution,
-        _teammate_legs(orders, speed * (age - _PROMPT)),
+        _teammate_legs(orders),
     )
     robot.link.pixel_feed.mark(changed)
     return SUCCESS, "scan added"
@@ -85,11 +82,11 @@ def mark_covered(robot: Robot) -> Result:
     return SUCCESS, f"{len(robot.link.covered)} cells so far"
 
 
-def _teammate_legs(orders: Orders, beyond: float) -> Floats:
-    """Where teammates may be: on their ground or, if they are moving, up to `beyond` past its end."""
+def _teammate_legs(orders: Orders) -> Floats:
+    """The coordinator weeds out the hits on teammates that have outrun these."""
     legs = []
     for mate in orders.teammates:
         legs += [(*a.point, *b.point, mate.radius) for a, b in pairwise(mate.steps)]
         end = mate.steps[-1].point
-        legs.append((*end, *end, mate.radius + (beyond if len(mate.steps) > 1 else 0.0)))
+        legs.append((*end, *end, mate.radius))
     return np.array(legs, float).reshape(-1, 5)
