@@ -10,6 +10,7 @@ from multicap_bt import __version__
 from multicap_bt._cli._check import check
 from multicap_bt._cli._init import init
 from multicap_bt._cli._rehearse import rehearse
+from multicap_bt._cli._stress import stress
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._cli._tree import tree
 from multicap_bt._errors import InputError
@@ -23,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (rehearse, init, check, tree):
+for command in (rehearse, init, check, stress, tree):
     app.command()(command)
 
 

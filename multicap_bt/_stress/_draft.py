@@ -38,7 +38,7 @@ class Draft:
 
     @property
     def may_strand_survivor(self) -> bool:
-        """Whether its way to a dock could be shut, or its battery be run down on the way."""
+        """Whether its way to a dock could be shut."""
         return any(command.verb in ("keep_out", "retire", "stop") for command in self.commands) or any(
             fault.kind in ("door", "obstacle", "battery_low") or (fault.duration is None and fault.robot)
             for fault in self.faults
@@ -110,6 +110,8 @@ class Draft:
         if kind == "robot_dead":
             is_dead = any(other.kind == kind and other.robot == robot for other in self.faults)
             return None if is_spared or is_dead else lasting
+        if kind == "battery_low" and is_spared:
+            return None  # it might park, and nobody could know that a new battery is coming
         if kind == "radio_noise" or (kind == "planner_error" and robot is None):
             return lasting if random.random() < _LASTING else fault
         if kind in _ERRORS and any(other.kind in _ERRORS and other.robot == robot for other in self.faults):
