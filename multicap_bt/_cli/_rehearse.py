@@ -47,6 +47,7 @@ def rehearse(
 def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
     from multicap_bt._report._findings import area, counted, headline_figures
     from multicap_bt._report._folder import PAGE, PICTURE
+    from multicap_bt._report._trouble_text import trouble_lines
 
     rows = headline_figures(summary)
     rows += [("Left", area(left["area_m2"]), left["reason"]) for left in summary["left"]]
@@ -57,6 +58,7 @@ def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
         [
             f"\n{summary['outcome'].capitalize()}. {summary['reason']}",
             *(f"  {label:<14} {value:>{width}}  {remark}" for label, value, remark in rows),
+            *trouble_lines(summary),
             f"\nReport:  {folder / PAGE}",
             f"Picture: {folder / PICTURE}",
         ]

@@ -18,6 +18,7 @@ UNMAPPED = "#f3f4f6"
 FLOOR = "#ffffff"
 MISSED = "#ee4f5a"
 OUT_OF_REACH = "#c3c8cf"
+CUT_OFF = "#8f98a5"
 ZONE = "#f7dc8b"
 
 # No red, amber or grey: those mean floor left, zones and walls.
@@ -36,7 +37,7 @@ class Canvas:
     bounds: tuple[float, float, float, float]  # left, bottom, right, top of the view in the map frame
     plain: Image  # [row, column, RGB], bottom row first
     coverage: Image  # the same, with covered floor tinted by robot and the rest marked
-    marked: frozenset[str]  # which of MISSED, OUT_OF_REACH and ZONE appear
+    marked: frozenset[str]  # which of MISSED, OUT_OF_REACH, CUT_OFF and ZONE appear
     colours: tuple[str, ...]  # by robot
     paths: tuple[Floats, ...]  # by robot, in the map frame
 
@@ -62,7 +63,13 @@ def paint(findings: Findings) -> Canvas:
     tints = (255 - _TINT * (255 - np.array([_rgb(colour) for colour in colours]))).astype(np.uint8)
     coverage, swept = plain.copy(), covered_by >= 0
     coverage[swept] = tints[covered_by[swept]]
-    marks = {MISSED: coverable & ~swept, OUT_OF_REACH: floor & ~coverable & ~swept, ZONE: free & ~floor}
+    cut_off = np.any([np.zeros_like(floor), *(pixels[view] for pixels in metrics.cut_off.values())], axis=0)
+    marks = {
+        MISSED: coverable & ~swept,
+        OUT_OF_REACH: floor & ~coverable & ~swept & ~cut_off,
+        CUT_OFF: cut_off,
+        ZONE: free & ~floor,
+    }
     for colour, pixels in marks.items():
         coverage[pixels] = _rgb(colour)
 
@@ -85,9 +92,10 @@ def _building(findings: Findings) -> Bools:
     shown = metrics.floor
     if not world.by_cell and metrics.coverable.any():
         parts = ndimage.label(metrics.floor)[0]
-        rooms = np.bincount(parts.ravel()) >= 0.02 * metrics.coverable.sum()
+        wanted = np.any([metrics.coverable, metrics.covered_by >= 0, *metrics.cut_off.values()], axis=0)
+        rooms = np.bincount(parts.ravel()) >= 0.02 * wanted.sum()
         rooms[np.r_[0, parts[0], parts[-1], parts[:, 0], parts[:, -1]]] = False
-        shown = metrics.coverable | rooms[parts]
+        shown = wanted | rooms[parts]
     return shown if shown.any() else np.ones_like(shown)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from multicap_bt import __version__
+from multicap_bt._report._troubles import summarise_troubles
 from multicap_bt.sim._leftovers import Leftover
 from multicap_bt.sim._metrics import Metrics
 from multicap_bt.sim._scenario import Record, Scenario
@@ -58,6 +59,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
             for contact in record.contacts[:_CONTACTS_LISTED]
         ],
         "left": [_leftover(leftover) for leftover in metrics.left],
+        **summarise_troubles(findings.scenario, record, metrics),
         "notes": list(findings.notes),
         "coverage_over_time": [
             [round(time, 3), _fraction(share)] for time, share in metrics.coverage_over_time.tolist()
@@ -84,7 +86,7 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
         ),
         ("Path length", f"{summary['path_length_m']:,.1f} m", f"by {counted(robots, 'robot')}"),
         ("Overlap", percent(summary["overlap_ratio"]), "of cells were visited more than once"),
-        ("Collisions", str(summary["collisions"]), "with walls or between robots"),
+        ("Collisions", str(summary["collisions"]), "with walls, obstacles or other robots"),
     ]
 
 

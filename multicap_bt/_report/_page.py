@@ -2,7 +2,6 @@
 
 import base64
 import io
-import math
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,14 @@ from PIL import Image
 
 from multicap_bt._report import _canvas
 from multicap_bt._report._canvas import Canvas
+from multicap_bt._report._chart import chart
 from multicap_bt._report._findings import Findings, area, counted, duration, headline_figures, percent
 from multicap_bt._report._templates import render
+from multicap_bt._report._trouble_text import dropped_text, fault_rows, incident_rows
 from multicap_bt.planners._layout import Floats, Frame, Ints
 
 _VIEW_SIDE = 1000  # SVG units along a map's longer side
-_CHART_WIDTH, _CHART_HEIGHT = 800, 220
-_TIME_STEPS = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600)  # s
-_MAX_TIME_TICKS = 8
+_MOST_ROWS = 200  # of incidents in a table
 
 
 def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, picture: bytes) -> str:
@@ -46,7 +45,12 @@ def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, pi
         subarea_count=len(np.unique(subareas[subareas >= 0])),
         cell_size=layout.cell_size,
         by_cell=findings.scenario.world.by_cell,
-        chart=_chart(findings),
+        chart=chart(summary),
+        faults=fault_rows(summary),
+        others=incident_rows(summary),
+        retry=briefing.limits.retry,
+        most_rows=_MOST_ROWS,
+        dropped=dropped_text(summary),
         area=area,
         counted=counted,
         duration=duration,
@@ -87,26 +91,6 @@ def _borders(subareas: Ints) -> str:
             stroke.format(line=line, start=start, stop=stop) for line, start, _, stop in changes.tolist()
         ]
     return "".join(strokes)
-
-
-def _chart(findings: Findings) -> dict[str, Any]:
-    metrics = findings.metrics
-    span = max(metrics.duration_s, 1.0)
-    hours = 3600 * math.ceil(span / _MAX_TIME_TICKS / 3600)
-    step = next((step for step in _TIME_STEPS if span / step <= _MAX_TIME_TICKS), hours)
-    unit, seconds = ("h", 3600) if step >= 3600 else ("min", 60) if step >= 60 else ("s", 1)
-    curve = metrics.coverage_over_time * (_CHART_WIDTH / span, -_CHART_HEIGHT) + (0, _CHART_HEIGHT)
-    return {
-        "width": _CHART_WIDTH,
-        "height": _CHART_HEIGHT,
-        "curve": " ".join(f"{x:.1f},{y:.1f}" for x, y in curve.tolist()),
-        "end": round(float(curve[-1, 0]), 1),
-        "ticks": [
-            (round(time / span * _CHART_WIDTH, 1), f"{time // seconds} {unit}")
-            for time in range(0, int(span) + 1, step)
-        ],
-        "bound": round(metrics.bound_s / span * _CHART_WIDTH, 1) if 0 < metrics.bound_s <= span else None,
-    }
 
 
 def _png(pixels: _canvas.Image) -> bytes:

@@ -15,10 +15,12 @@ from matplotlib.transforms import Affine2D
 from multicap_bt._report import _canvas
 from multicap_bt._report._canvas import Canvas
 from multicap_bt._report._findings import Findings, counted, duration, percent
+from multicap_bt._report._landmarks import draw_landmarks
 
 _DPI = 150
 # In inches. Fixed margins spare matplotlib's layout engine, which would draw the figure twice.
 _MAP_SIDE, _MIN_WIDTH, _MIN_HEIGHT = 8.0, 5.5, 3.4
+_LANDMARK_LEGEND = 2.0
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.9, 2.3, 0.65, 0.9
 _ROBOTS_IN_LEGEND = 8  # in a larger team the colours are too alike, so each start is labelled instead
 _INK, _FAINT = "#1d2530", "#5b6675"
@@ -36,6 +38,7 @@ _STYLE = {
 _MARKS = {
     _canvas.MISSED: "left uncovered",
     _canvas.OUT_OF_REACH: "out of reach",
+    _canvas.CUT_OFF: "cut off during the run",
     _canvas.ZONE: "keep-out, or beyond\nthe boundary",
 }
 
@@ -45,7 +48,12 @@ def draw_coverage(findings: Findings, canvas: Canvas) -> bytes:
     left, bottom, right, top = canvas.bounds
     inches_per_metre = _MAP_SIDE / max(right - left, top - bottom)
     map_width, map_height = (right - left) * inches_per_metre, (top - bottom) * inches_per_metre
-    width, height = _LEFT + max(map_width, _MIN_WIDTH) + _RIGHT, _BOTTOM + max(map_height, _MIN_HEIGHT) + _TOP
+    is_eventful = findings.scenario.faults or findings.record.incidents
+    least_height = _MIN_HEIGHT + (_LANDMARK_LEGEND if is_eventful else 0)
+    width, height = (
+        _LEFT + max(map_width, _MIN_WIDTH) + _RIGHT,
+        _BOTTOM + max(map_height, least_height) + _TOP,
+    )
 
     # "default" first, so that a user's own matplotlibrc (usetex, dark colours) has no say.
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
@@ -57,8 +65,9 @@ def draw_coverage(findings: Findings, canvas: Canvas) -> bytes:
         _draw_floor(axes, findings, canvas)
         lane = findings.scenario.briefing.layout.cell_size * inches_per_metre * 72
         _draw_robots(axes, findings, canvas, line_width=float(np.clip(lane / 6, 0.35, 1.8)))
+        landmarks = draw_landmarks(axes, findings, canvas)
         axes.set(xlim=(left, right), ylim=(bottom, top), xlabel="x (m)", ylabel="y (m)")
-        _draw_legend(axes, findings, canvas)
+        _draw_legend(axes, findings, canvas, landmarks)
         figure.text(_LEFT / width, 1 - 0.4 / height, _clipped(findings.name, 50), size=15, weight="bold")
         figure.text(_LEFT / width, 1 - 0.68 / height, _subtitle(findings), size=10, color=_FAINT)
         png = io.BytesIO()
@@ -108,7 +117,7 @@ def _draw_robots(axes: Axes, findings: Findings, canvas: Canvas, line_width: flo
         axes.scatter(places[:, 0], places[:, 1], 110, c="black", marker="X", edgecolors="white", zorder=6)
 
 
-def _draw_legend(axes: Axes, findings: Findings, canvas: Canvas) -> None:
+def _draw_legend(axes: Axes, findings: Findings, canvas: Canvas, landmarks: list[tuple[Artist, str]]) -> None:
     def marker(shape: str, fill: str, edge: str) -> Line2D:
         return Line2D([], [], linestyle="", marker=shape, markersize=7, mfc=fill, mec=edge, mew=1.5)
 
@@ -120,6 +129,7 @@ def _draw_legend(axes: Axes, findings: Findings, canvas: Canvas) -> None:
     entries += [(marker("o", "white", _FAINT), "start"), (marker("s", _FAINT, _INK), "end")]
     if findings.record.contacts:
         entries.append((marker("X", "black", "none"), "collision"))
+    entries += landmarks
     entries.append((Patch(color="#cee2f3"), "covered, tinted by\nthe first robot there"))
     entries += [(Patch(color=colour), label) for colour, label in _MARKS.items() if colour in canvas.marked]
     entries.append((Patch(color=_canvas.WALL), "wall or obstacle"))

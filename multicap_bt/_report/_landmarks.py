@@ -1,0 +1,83 @@
+"""What faults and commands put on the map, drawn over coverage.png."""
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+
+from multicap_bt._report._canvas import Canvas
+from multicap_bt._report._costs import stood_at_the_end
+from multicap_bt._report._episodes import episodes, footprint
+from multicap_bt._report._findings import Findings
+
+_THING, _ZONE, _OUT = "#6b3d12", "#a87400", "#b91c27"
+_MOST_NUMBERS = 30
+
+
+def draw_landmarks(axes: Axes, findings: Findings, canvas: Canvas) -> list[tuple[Artist, str]]:
+    """Returns the entries for the legend."""
+    legend = _draw_things(axes, findings) | _draw_robots(axes, findings, canvas)
+    return [(handle, label) for label, handle in legend.items()]
+
+
+def _draw_things(axes: Axes, findings: Findings) -> dict[str, Artist]:
+    scenario, record = findings.scenario, findings.record
+    names = [member.name for member in scenario.briefing.team]
+    legend: dict[str, Artist] = {}
+    for number, episode in enumerate(episodes(scenario, record), 1):
+        fault, place = episode.fault, None
+        if episode.zone:
+            zone = Polygon(
+                episode.zone.exterior.coords, fill=False, hatch="///", ec=_ZONE, lw=1.2, zorder=2.5
+            )
+            legend["keep-out zone, added"] = axes.add_patch(zone)
+        if fault is None or fault.at >= record.times[-1]:
+            continue
+        if fault.kind in ("obstacle", "door"):
+            stood = stood_at_the_end(scenario, record, episode) and not fault.path
+            outline = shapely.get_coordinates(footprint(scenario, fault).exterior)
+            thing = Polygon(outline, fill=stood, color=_THING, lw=1.2, ls="-" if stood else "--", zorder=2.5)
+            label = "obstacle or door\nat the end" if stood else "obstacle or door\nthat moved or left"
+            legend[label], place = axes.add_patch(thing), fault.position
+        elif fault.robot:
+            x, y, _ = record.poses[np.searchsorted(record.times, fault.at), names.index(fault.robot)]
+            place = x, y
+        if place is not None and number <= _MOST_NUMBERS:
+            axes.annotate(
+                str(number),
+                place,
+                xytext=(-12, 12),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                size=7.5,
+                bbox={"boxstyle": "circle,pad=0.2", "fc": "white", "ec": _OUT},
+                arrowprops={"arrowstyle": "-", "color": _OUT, "shrinkA": 0, "shrinkB": 0},
+                zorder=7,
+            )
+            (legend["where a fault struck, by\nits number in the report"],) = axes.plot(
+                [], [], "o", ms=10, mfc="white", mec=_OUT
+            )
+    return legend
+
+
+def _draw_robots(axes: Axes, findings: Findings, canvas: Canvas) -> dict[str, Artist]:
+    record = findings.record
+    legend: dict[str, Artist] = {}
+    for index, member in enumerate(findings.scenario.briefing.team):
+        if member.dock:
+            axes.plot(*member.dock, "D", ms=13, mfc="none", mec=canvas.colours[index], mew=1.5, zorder=4)
+            (legend["dock"],) = axes.plot([], [], "D", ms=8, mfc="none", mec="#5b6675", mew=1.5)
+        if member.name in record.out_of_work:
+            is_dead = member.name in record.immobile
+            (legend["robot stopped for good" if is_dead else "robot parked"],) = axes.plot(
+                *record.poses[-1, index, :2],
+                "x" if is_dead else "s",
+                ms=13,
+                mfc="none",
+                mec=_OUT,
+                mew=2,
+                zorder=5,
+            )
+    return legend
