@@ -59,7 +59,7 @@ class Odometry:
         else:
             gain = _DRIFT / (_DRIFT + sigma)
             x, y = x + gain * (reading[0] - x), y + gain * (reading[1] - y)
-            self._settle(reading, (x, y, wrap(yaw + max(gain, 0.5) * wrap(reading[2] - yaw))))
+            self._settle(reading, (x, y, reading[2]))
 
     def trust(self, reading: Pose) -> None:
         """Take a reading whatever it says."""
