@@ -18,8 +18,9 @@ def python(*arguments, **options):
     return result.stdout
 
 
-@pytest.fixture
-def wheel(tmp_path):
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    tmp_path = tmp_path_factory.mktemp("wheel")
     source = tmp_path / "source"
     for name in (*FOLDERS, "multicap_bt"):
         shutil.copytree(
@@ -30,6 +31,16 @@ def wheel(tmp_path):
     python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source)
     shutil.rmtree(source)
     return next(tmp_path.glob("*.whl"))
+
+
+def lend_compiled_kernels(package):
+    """Numba reuses a kernel whose source has the same size and date, and otherwise takes 20 s to compile."""
+    for folder in ("planners", "sim"):
+        for source in (CHECKOUT / folder).glob("*.py"):
+            shutil.copystat(source, package / folder / source.name)
+        (package / folder / "__pycache__").mkdir()
+        for kernel in (CHECKOUT / folder).glob("__pycache__/*.nb[ic]"):
+            shutil.copy(kernel, package / folder / "__pycache__")
 
 
 def test_the_wheel_holds_the_four_folders_the_scenes_and_the_templates_under_one_name(wheel):
@@ -47,6 +58,7 @@ def test_the_installed_command_rehearses_beside_a_users_own_sim_and_hardware(whe
     site, project = tmp_path / "site", tmp_path / "project"
     python("-m", "pip", "install", "--no-deps", "--no-index", "--no-compile", "--target", site, wheel)
     project.mkdir()
+    lend_compiled_kernels(site / "multicap_bt")
     for name in FOLDERS:
         (project / f"{name}.py").write_text("raise SystemExit('the wrong module was imported')\n")
     (project / "hall.map").write_text("type octile\nheight 2\nwidth 3\nmap\n...\n.@.\n")

@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from multicap_bt._cli._app import run
+
 HALL = """\
 type octile
 height 3
@@ -46,6 +48,18 @@ class Terminal:
 def multicap(tmp_path):
     (tmp_path / "hall.map").write_text(HALL)
     return Terminal(tmp_path)
+
+
+@pytest.fixture
+def multicap_here(multicap, monkeypatch, capsys):
+    """The same command in this process, which saves seconds of loading where no signal or stream matters."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["multicap", *map(str, arguments)])
+        return subprocess.CompletedProcess(arguments, run() or 0, *capsys.readouterr())
+
+    monkeypatch.chdir(multicap.folder)
+    return call
 
 
 @pytest.fixture

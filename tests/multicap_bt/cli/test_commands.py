@@ -19,55 +19,55 @@ def test_help_lists_the_commands_without_loading_the_simulator(multicap):
 
 
 @pytest.mark.parametrize("arguments", [["rehears"], ["tree", "shrub"], ["rehearse", "--robot"]])
-def test_a_mistyped_command_exits_2_and_names_the_word(multicap, arguments):
-    result = multicap(*arguments)
+def test_a_mistyped_command_exits_2_and_names_the_word(multicap_here, arguments):
+    result = multicap_here(*arguments)
 
     assert result.returncode == 2
     assert arguments[-1] in result.stderr
 
 
-def test_init_writes_a_mission_that_check_accepts_from_any_folder(multicap):
-    written = multicap("init", "hall.map", "--out", "plans/hall.yaml", "--robots", 2)
-    checked = multicap("check", "plans/hall.yaml", "--json")
+def test_init_writes_a_mission_that_check_accepts_from_any_folder(multicap_here):
+    written = multicap_here("init", "hall.map", "--out", "plans/hall.yaml", "--robots", 2)
+    checked = multicap_here("check", "plans/hall.yaml", "--json")
 
     description = json.loads(checked.stdout)
     assert (written.returncode, checked.returncode) == (0, 0)
     assert (description["free_area_m2"], len(description["robots"])) == (13 * 3**2, 2)
 
 
-def test_init_never_replaces_a_file(multicap, tmp_path):
+def test_init_never_replaces_a_file(multicap_here, tmp_path):
     (tmp_path / "mission.yaml").write_text("mine")
 
-    result = multicap("init", "hall.map")
+    result = multicap_here("init", "hall.map")
 
     assert result.returncode == 2
     assert "mission.yaml: it already exists" in result.stderr
     assert (tmp_path / "mission.yaml").read_text() == "mine"
 
 
-def test_check_names_a_misspelt_key(multicap, tmp_path):
+def test_check_names_a_misspelt_key(multicap_here, tmp_path):
     (tmp_path / "typo.yaml").write_text("world: hall.map\nrobot: {raduis: 0.5}\n")
 
-    result = multicap("check", "typo.yaml")
+    result = multicap_here("check", "typo.yaml")
 
     assert result.returncode == 2
     assert all(word in result.stderr for word in ("typo.yaml", "raduis", "radius"))
 
 
-def test_check_exits_1_when_a_robot_has_no_room_to_move(multicap, tmp_path):
+def test_check_exits_1_when_a_robot_has_no_room_to_move(multicap_here, tmp_path):
     (tmp_path / "tight.yaml").write_text(
         "world: hall.map\nrobot: {motion: diff, radius: 1, safety_margin: 0.6}\n"
         "robots: [{name: a, start: [7.5, 4.5, 0]}]\n"
     )
 
-    result = multicap("check", "tight.yaml")
+    result = multicap_here("check", "tight.yaml")
 
     assert result.returncode == 1, result.stderr
     assert "no room to move" in result.stdout
 
 
-def test_the_robots_tree_shows_the_steps_of_covering(multicap):
-    text = multicap("tree", "robot").stdout
+def test_the_robots_tree_shows_the_steps_of_covering(multicap_here):
+    text = multicap_here("tree", "robot").stdout
 
     assert text.startswith("→ ")
     for branch in ("Request tour", "Cover exploring", "Cover explored", "Report completion"):

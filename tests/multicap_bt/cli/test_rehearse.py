@@ -11,9 +11,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
-from typer.testing import CliRunner
 
-from multicap_bt._cli._app import app
 from multicap_bt.sim import _rehearsal
 from multicap_bt.sim._scenario import Contact
 
@@ -30,8 +28,8 @@ def summary_of(folder):
     return summary
 
 
-def test_a_bare_map_is_covered_and_the_choices_made_are_stated(multicap, tmp_path):
-    result = multicap("rehearse", "hall.map", "--robots", 2, "--seed", 5)
+def test_a_bare_map_is_covered_and_the_choices_made_are_stated(multicap_here, tmp_path):
+    result = multicap_here("rehearse", "hall.map", "--robots", 2, "--seed", 5)
 
     summary = summary_of(tmp_path / "runs" / "hall")
     assert result.returncode == 0
@@ -42,21 +40,21 @@ def test_a_bare_map_is_covered_and_the_choices_made_are_stated(multicap, tmp_pat
         assert words in result.stdout
 
 
-def test_a_runs_own_mission_file_repeats_it_but_is_never_overwritten(multicap, tmp_path):
-    multicap("rehearse", "hall.map", "--out", "first")
+def test_a_runs_own_mission_file_repeats_it_but_is_never_overwritten(multicap, multicap_here, tmp_path):
+    multicap_here("rehearse", "hall.map", "--out", "first")
 
-    refused = multicap("rehearse", "first/mission.yaml", "--out", "first", "--overwrite")
-    multicap("rehearse", "first/mission.yaml", "--out", "second")
+    refused = multicap_here("rehearse", "first/mission.yaml", "--out", "first", "--overwrite")
+    multicap("rehearse", "first/mission.yaml", "--out", "second")  # in a process of its own
 
     assert refused.returncode == 2
     assert "its own input" in refused.stderr
     assert (tmp_path / "first/trajectory.csv").read_text() == (tmp_path / "second/trajectory.csv").read_text()
 
 
-def test_a_mission_that_ends_incomplete_exits_1_and_says_what_was_left(multicap, tmp_path):
+def test_a_mission_that_ends_incomplete_exits_1_and_says_what_was_left(multicap_here, tmp_path):
     (tmp_path / "brief.yaml").write_text("world: hall.map\nlimits: {mission: 2}\n")
 
-    result = multicap("rehearse", "brief.yaml", "--robots", 1, "--out", "run")
+    result = multicap_here("rehearse", "brief.yaml", "--robots", 1, "--out", "run")
 
     summary = summary_of(tmp_path / "run")
     assert (result.returncode, summary["outcome"]) == (1, "incomplete")
@@ -64,15 +62,14 @@ def test_a_mission_that_ends_incomplete_exits_1_and_says_what_was_left(multicap,
     assert summary["left"][0]["reason"] in result.stdout
 
 
-def test_a_complete_run_with_a_collision_exits_1(multicap, monkeypatch):
+def test_a_complete_run_with_a_collision_exits_1(multicap_here, monkeypatch, tmp_path):
     rehearse, touch = _rehearsal.rehearse, (Contact(1.0, "r1", None),)
     monkeypatch.setattr(_rehearsal, "rehearse", lambda *a, **k: replace(rehearse(*a, **k), contacts=touch))
-    monkeypatch.chdir(multicap.folder)
 
-    result = CliRunner().invoke(app, ["rehearse", "hall.map", "--out", "run"])
+    result = multicap_here("rehearse", "hall.map", "--out", "run")
 
-    summary = summary_of(multicap.folder / "run")
-    assert (result.exit_code, summary["outcome"], summary["collisions"]) == (1, "complete", 1)
+    summary = summary_of(tmp_path / "run")
+    assert (result.returncode, summary["outcome"], summary["collisions"]) == (1, "complete", 1)
 
 
 @pytest.mark.parametrize(
@@ -85,8 +82,12 @@ def test_a_complete_run_with_a_collision_exits_1(multicap, monkeypatch):
         (["hall.map", "--out", "hall.map/run"], "hall.map/run"),
     ],
 )
-def test_bad_input_is_one_plain_line_and_leaves_no_folder(multicap, tmp_path, arguments, named):
-    result = multicap("rehearse", *arguments, env={"COLUMNS": "20"})
+def test_bad_input_is_one_plain_line_and_leaves_no_folder(
+    multicap_here, monkeypatch, tmp_path, arguments, named
+):
+    monkeypatch.setenv("COLUMNS", "20")
+
+    result = multicap_here("rehearse", *arguments)
 
     (message,) = result.stderr.splitlines()
     assert (result.returncode, result.stdout) == (2, "")
@@ -149,12 +150,12 @@ def test_an_ascii_terminal_shows_progress_and_the_figures(multicap, tmp_path):
 
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the audit and its missions are absent: set MULTICAP_SHARED")
 @pytest.mark.parametrize("name", ["grid/room-32-32-4.yaml", "floor/house.yaml"])
-def test_an_independent_audit_arrives_at_the_same_figures(multicap, tmp_path, name):
+def test_an_independent_audit_arrives_at_the_same_figures(multicap_here, tmp_path, name):
     original = SHARED / "missions" / name
     mission = tmp_path / "brief.yaml"
     text = original.read_text().replace("world: ", f"world: {original.parent}/")
     mission.write_text(text + "limits: {mission: 90}\n")
-    multicap("rehearse", mission, "--out", "run")
+    multicap_here("rehearse", mission, "--out", "run")
 
     audit = [sys.executable, SHARED / "tools" / "audit.py", mission, tmp_path / "run", "--min-covered", "0"]
     verdict = json.loads(subprocess.run(audit, capture_output=True, check=False).stdout)

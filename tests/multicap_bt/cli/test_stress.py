@@ -17,10 +17,10 @@ limits: {wait: 10, retry: 5}
 """
 
 
-def test_a_failing_plan_is_written_as_a_mission_that_repeats_it(multicap, tmp_path):
+def test_a_failing_plan_is_written_as_a_mission_that_repeats_it(multicap_here, tmp_path):
     (tmp_path / "timid.yaml").write_text(TOO_TIMID)
 
-    result = multicap("stress", "timid.yaml", "--runs", 1, "--seed", 4)
+    result = multicap_here("stress", "timid.yaml", "--runs", 1, "--seed", 4)
 
     folder = tmp_path / "runs/timid-stress"
     summary = json.loads((folder / "stress.json").read_text())
@@ -37,10 +37,19 @@ def test_a_failing_plan_is_written_as_a_mission_that_repeats_it(multicap, tmp_pa
     )
 
 
-def test_ctrl_c_keeps_the_finished_runs_and_the_next_command_takes_them_up(multicap, tmp_path):
-    options = "hall.map", "--robots", 2, "--jobs", 2, "--out", "out"
+def test_ctrl_c_keeps_the_finished_runs_and_the_next_command_takes_them_up(multicap, multicap_here, tmp_path):
+    options = "hall.yaml", "--robots", 2, "--jobs", 2, "--out", "out"
+    (tmp_path / "hall.yaml").write_text("world: hall.map\nrobot: {motion: grid}\nlimits: {wait: 20}\n")
     ledger = tmp_path / "out/runs.jsonl"
-    process = multicap.start("stress", *options, "--runs", 10_000, start_new_session=True)
+    # A test run that was started in the background hands down an ignored SIGINT.
+    process = multicap.start(
+        "stress",
+        *options,
+        "--runs",
+        10_000,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     while process.poll() is None and not (ledger.exists() and b'"seed-0"' in ledger.read_bytes()):
         time.sleep(0.05)
     os.killpg(process.pid, signal.SIGINT)
@@ -50,14 +59,14 @@ def test_ctrl_c_keeps_the_finished_runs_and_the_next_command_takes_them_up(multi
     assert stopped.returncode == 1 and "of 10,000 runs. Repeat the command" in stopped.stdout
     kept = ledger.read_bytes()
     assert json.loads((tmp_path / "out/stress.json").read_text())["runs"] == kept.count(b"\n") - 1
-    resumed = multicap("stress", *options, "--runs", 1)
+    resumed = multicap_here("stress", *options, "--runs", 1)
     assert resumed.returncode == 0 and "Taking 1 of the runs" in resumed.stdout
     assert "1 of 1 run" in resumed.stdout and ledger.read_bytes() == kept
 
 
 @pytest.mark.parametrize("option", ["--runs", "--jobs"])
-def test_a_count_of_zero_is_refused_before_anything_is_written(multicap, tmp_path, option):
-    result = multicap("stress", "hall.map", option, 0)
+def test_a_count_of_zero_is_refused_before_anything_is_written(multicap_here, tmp_path, option):
+    result = multicap_here("stress", "hall.map", option, 0)
 
     assert (result.returncode, (tmp_path / "runs").exists()) == (2, False)
     assert result.stderr.startswith(f"{option} is 0. Give a number")
