@@ -15,7 +15,8 @@ from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._radio import Ether, SimRadio
 from multicap_bt.sim._scenario import Progress, Record, Scenario
 from multicap_bt.sim._schedule import Schedule
-from multicap_bt.sim._stations import CoordinatorStation, RobotStation
+from multicap_bt.sim._script import ScriptedCommand
+from multicap_bt.sim._stations import CoordinatorStation, Host, RobotStation
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
 from multicap_bt.trees._coordinator._commands import awaits_release
@@ -28,14 +29,17 @@ _HELD_TICKS = 200  # with nothing more to happen, after which a held fleet is gi
 
 
 class Rehearsal:
-    def __init__(self, scenario: Scenario, behaviours: Sequence[BehaviourFactory] = ()) -> None:
+    def __init__(
+        self, scenario: Scenario, behaviours: Sequence[BehaviourFactory] = (), host: Host | None = None
+    ) -> None:
         briefing = scenario.briefing
+        self._host = host = host or Host()
         self.clock, self.schedule = SimClock(), Schedule(scenario.faults)
         self.ether = Ether(self.clock, self.schedule, scenario.seed)
         self.arena = Arena(scenario.world, briefing.team)
         self.obstacles = Obstacles(self.arena, self.schedule)
         self.coordinator = CoordinatorStation(
-            scenario, self.clock, self.schedule, SimRadio(self.ether, COORDINATOR)
+            scenario, self.clock, self.schedule, SimRadio(self.ether, COORDINATOR), host
         )
         self.operator = Operator(briefing.mission_id, SimRadio(self.ether, OPERATOR), self.clock, 1)
         self.robots: dict[str, RobotStation] = {}
@@ -43,12 +47,13 @@ class Rehearsal:
             rng = np.random.default_rng([scenario.seed, index])
             bench = Bench(self.arena, member, self.clock, self.schedule, scenario.noise, rng)
             self.robots[member.name] = RobotStation(
-                scenario, bench, SimRadio(self.ether, member.name), behaviours
+                scenario, bench, SimRadio(self.ether, member.name), behaviours, host
             )
         self._commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
         self._held_for = 0
         self._poses = array("d")
         self._sample()
+        host.begin(self)
 
     @property
     def fleet(self) -> Coordinator:
@@ -74,8 +79,13 @@ class Rehearsal:
         self.clock.ticks += 1
         self.arena.step(self.clock.now(), [fault.robot for fault in self.schedule.all("drive_stuck")])
         self._sample()
-        if self.clock.ticks % _PROGRESS_TICKS == 0:
+        if self.clock.ticks % _PROGRESS_TICKS == 0 and not self._host.is_attended:
             self._end_if_held_for_good()
+        self._host.after_step(self)
+
+    def add_command(self, command: ScriptedCommand) -> None:
+        """It follows any others that are due at the same time."""
+        self._commands = sorted([*self._commands[::-1], command], key=lambda command: command.at)[::-1]
 
     def abort(self) -> None:
         if self.fleet.mission.state not in ENDED:
@@ -90,8 +100,9 @@ class Rehearsal:
         cells = [cell for node in self.fleet.open_subareas() for cell in node.cells]
         return Progress(self.clock.now(), int(covered.sum()), int((~covered[cells]).sum()))
 
-    def poses(self) -> Floats:
-        return np.array(self._poses).reshape(-1, len(self.arena.chassis), 3)
+    def poses(self, first: int = 0, end: int | None = None) -> Floats:
+        """The true poses at the start of each tick in a range, by default all."""
+        return np.frombuffer(self._poses).reshape(-1, len(self.arena.chassis), 3)[first:end].copy()
 
     def record(self) -> Record:
         return make_record(
@@ -122,8 +133,9 @@ def rehearse(
     behaviours: Sequence[BehaviourFactory] = (),
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    host: Host | None = None,
 ) -> Record:
-    with closing(Rehearsal(scenario, behaviours)) as rehearsal:
+    with closing(Rehearsal(scenario, behaviours, host)) as rehearsal:
         while not rehearsal.is_over:
             if should_stop and should_stop():
                 rehearsal.abort()

@@ -7,10 +7,16 @@ from multicap_bt.sim._script import Fault, Kind
 
 class Schedule:
     def __init__(self, faults: Sequence[Fault]) -> None:
-        self._faults = faults
-        ends = (fault.at + fault.duration for fault in faults if fault.duration is not None)
-        self._changes = sorted({*(fault.at for fault in faults), *ends}, reverse=True)
+        self.faults: list[Fault] = []
+        self._changes: list[float] = []
         self._active: dict[Kind, list[Fault]] = {}
+        self.add(faults)
+
+    def add(self, faults: Sequence[Fault]) -> None:
+        """None may begin before the next `advance`."""
+        self.faults += faults
+        ends = (fault.at + fault.duration for fault in faults if fault.duration is not None)
+        self._changes = sorted({*self._changes, *(fault.at for fault in faults), *ends}, reverse=True)
 
     @property
     def has_more(self) -> bool:
@@ -24,7 +30,7 @@ class Schedule:
             begun.add(self._changes.pop())
         if begun or self._active:
             self._active = {}
-            for fault in self._faults:
+            for fault in self.faults:
                 if fault.is_active(time) or fault.at in begun:
                     self._active.setdefault(fault.kind, []).append(fault)
 

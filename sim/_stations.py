@@ -1,10 +1,11 @@
 """The simulated robots and coordinator as machines that can die and start again."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 from multicap_bt.planners._chassis import STILL
 from multicap_bt.sim._computing import Bug, SimClock, SimJobs, SimJournal
@@ -16,12 +17,43 @@ from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._coordinator._tree import CoordinatorRunner
 from multicap_bt.trees._robot._runner import RobotRunner
 
+if TYPE_CHECKING:
+    from multicap_bt.sim._rehearsal import Rehearsal
+
+
+class Host:
+    """Whoever runs a rehearsal. This one only lets it run; others record it or steer it."""
+
+    is_attended = False  # a person may add any fault or command at any moment
+
+    def __init__(
+        self,
+        robot: Callable[..., RobotRunner] = RobotRunner,
+        coordinator: Callable[..., CoordinatorRunner] = CoordinatorRunner,
+    ) -> None:
+        self.robot, self.coordinator = robot, coordinator
+
+    def begin(self, rehearsal: "Rehearsal") -> None:
+        """Called before the first step."""
+
+    def after_step(self, rehearsal: "Rehearsal") -> None:
+        """Simulated time stands until it returns."""
+
+    def as_played(self, scenario: Scenario) -> Scenario:
+        """With whatever a person added, so that it can be rehearsed again."""
+        return scenario
+
 
 class RobotStation:
     """When its computer stops, its base is told to stop at once."""
 
     def __init__(
-        self, scenario: Scenario, bench: Bench, radio: SimRadio, behaviours: Sequence[BehaviourFactory]
+        self,
+        scenario: Scenario,
+        bench: Bench,
+        radio: SimRadio,
+        behaviours: Sequence[BehaviourFactory],
+        host: Host,
     ) -> None:
         self._briefing, self._bench, self._radio, self._behaviours = (
             scenario.briefing,
@@ -29,7 +61,8 @@ class RobotStation:
             radio,
             [*behaviours],
         )
-        if any(fault.kind == "behaviour_error" for fault in scenario.faults):
+        self._host = host
+        if host.is_attended or any(fault.kind == "behaviour_error" for fault in scenario.faults):
             self._behaviours.insert(0, partial(Bug, schedule=bench.schedule))
         self.battery = SimBattery(bench, scenario.briefing.layout.cell_size)
         self.is_up, self._boots = True, 0
@@ -62,15 +95,18 @@ class RobotStation:
             robot_devices(bench, self._radio, self.battery),
             SimJobs(bench.clock, bench.schedule, name),
         )
-        return RobotRunner(self._briefing, name, devices, jobs, self._boots, self._behaviours)
+        return self._host.robot(self._briefing, name, devices, jobs, self._boots, self._behaviours)
 
 
 class CoordinatorStation:
     """Its journal is a file if it is going to need one, and otherwise stays in memory."""
 
-    def __init__(self, scenario: Scenario, clock: SimClock, schedule: Schedule, radio: SimRadio) -> None:
+    def __init__(
+        self, scenario: Scenario, clock: SimClock, schedule: Schedule, radio: SimRadio, host: Host
+    ) -> None:
         self._briefing, self._clock, self._schedule, self._radio = scenario.briefing, clock, schedule, radio
-        restarts = any(fault.kind == "coordinator_restart" for fault in scenario.faults)
+        self._host = host
+        restarts = host.is_attended or any(fault.kind == "coordinator_restart" for fault in scenario.faults)
         self._disk = TemporaryDirectory(prefix="multicap-") if restarts else None
         self.is_up, self._boots = True, 0
         self._dropped: Counter[str] = Counter()
@@ -100,4 +136,4 @@ class CoordinatorStation:
         path = Path(self._disk.name, "journal.sqlite") if self._disk else None
         journal = SimJournal(path, self._briefing.mission_id, self._schedule)
         jobs = SimJobs(self._clock, self._schedule, None)
-        return CoordinatorRunner(self._briefing, self._radio, self._clock, jobs, journal, self._boots)
+        return self._host.coordinator(self._briefing, self._radio, self._clock, jobs, journal, self._boots)
