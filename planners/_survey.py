@@ -1,6 +1,7 @@
 """The team's shared map on both resolutions, kept in step as pixels change."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -14,12 +15,13 @@ from multicap_bt.planners._regions import pixels_under
 from multicap_bt.planners._tiling import Tiling, inward_joins
 
 _PLACES_ACROSS = 10  # candidate waypoints along one side of a cell
+_FICKLE = 6  # times that an uncovered cell may be found blocked before robots stop coming back for it
 
 
 class Survey:
     """One tiling serves the whole team, so it is laid out for the robot that needs most room."""
 
-    def __init__(self, layout: Layout, forbidden: Bools, bodies: Sequence[Body]) -> None:
+    def __init__(self, layout: Layout, forbidden: Bools, bodies: Sequence[Body], by_cell: bool) -> None:
         self.layout = layout
         self.clearance = max(body.clearance(layout.cell_size) for body in bodies)
         self.pixels: LogOdds = np.zeros(layout.fine_shape, np.int8)
@@ -33,7 +35,8 @@ class Survey:
         self._stirred: list[Point] = []
         # Hits this near a known obstacle are put down to noise.
         self._open_span = math.ceil(2 * max(body.safety_margin for body in bodies) / layout.resolution)
-        self._offsets = _places(layout, centred=any(body.motion == "grid" for body in bodies))
+        self._offsets = _places(layout, min(_play(body, layout.cell_size, by_cell) for body in bodies))
+        self._times_blocked: Counter[int] = Counter()
         self._allowed = inward_joins(layout.rows, layout.cols)
         self._waypoints = np.zeros((layout.cell_count, 2))
         self._scratch = np.zeros((layout.rows, layout.cols), bool)
@@ -118,6 +121,13 @@ class Survey:
         changed, self._changed = self._changed, set()
         return changed
 
+    def found_blocked(self, cell: int) -> None:
+        """A cell that looks open from afar and blocked from near by would keep a robot going to and fro."""
+        self._times_blocked[cell] += 1
+        if self._times_blocked[cell] >= _FICKLE and not self._done[cell]:
+            for other in Tiling(self.tiling.cols, self.tiling.symbols, self._allowed).neighbours(cell):
+                self.cut(cell, other)
+
     def waypoint(self, cell: int) -> Point:
         size = self.layout.resolution
         return self._waypoints.item(cell, 0) * size, self._waypoints.item(cell, 1) * size
@@ -158,15 +168,21 @@ class Survey:
         )
 
 
-def _places(layout: Layout, centred: bool) -> Floats:
+def _play(body: Body, cell_size: float, by_cell: bool) -> float:
+    """How far a waypoint may lie from its cell's centre."""
+    if body.motion == "grid":
+        return 0.0
+    return max(0.2 * cell_size - body.swing(cell_size), 0.0) if by_cell else math.inf
+
+
+def _places(layout: Layout, play: float) -> Floats:
     """Rows of (dx, dy, extra room) in pixels, best first."""
-    if centred:
-        return np.zeros((1, 3))
     size = layout.pixels_per_cell
     step = max(size // _PLACES_ACROSS, 1) if size >= _PLACES_ACROSS else size / _PLACES_ACROSS
     count = int((size / 2 - 1e-6) // step)
     along = np.arange(-count, count + 1) * step
     places = sorted(((x, y) for x in along for y in along), key=lambda p: p[0] ** 2 + p[1] ** 2)
+    places = [place for place in places if math.hypot(*place) * layout.resolution <= play]
     # A waypoint with room to spare is joined more often, since straight legs cut corners.
     roomy = [(x, y, 1.0) for x, y in places[1:]]
     return np.array([(0, 0, 0), *roomy, *((x, y, 0.0) for x, y in places[1:])], float)

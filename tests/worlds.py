@@ -9,6 +9,7 @@ from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.planners._survey import Survey
+from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.trees._briefing import Briefing, Limits, Member
 
@@ -96,7 +97,9 @@ def random_floor(seed, robots):
     layout = Layout(Frame(), 0.5, rows, cols, 10)
     forbidden = np.ones(layout.fine_shape, bool)
     forbidden[: int(free.shape[0] * size / 0.05), : int(free.shape[1] * size / 0.05)] = False
-    return Scenario(World(free, size, Frame(), by_cell=False), Briefing("test", layout, forbidden, team))
+    return Scenario(
+        World(free, size, Frame(), by_cell=False), Briefing("test", layout, forbidden, team, sweep=Sweep())
+    )
 
 
 def reachable(free, cells):
@@ -124,7 +127,7 @@ def show(survey, free, cells):
 
 def blind_survey(shape):
     layout = Layout(Frame(), CELL, *shape, 6)
-    return Survey(layout, np.zeros(layout.fine_shape, bool), [BODIES["grid"]])
+    return Survey(layout, np.zeros(layout.fine_shape, bool), [BODIES["grid"]], by_cell=True)
 
 
 def known_survey(free):

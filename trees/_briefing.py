@@ -5,6 +5,8 @@ from typing import Literal
 
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Bools, Layout
+from multicap_bt.planners._occupancy import LogOdds
+from multicap_bt.planners._sweeping import Sweep
 
 TICK = 0.1  # s
 COORDINATOR = "coordinator"  # its radio address, which no robot may take
@@ -52,6 +54,9 @@ class Briefing:
     # Which obstacles are looked at again before the end: those seen to appear; also those with unknown
     # floor behind them, such as a door that was shut; or every one.
     recheck: Recheck = "sealed"
+    sweep: Sweep | None = None  # None covers cells, each by passing within a quarter cell of its centre
+    zone: Bools | None = None  # the fine pixels to cover; None is all. Robots drive through the rest
+    prior: LogOdds | None = None  # fine pixels: STALE where a prior map is free, MOST_OCCUPIED, or UNSEEN
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)

@@ -20,6 +20,7 @@ from multicap_bt._mission._team import (
 )
 from multicap_bt._mission._validate import check_options, validate
 from multicap_bt._mission._zones import Zones, read_zones
+from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.sim._script import Noise
 from multicap_bt.trees._briefing import Briefing, Limits
@@ -61,6 +62,7 @@ def load(
         limits=Limits(**dict(keys.limits)),
         return_home=keys.return_home,
         recheck=keys.recheck,
+        sweep=None if world.by_cell else Sweep(),
     )
     notes += fleet.notes
     scenario = Scenario(

@@ -13,7 +13,9 @@ from tests.worlds import CLEANER, blind_survey, known_survey, parse, show
 
 def floor(walls, forbidden=None):
     layout = Layout(Frame(), 0.5, 3, 4, 10)
-    survey = Survey(layout, np.zeros((30, 40), bool) if forbidden is None else forbidden, [CLEANER])
+    survey = Survey(
+        layout, np.zeros((30, 40), bool) if forbidden is None else forbidden, [CLEANER], by_cell=False
+    )
     survey.merge(np.arange(1200), np.where(walls, MOST_OCCUPIED, MOST_FREE).astype(np.int8).ravel())
     return survey
 

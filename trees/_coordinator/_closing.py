@@ -17,6 +17,7 @@ from multicap_bt.trees._nodes import FAILURE, SUCCESS, Answer, Result, action, c
 TURN_ALLOWANCE = 3.0  # s a cell, on top of driving through it, in the slowest trip
 _CHECK_EVERY = 0.5  # s
 _SIGHTINGS = 2  # so that there were enough scans to wear an obstacle away
+_STAND_OFF_CELLS = 4
 _GRACE = 1.5  # s for what a look found to arrive
 
 
@@ -90,10 +91,8 @@ def is_worth_waiting(fleet: Coordinator) -> Answer:
     return False, "nothing that blocks floor is likely to move"
 
 
-@condition("Robots to bring home?")
+@condition("Robots out of place?")
 def is_anyone_away(fleet: Coordinator) -> Answer:
-    if not fleet.briefing.return_home:
-        return False, "return_home is off"
     away = robots_away(fleet)
     if away and fleet.home_by is None:
         slowest = min(peer.member.body.max_speed for peer in fleet.peers.values())
@@ -102,28 +101,45 @@ def is_anyone_away(fleet: Coordinator) -> Answer:
     return bool(away) and fleet.worked < (fleet.home_by or 0.0), f"away: {', '.join(away) or 'nobody'}"
 
 
-@action("Send them home")
+@action("Send them there")
 def send_home(fleet: Coordinator) -> Result:
     for name, path in robots_away(fleet).items():
         fleet.peers[name].go_to = path[-1]
     fleet.progressed_at = fleet.moved_at = fleet.worked  # this has a deadline of its own
-    return SUCCESS, "to their starts"
+    return SUCCESS, "to their starts" if fleet.briefing.return_home else "clear of the robots that are down"
 
 
 def robots_away(fleet: Coordinator) -> dict[str, list[int]]:
-    """The way home of each working robot that has one and is not there."""
-    layout, tiling, away = fleet.briefing.layout, fleet.survey.tiling, {}
+    """The way of each working robot to where it is to end, if it has one and is not there."""
+    away = {}
     for name, anchor in fleet.workers().items():
         peer = fleet.peers[name]
-        home = cell_for(tiling, layout, layout.frame.local_pose(*peer.member.start)[:2])
-        path = shortest_path(tiling, anchor, [] if home is None else [home])
-        if (
-            path
-            and peer.lifecycle.state == "active"
-            and len(path) + len(fleet.traffic.drivers[name].steps) > 2
-        ):
+        path = shortest_path(fleet.survey.tiling, anchor, _ends(fleet, peer, anchor))
+        is_under_way = path and len(path) + len(fleet.traffic.drivers[name].steps) > 2
+        if path and is_under_way and peer.lifecycle.state == "active":
             away[name] = path
     return away
+
+
+def _ends(fleet: Coordinator, peer: Peer, anchor: int) -> list[int]:
+    """Its start, if asked. Else anywhere that leaves people room to get at a robot that is down."""
+    survey, layout = fleet.survey, fleet.briefing.layout
+    if fleet.briefing.return_home:
+        home = cell_for(survey.tiling, layout, layout.frame.local_pose(*peer.member.start)[:2])
+        return [] if home is None else [home]
+    down = [other.last_ground for other in fleet.peers.values() if other.last_ground]
+    if not any(
+        ground.touches(fleet.traffic.drivers[peer.member.name].position, layout.cell_size) for ground in down
+    ):
+        return []
+    taken = {cell for name, cell in fleet.workers().items() if name != peer.member.name}
+    return [
+        cell
+        for cell in layout.cells_around(survey.waypoint(anchor), _STAND_OFF_CELLS)
+        if survey.tiling.is_free(cell)
+        and cell not in taken
+        and not any(ground.touches(survey.waypoint(cell), layout.cell_size) for ground in down)
+    ]
 
 
 def is_floor_left(fleet: Coordinator) -> bool:

@@ -17,6 +17,7 @@ def review_leases(fleet: Coordinator) -> Result:
     for name, peer in fleet.peers.items():
         if not (held := peer.assignment) or (anchor := fleet.anchor(name)) is None:
             continue
+        _note_blocked(fleet, anchor, held)
         subarea = fleet.graph.nodes.get(held.subarea.id) or _nearest_part(fleet, anchor, held.subarea)
         if not subarea or subarea.state is State.CLOSED or not fleet.graph.connected(anchor, subarea.id):
             fleet.withdraw_work(name)
@@ -58,6 +59,17 @@ def exchange_work(fleet: Coordinator, one: Peer, other: Peer) -> None:
     for peer in (one, other):
         if held := peer.assignment:
             held.lease = _lease(fleet, next(fleet.lease_ids), held.subarea, held.tour)
+
+
+def _note_blocked(fleet: Coordinator, anchor: int, held: Assignment) -> None:
+    if fleet.graph.nodes.get(held.subarea.id) is held.subarea and fleet.graph.connected(
+        anchor, held.subarea.id
+    ):
+        return
+    for cell in held.subarea.cells:
+        node = fleet.graph.at(cell)
+        if not node or not fleet.graph.connected(anchor, node.id):
+            fleet.survey.found_blocked(cell)
 
 
 def _available(fleet: Coordinator) -> dict[str, int]:

@@ -105,7 +105,8 @@ class Coordinator:
         )
         self.mission = mission_lifecycle()
         self.reason = ""  # why it ended
-        self.survey = Survey(briefing.layout, briefing.forbidden, [m.body for m in briefing.team])
+        bodies = [member.body for member in briefing.team]
+        self.survey = Survey(briefing.layout, briefing.forbidden, bodies, by_cell=briefing.sweep is None)
         self.graph = SubareaGraph(self.survey.tiling, briefing.subarea_cells)
         self.traffic = Traffic(self.survey)
         self.log = IncidentLog()

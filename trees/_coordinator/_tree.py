@@ -65,7 +65,7 @@ def wrap_up(fleet: Coordinator) -> Behaviour:
         closing.is_settling(fleet),
         closing.look_again(fleet),
         closing.is_worth_waiting(fleet),
-        sequence("Return home", closing.is_anyone_away(fleet), closing.send_home(fleet)),
+        sequence("Go to end places", closing.is_anyone_away(fleet), closing.send_home(fleet)),
         progress.finish(fleet),
     )
 

@@ -19,11 +19,11 @@ def watch_robots(fleet: Coordinator) -> Result:
             if _has_stopped_unheard(fleet, peer) or not (report.holding or report.braking):
                 _take_out(fleet, peer, driver.ground)
         _watch_anchor(fleet, peer)
-        if not (heard and report and report.holding) or peer.is_retired or peer.adrift_since is not None:
-            if peer.out_since is None:
-                peer.out_since = fleet.worked
-            if peer.assignment and not (heard and report and report.holding and not peer.is_retired):
-                fleet.withdraw_work(name)
+        is_out = not (heard and report and report.holding and report.duty != "parked") or peer.is_retired
+        if (is_out or peer.adrift_since is not None) and peer.out_since is None:
+            peer.out_since = fleet.worked
+        if is_out and peer.assignment:
+            fleet.withdraw_work(name)
     absent = [
         f"{name} {p.lifecycle.state}" for name, p in fleet.peers.items() if p.lifecycle.state != "active"
     ]

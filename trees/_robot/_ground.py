@@ -1,11 +1,13 @@
 """The ground that a robot holds, and its progress along it."""
 
 import math
+from collections.abc import Callable
 
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._curves import Pose
 from multicap_bt.planners._grid_tracking import GridCourse
 from multicap_bt.planners._ground import NO_CELL, Step
+from multicap_bt.planners._layout import Point
 from multicap_bt.planners._tracking import Course, WheeledCourse
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._messages import Release
@@ -51,8 +53,8 @@ class HeldGround:
                 self.steps.append(step)
                 self.course.extend(step.point)
 
-    def advance(self, pose: Pose) -> list[int]:
-        """Follow the robot, and return the cells whose waypoints it has just been over."""
+    def advance(self, pose: Pose, target: Callable[[Step], Point]) -> list[int]:
+        """Follow the robot, and return the cells whose `target` it has just been over."""
         self.course.locate(pose)
         passed = self.course.passed - self.first
         reached = self.steps[1 : passed + 1]
@@ -64,5 +66,6 @@ class HeldGround:
         return [
             step.cell
             for step in reached
-            if step.cell != NO_CELL and min(math.dist(step.point, place) for place in places) <= self._within
+            if step.cell != NO_CELL
+            and min(math.dist(target(step), place) for place in places) <= self._within
         ]

@@ -66,7 +66,9 @@ def update_map(robot: Robot) -> Result:
 def mark_covered(robot: Robot) -> Result:
     if not robot.ground:
         return SUCCESS, "it holds no ground"
-    cells, first = robot.ground.advance(robot.pose), len(robot.link.covered)
+    centre, by_cell = robot.briefing.layout.centre, robot.briefing.sweep is None
+    cells = robot.ground.advance(robot.pose, lambda step: centre(step.cell) if by_cell else step.point)
+    first = len(robot.link.covered)
     if robot.senses.troubles or not robot.tool_on:
         return SUCCESS, "claiming nothing"
     for cell in cells:
