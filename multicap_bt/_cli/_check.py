@@ -18,7 +18,7 @@ def check(
     """Validate a mission or map, and say what was understood."""
     from multicap_bt._mission import describe, describe_text, load
 
-    mission = load(source)
+    mission = load(source, field=True)
     description = describe(mission)
     say(json.dumps(description, indent=2, allow_nan=False) if as_json else describe_text(mission))
     if description["problems"]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from multicap_bt._mission._mission import Mission
+from multicap_bt._mission._ros_keys import wiring_entry
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import command_entry, fault_entry
 from multicap_bt._mission._script_text import command_text, fault_text, period_text
@@ -31,8 +32,8 @@ def describe(mission: Mission) -> dict[str, Any]:
         "version": VERSION,
         "name": mission.name,
         "mission_id": briefing.mission_id,
-        "world": str(mission.world_file.path),
-        "free_area_m2": area(world.free & mission.zones.allowed(world)),
+        "world": mission.world_file and str(mission.world_file.path),
+        "free_area_m2": area(world.free & mission.zones.allowed(world.frame, world.resolution, rows, cols)),
         "map_free_area_m2": area(world.free),
         "extent_m": [round(cols * world.resolution, 6), round(rows * world.resolution, 6)],
         "bounds_m": list(map_bounds(world)),
@@ -49,6 +50,7 @@ def describe(mission: Mission) -> dict[str, Any]:
                 "dock": list(member.dock) if member.dock else None,
                 "standby": member.standby,
                 **asdict(member.body),
+                "ros": wiring_entry(mission.network.wiring(member.name)),
             }
             for member in briefing.team
         ],
@@ -76,10 +78,13 @@ def describe_text(mission: Mission) -> str:
         floor += f" within the boundary and outside zones, of {facts['map_free_area_m2']:,.1f} m² on the map"
     boundary = f"a boundary of {len(mission.boundary)} corners" if mission.boundary else "the whole map"
     masks = sum(isinstance(zone, Path) for zone in mission.zones.keep_out)
-    world = mission.world_file
+    if world := mission.world_file:
+        source = f"built-in scene {world.path.stem}" if world.built_in else facts["world"]
+    else:
+        source = "none, so all within the boundary is taken for floor"
     rows = [
         ("Mission", f"{mission.name} (planner {briefing.planner}, seed {facts['seed']})"),
-        ("World", f"built-in scene {world.path.stem}" if world.built_in else facts["world"]),
+        ("World", source),
         ("Extent", f"{width:g} × {height:g} m; {span_text(mission.scenario.world)}"),
         ("Floor", floor),
         ("Area", f"{boundary}; keep-out polygons: {len(mission.zones.keep_out) - masks}, masks: {masks}"),

@@ -52,7 +52,7 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
     if not document.data or not {"motion", "radius", "tool_width", "max_speed"} <= keys.robot.given().keys():
         notes.append(f"Unless the mission says otherwise, a robot is: {body_text(make_body(defaults))}.")
 
-    forbidden = zones.forbidden(world, layout)
+    forbidden = zones.forbidden(layout, world.by_cell)
     recruits = check_starts(document, recruits, world, layout, forbidden, notes)
     team = [Member(robot.name, robot.body, robot.start) for robot in recruits if robot.start is not None]
     if len(team) < len(recruits):

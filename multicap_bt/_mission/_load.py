@@ -11,9 +11,10 @@ from multicap_bt._errors import InputError
 from multicap_bt._maps import Document
 from multicap_bt._mission._fleet import Fleet, NoRoomError, form_fleet
 from multicap_bt._mission._mission import Mission, anchored
+from multicap_bt._mission._network import read_network
 from multicap_bt._mission._schema import DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
-from multicap_bt._mission._source import find_world, open_source, read_world
+from multicap_bt._mission._source import find_world, open_ground, open_source, read_world
 from multicap_bt._mission._team import (
     PAPER_CELL_SIZE,
     stock_keys,
@@ -32,17 +33,24 @@ def load(
     robots: int | None = None,
     planner: str | None = None,
     seed: int | None = None,
+    field: bool = False,
 ) -> Mission:
     """Read a mission file, a bare map or a built-in scene. The options override the file's keys.
 
+    For the `field`, a mission with a boundary needs no world, and its briefing is the same without one.
     Raises InputError for anything that the user must mend.
     """
     check_options(robots, planner, seed)
     notes: list[str] = []
     document, bare_map = open_source(source)
     keys = validate(document)
-    world_file = bare_map or find_world(document, keys.world, notes)
-    world = read_world(world_file.path, keys.area.cell_size or PAPER_CELL_SIZE, notes)
+    world_file = bare_map or find_world(document, keys, field, notes)
+    cell_size = keys.area.cell_size or PAPER_CELL_SIZE
+    world = (
+        read_world(world_file.path, cell_size, notes)
+        if world_file
+        else open_ground(document, keys, cell_size)
+    )
     zones = read_zones(document, keys.area, world, notes)
 
     try:
@@ -65,12 +73,13 @@ def load(
         sweep=None if world.by_cell else Sweep(),
     )
     notes += fleet.notes
+    network = read_network(document, keys, fleet.team, notes)
     scenario = Scenario(
         world,
         briefing,
         keys.seed if seed is None else seed,
-        read_faults(document, keys, world, fleet, notes),
-        read_commands(document, keys, world, fleet, notes),
+        read_faults(document, keys, world, fleet, notes) if world_file else (),
+        read_commands(document, keys, world, fleet, notes) if world_file else (),
         Noise(**dict(keys.noise)),
     )
     keep_out = tuple(anchored(zone) if isinstance(zone, Path) else zone for zone in zones.keep_out)
@@ -78,10 +87,11 @@ def load(
         name=document.path.stem,
         scenario=scenario,
         notes=tuple(notes),
-        world_file=replace(world_file, path=anchored(world_file.path)),
+        world_file=replace(world_file, path=anchored(world_file.path)) if world_file else None,
         boundary=keys.area.boundary,
         zones=replace(zones, keep_out=keep_out),
         default_body=fleet.default_body,
+        network=network,
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from multicap_bt._mission._ros_keys import Network
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import command_entry, fault_entry
 from multicap_bt._mission._source import WorldFile
@@ -22,15 +23,17 @@ class Mission:
     name: str
     scenario: Scenario
     notes: tuple[str, ...]  # every choice made for the user, and every warning
-    world_file: WorldFile
+    world_file: WorldFile | None  # None in the field, where the scenario's world is open floor
     boundary: Corners | None
     zones: Zones
     default_body: Body
+    network: Network
 
     @property
     def files_to_copy(self) -> dict[str, Path]:
         """Name -> source of the files that `to_yaml` expects to find beside it."""
-        return {self.world_file.path.name: self.world_file.path} if self.world_file.built_in else {}
+        world = self.world_file
+        return {world.path.name: world.path} if world and world.built_in else {}
 
     def to_yaml(self, folder: Path) -> str:
         """A mission file for `folder` that spells out every key and loads as the identical scenario."""
@@ -45,7 +48,7 @@ class Mission:
         area |= {"prior_map": None, "map_resolution": briefing.layout.resolution}
         keys = {
             "version": VERSION,
-            "world": world.path.name if world.built_in else path_from(folder, world.path),
+            "world": world and (world.path.name if world.built_in else path_from(folder, world.path)),
             "seed": self.scenario.seed,
             "planner": briefing.planner,
             "subarea_cells": briefing.subarea_cells,
@@ -55,6 +58,7 @@ class Mission:
             "limits": asdict(briefing.limits),
             "robot": asdict(self.default_body),
             "robots": [self._entry(member) for member in briefing.team],
+            "ros": self.network.shared_keys(),
             "noise": asdict(self.scenario.noise),
             "faults": [fault_entry(fault) for fault in self.scenario.faults],
             "commands": [command_entry(command) for command in self.scenario.commands],
@@ -68,6 +72,8 @@ class Mission:
             own["dock"] = list(member.dock)
         if member.standby:
             own["standby"] = True
+        if ros := self.network.own_keys(member.name):
+            own["ros"] = ros
         return {"name": member.name, "start": list(member.start), **own}
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, get_args, get_type_hints
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, create_model
 
+from multicap_bt._mission._ros_keys import RosKeys, WiringKeys
 from multicap_bt._mission._script_keys import MAX_ENTRIES, CommandEntry, FaultEntry, NoiseKeys
 from multicap_bt._mission._values import (
     CONFIG,
@@ -122,6 +123,7 @@ class RobotEntry(RobotKeys):
     start: Pose | None = None
     dock: Annotated[DockEntry, BeforeValidator(_as_dock)] | None = None
     standby: bool = False
+    ros: WiringKeys = WiringKeys()
 
 
 class ZoneEntry(BaseModel):
@@ -165,6 +167,7 @@ class MissionKeys(Section):
     limits: LimitKeys = LimitKeys()  # type: ignore[valid-type]
     robot: DefaultKeys = DefaultKeys()
     robots: list[RobotEntry] = Field(default=[], max_length=MAX_ROBOTS)
+    ros: RosKeys = RosKeys()
     noise: NoiseKeys = NoiseKeys()
     faults: list[FaultEntry] = Field(default=[], max_length=MAX_ENTRIES)
     commands: list[CommandEntry] = Field(default=[], max_length=MAX_ENTRIES)

@@ -57,7 +57,7 @@ def read_commands(
     for key, label, given in sorted(entries, key=lambda entry: entry[2]["at"]):
         command = ScriptedCommand(given["at"], given["command"], given.get("robot"), given.get("zone", ()))
         if command.zone:
-            zone = read_polygon(document, (*key, "zone"), f"{label}: its zone", command.zone, world)
+            zone = read_polygon(document, (*key, "zone"), f"{label}: its zone", command.zone, world.frame)
             if not zone.intersection(extent).area:
                 mend = f"Give map-frame metres: {span_text(world)}."
                 raise document.error((*key, "zone"), f"{label}: its zone is off the map. {mend}")

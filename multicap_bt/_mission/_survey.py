@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Bools, Ints, Layout, Point
+from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._scenario import World
 
 SPARE_PIXELS = 2  # a robot's own map may thicken a wall by this much
@@ -67,15 +68,23 @@ def _window(values: Ints, x: float, y: float, reach: float) -> Ints:
 
 
 def _blocked(world: World, layout: Layout, forbidden: Bools) -> Bools:
+    placing = world.frame, world.resolution
     if world.by_cell:
+        walls = ~resample(
+            world.free, placing, (layout.rows, layout.cols), (layout.frame, layout.cell_size), False
+        )
         side = layout.pixels_per_cell
         cells = forbidden[::side, ::side]
         if np.array_equal(cells.repeat(side, axis=0).repeat(side, axis=1), forbidden):
             # All is in whole cells, so halves are fine enough, and far fewer.
-            return (cells | ~world.free).repeat(2, axis=0).repeat(2, axis=1)
-    x, y = world.frame.to_local((layout.frame.x, layout.frame.y)) / world.resolution
+            return (cells | walls).repeat(2, axis=0).repeat(2, axis=1)
+    if layout.frame.yaw != world.frame.yaw:
+        free = resample(world.free, placing, layout.fine_shape, (layout.frame, layout.resolution), False)
+        return ndimage.binary_dilation(~free) | forbidden
+    # One solid pixel all round stands for everything beyond the world's edge.
+    x, y = world.frame.to_local((layout.frame.x, layout.frame.y)) / world.resolution + 1
     scale = layout.resolution / world.resolution
-    solid = _any_in_spans(~world.free, y + scale * np.arange(layout.fine_shape[0] + 1))
+    solid = _any_in_spans(~np.pad(world.free, 1), y + scale * np.arange(layout.fine_shape[0] + 1))
     return _any_in_spans(solid.T, x + scale * np.arange(layout.fine_shape[1] + 1)).T | forbidden
 
 

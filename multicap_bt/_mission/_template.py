@@ -15,6 +15,7 @@ from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import KINDS, VERBS
 from multicap_bt._mission._source import open_source
 from multicap_bt._mission._zones import map_bounds, span_text
+from multicap_bt.hardware._ros._wiring import Wiring
 from multicap_bt.trees._briefing import PLANNERS
 
 _COMMENT_COLUMN = 28
@@ -52,6 +53,7 @@ def template(map_source: str | Path | None, folder: Path, robots: int | None = N
         )
     mission = load(map_source, robots=robots)
     briefing, world = mission.scenario.briefing, mission.world_file
+    assert world, "a bare map is its own world"
     body = asdict(mission.default_body)
     # Left as a comment, so that it goes on following the radius.
     margin = body.pop("safety_margin")
@@ -82,6 +84,8 @@ def template(map_source: str | Path | None, folder: Path, robots: int | None = N
         *(f"  - {_inline({'name': member.name, 'start': list(member.start)})}" for member in briefing.team),
         "# An entry with `standby: true` waits at its start for the command `add`.",
         "",
+        *_ros(),
+        "",
         *_script(briefing.team[0].name),
     ]
     return "\n".join(lines) + "\n"
@@ -100,6 +104,22 @@ def _area(mission: Mission) -> list[str]:
         _line("  keep_out", ..., "polygons, or the .yaml files of ROS masks"),
         f"    # - {_inline([[x, y], [x + side, y], [x + side, y + side], [x, y + side]])}",
         "    # - keep_out_mask.yaml",
+    ]
+
+
+def _ros() -> list[str]:
+    wiring = Wiring()
+    return [
+        "# For real robots. With area.boundary set, they need no copy of the world.",
+        _line("ros", ..., "an entry under robots may have its own `ros` with any of these"),
+        _line("  # namespace", wiring.namespace, "topics without a leading slash lie in it"),
+        _line("  # scan", wiring.scan, "a LaserScan; for a PointCloud2, write `cloud` instead"),
+        _line("  # lidar_mount", [0.1, 0, 0.3, 0, 0, 0], "x, y, z, roll, pitch, yaw; by default from tf"),
+        _line("  # pose_source", wiring.pose_source, "odometry, pose or tf; always in the frame `map`"),
+        _line("  # odom", wiring.odom),
+        _line("  # imu", wiring.imu, "or none"),
+        _line("  # cmd_vel", wiring.cmd_vel),
+        _line("  # cmd_vel_stamped", wiring.cmd_vel_stamped, "true for a base that takes TwistStamped"),
     ]
 
 

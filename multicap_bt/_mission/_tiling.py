@@ -28,23 +28,20 @@ def lay_out(document: Document, area: AreaKeys, world: World, zones: Zones, team
     on_grid = all(robot.body.motion == "grid" for robot in team)
     wanted = area.map_resolution or (radius if on_grid else radius / 4)
     pixels_per_cell = max(2, math.ceil(size / wanted - _ROUNDING))
-    if world.by_cell:
-        layout = Layout(world.frame, size, world.free.shape[0], world.free.shape[1], pixels_per_cell)
-    else:
-        layout = _over_boundary(world, zones, size, pixels_per_cell)
+    layout = _over_area(zones, size, pixels_per_cell)
     _check_size(document, layout, len(team), world.by_cell)
     _check_detail(document, layout, team)
     return layout
 
 
-def _over_boundary(world: World, zones: Zones, size: float, pixels_per_cell: int) -> Layout:
-    """Cropped by whole cells, so that a boundary does not move the cells within it."""
+def _over_area(zones: Zones, size: float, pixels_per_cell: int) -> Layout:
+    """Whole cells from the frame's origin, so that a change of boundary does not move the cells within it."""
     bounds = np.array(zones.inside.bounds) / size
     left, bottom = (math.floor(edge + _ROUNDING) for edge in bounds[:2])
     right, top = (math.ceil(edge - _ROUNDING) for edge in bounds[2:])
-    x, y = world.frame.to_map((left * size, bottom * size)).tolist()
+    x, y = zones.frame.to_map((left * size, bottom * size)).tolist()
     return Layout(
-        Frame(x, y, world.frame.yaw), size, max(top - bottom, 1), max(right - left, 1), pixels_per_cell
+        Frame(x, y, zones.frame.yaw), size, max(top - bottom, 1), max(right - left, 1), pixels_per_cell
     )
 
 

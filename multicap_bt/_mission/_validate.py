@@ -6,6 +6,7 @@ from pydantic import BaseModel, ValidationError
 
 from multicap_bt._errors import InputError
 from multicap_bt._maps import Document, Key
+from multicap_bt._mission._ros_keys import RosKeys
 from multicap_bt._mission._schema import (
     MAX_ROBOTS,
     MAX_SEED,
@@ -29,6 +30,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "noise": NoiseKeys,
     "faults": FaultEntry,
     "commands": CommandEntry,
+    "ros": RosKeys,
 }
 _OTHER_WORDS = {"duration": "for", "time": "at", "type": "kind", "verb": "command"}
 
@@ -49,6 +51,8 @@ _MENDS = {
     "literal_error": "Give {expected}.",
     "list_type": "Give a list: entries in [brackets], or one to a line after a dash.",
     "model_type": "Give `key: value` pairs, indented under it or in {{braces}}.",
+    "string_too_short": "Give a name.",
+    "string_too_long": "Give at most {max_length} characters.",
     "too_long": "Give at most {max_length:,} entries.",
 }
 
@@ -137,6 +141,10 @@ def _shown(value: Any) -> str:
 def _suggestion(key: Key) -> str:
     unknown = str(key[-1]).lower()[:60]
     section = str(key[0]) if len(key) > 1 else ""
+    if key[2:-1] == ("ros",):
+        if unknown == "fleet":
+            return "The whole team shares it. Move it under the top level's `ros`."
+        section = "ros"
     known = keys_of(_SECTIONS[section])
     if unknown.isdigit():
         return "Write decimals with a point, not a comma."
@@ -146,7 +154,7 @@ def _suggestion(key: Key) -> str:
         return f"Did you mean '{_OTHER_WORDS[unknown]}'?"
     meant = nearest(unknown, known)
     # The script's keys are everyday words, such as `speed`, that more often mean a key of this section.
-    scripted = ("noise", "faults", "commands")
+    scripted = ("noise", "faults", "commands", "ros")
     for other, model in _SECTIONS.items():
         if (
             unknown in keys_of(model)

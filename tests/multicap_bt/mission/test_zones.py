@@ -76,7 +76,7 @@ def test_cells_that_overhang_the_map_are_forbidden_beyond_its_edge(files):
 
 
 def test_a_boundary_crops_the_tiling_by_whole_cells(files):
-    mission = in_half_metres(files, "boundary: [[11.5, 1], [13, 1], [13, 9], [11.5, 9]]", origin=(10, 0, 0))
+    mission = in_half_metres(files, "boundary: [[11.5, 1], [13, 1], [13, 2], [11.5, 2]]", origin=(10, 0, 0))
     layout = mission.scenario.briefing.layout
     assert (layout.frame.x, layout.frame.y, layout.rows, layout.cols) == (11, 1, 1, 2)
     assert forbidden(mission) == ["x...", "x..."]

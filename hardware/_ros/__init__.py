@@ -1,0 +1,1 @@
+"""The device Protocols on rclpy. `_wiring`, `_frames` and `_scans` load without it."""
