@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from multicap_bt import __version__
+from multicap_bt._cli import _field as field
 from multicap_bt._cli._check import check
 from multicap_bt._cli._init import init
 from multicap_bt._cli._rehearse import rehearse
@@ -26,6 +27,8 @@ app = typer.Typer(
 )
 for command in (rehearse, init, check, stress, tree):
     app.command()(command)
+for node in (field.coordinator, field.robot, field.command, field.doctor, field.world):
+    app.command(cls=field.RosCommand)(node)
 
 
 def _show_version(wanted: bool) -> None:

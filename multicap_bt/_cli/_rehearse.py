@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from multicap_bt._cli._field import dress_rehearse
 from multicap_bt._cli._terminal import say
 
 
@@ -24,6 +25,9 @@ def rehearse(
         Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one under runs/.")
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
+    ros: Annotated[
+        bool, typer.Option("--ros", help="Run the real ROS 2 nodes, on this machine only.")
+    ] = False,
 ) -> None:
     """Run a mission in simulation, and write a report on it."""
     from multicap_bt._api import carry_out, claim_folder
@@ -31,6 +35,8 @@ def rehearse(
     from multicap_bt._mission import load
 
     mission = load(source, robots=robots, planner=planner, seed=seed)
+    if ros:
+        dress_rehearse(mission, source, out, overwrite)
     with Interrupts() as interrupts, claim_folder(mission, source, out, overwrite) as folder:
         from multicap_bt._cli._progress import progress_display
 

@@ -1,0 +1,156 @@
+"""multicap coordinator: the coordinator's tree on the fleet's ROS 2 link."""
+
+import itertools
+import json
+import time
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from std_msgs.msg import String
+
+from multicap_bt._errors import InputError
+from multicap_bt._field import _reading as reading
+from multicap_bt._field._bulletins import ACCOUNT, STATUS, Account, Status, encode
+from multicap_bt._field._displays import Displays
+from multicap_bt._field._health import PERIOD, Diagnostics, Health
+from multicap_bt._field._node import Every, Node
+from multicap_bt._field._planning import PlanningProcess
+from multicap_bt._field._stations import open_journal, resume_coordinator
+from multicap_bt._field._watching import watchable_tick
+from multicap_bt._mission import Mission
+from multicap_bt.hardware._ros._inbox import latched, reliable
+from multicap_bt.hardware._ros._radio import RosRadio
+from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
+from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+
+JOURNAL, ACCOUNT_FILE = "journal.sqlite", "account.json"
+
+_LINGER = 15.0  # s of wall time, at most, for which robots are told that the mission has ended
+_PROGRESS_EVERY = 30.0  # s
+
+
+def run_coordinator(mission: Mission, folder: Path, fresh: bool, ros_args: Sequence[str]) -> Account | None:
+    """Returns None if a signal came before the mission's end. It can then be resumed."""
+    if fresh:
+        _set_aside(mission, folder)
+    _refuse_if_over(folder)
+    fleet, team = mission.network.fleet, [member.name for member in mission.scenario.briefing.team]
+    with (
+        closing(PlanningProcess()) as jobs,
+        closing(open_journal(mission, folder / JOURNAL)) as journal,
+        Node(COORDINATOR, fleet, ros_args) as node,
+    ):
+        node.catch_signals()
+        radio = RosRadio(node.ros, fleet, COORDINATOR, [*team, OPERATOR])
+        node.await_clock()
+        runner = resume_coordinator(mission, radio, node.clock, jobs, journal)
+        runner.tick_tree = watchable_tick(node, runner.root)
+        herald, displays = _Herald(node, fleet, runner, folder), Displays(node, mission, runner)
+        node.log.info(
+            f"Leading the mission {mission.scenario.briefing.mission_id}; its journal is in {folder}."
+        )
+        for _ in node.ticks(until=lambda: herald.is_done):
+            runner.tick()
+            herald.tick()
+            displays.tick()
+        return herald.account
+
+
+def _refuse_if_over(folder: Path) -> None:
+    """Resumed, a finished mission would be reported complete again with nothing done."""
+    try:
+        outcome = json.loads((folder / ACCOUNT_FILE).read_bytes())["outcome"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return
+    if outcome != "incomplete":
+        raise InputError(f"{folder}: this mission is already {outcome}. Add --fresh to cover the area again.")
+
+
+def _set_aside(mission: Mission, folder: Path) -> None:
+    if not (folder / JOURNAL).exists() and not (folder / ACCOUNT_FILE).exists():
+        return
+    try:
+        open_journal(mission, folder / JOURNAL).close()
+    except InputError as error:
+        if "locked" in str(error):
+            raise
+    earlier = next(path for n in itertools.count(1) if not (path := folder / f"earlier-{n}").exists())
+    earlier.mkdir()
+    for path in (*folder.glob(f"{JOURNAL}*"), *folder.glob(ACCOUNT_FILE)):
+        path.rename(earlier / path.name)
+
+
+class _Herald:
+    """Tells the log, /diagnostics and the fleet's topics how the mission stands."""
+
+    def __init__(self, node: Node, fleet: str, runner: CoordinatorRunner, folder: Path) -> None:
+        self.account: Account | None = None
+        self._node, self._runner, self._folder = node, runner, folder
+        self._status = node.ros.create_publisher(String, f"{fleet}/{STATUS}", reliable())
+        self._account = node.ros.create_publisher(String, f"{fleet}/{ACCOUNT}", latched())
+        self._diagnostics = Diagnostics(node, COORDINATOR)
+        self._is_due, self._is_progress_due = Every(PERIOD), Every(_PROGRESS_EVERY)
+        self._cells, self._phase, self._ended_at = (0, 0), "", 0.0
+        self._told = max(len(reading.incidents(runner)) - 1, 0)  # after a restart, only that is news
+
+    @property
+    def is_done(self) -> bool:
+        return self.account is not None and (
+            reading.has_team_left(self._runner) or time.monotonic() - self._ended_at > _LINGER
+        )
+
+    def tick(self) -> None:
+        runner, log, now = self._runner, self._node.log, self._node.clock.now()
+        has_just_ended = not self.account and reading.fleet_outcome(runner)
+        if is_due := self._is_due(now) or has_just_ended:
+            self._cells = reading.count_cells(runner)
+        if has_just_ended:
+            self._conclude()
+        status = reading.status(runner, self._node.clock.ros_seconds(), self._cells)
+        self._status.publish(String(data=encode(status)))
+        for incident in reading.incidents(runner)[self._told :]:
+            log.warning(incident.text)
+            self._told += 1
+        if self._is_progress_due(now) or status.phase != self._phase:
+            self._phase = status.phase
+            log.info(f"The mission is {status.phase}: {status.covered_cells:,} cells covered.")
+        if is_due:
+            self._diagnostics.publish(self._health(status))
+
+    def _conclude(self) -> None:
+        self.account, self._ended_at = reading.account(self._runner), time.monotonic()
+        text = encode(self.account)
+        self._account.publish(String(data=text))
+        try:
+            (self._folder / ACCOUNT_FILE).write_text(text + "\n", encoding="utf-8")
+        except OSError as error:
+            self._node.log.error(f"{self._folder / ACCOUNT_FILE}: cannot be written ({error.strerror}).")
+
+    def _health(self, status: Status) -> list[Health]:
+        troubles: dict[str | None, dict[str, str]] = {name: {} for name in (None, *status.robots)}
+        for incident, response in reading.open_incidents(self._runner):
+            troubles[incident.robot][incident.text] = response
+        own = troubles.pop(None)
+        mission = Health(
+            "mission",
+            "ERROR"
+            if status.phase in ("incomplete", "aborted")
+            else "WARN"
+            if own or status.is_held
+            else "OK",
+            "; ".join([f"The mission is {status.phase}", *own]),
+            {"covered_cells": status.covered_cells, "open_cells": status.open_cells, **own},
+        )
+        return [
+            mission,
+            *(
+                Health(
+                    f"robot {name}",
+                    "ERROR" if standing == "lost" else "WARN" if troubles[name] else "OK",
+                    "; ".join(troubles[name]) or f"{name} is {standing}",
+                    {"standing": standing, **troubles[name]},
+                )
+                for name, standing in status.robots.items()
+            ),
+        ]

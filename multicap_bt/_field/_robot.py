@@ -1,0 +1,92 @@
+"""multicap robot: one robot's tree on its ROS 2 drivers."""
+
+import json
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+from multicap_bt._errors import InputError
+from multicap_bt._field import _reading as reading
+from multicap_bt._field._health import PERIOD, Diagnostics, Health, TroubleLog
+from multicap_bt._field._meter import Meter
+from multicap_bt._field._node import Every, Node
+from multicap_bt._field._planning import PlanningProcess
+from multicap_bt._field._stations import new_boot
+from multicap_bt._field._watching import watchable_tick
+from multicap_bt._mission import Mission
+from multicap_bt.hardware._ros._radio import RosRadio
+from multicap_bt.hardware._ros._rig import Rig, Sensors
+from multicap_bt.hardware._ros._wiring import Wiring, ros_name
+from multicap_bt.trees import BehaviourFactory
+from multicap_bt.trees._briefing import COORDINATOR, Member
+from multicap_bt.trees._robot._runner import RobotRunner
+
+FIGURES = "figures.json"
+
+_DISCOVERY = 2.0  # s after the start in which a silent topic is not worth a warning
+_RECENT = 100  # ticks
+
+
+def run_robot(
+    mission: Mission,
+    member: Member,
+    folder: Path,
+    behaviours: Sequence[BehaviourFactory],
+    ros_args: Sequence[str],
+) -> str | None:
+    """Returns the mission's outcome, or None if a signal came first."""
+    name, wiring = member.name, mission.network.wiring(member.name)
+    with (
+        closing(PlanningProcess()) as jobs,
+        Node(f"multicap_{ros_name(name)}", wiring.namespace, ros_args) as node,
+    ):
+        node.catch_signals()
+        sensors = open_sensors(node, wiring, member)
+        radio = RosRadio(node.ros, mission.network.fleet, name, [COORDINATOR])
+        with Rig(node.ros, node.clock, wiring, sensors, radio) as devices:
+            node.await_clock()
+            runner = RobotRunner(mission.scenario.briefing, name, devices, jobs, new_boot(), behaviours)
+            runner.tick_tree = watchable_tick(node, runner.root)
+            meter = Meter(node.clock, radio)
+            watch = _Watch(node, name, runner, sensors, meter)
+            node.log.info(f"{name} is ready for the mission {mission.scenario.briefing.mission_id}.")
+            for _ in node.ticks(until=lambda: reading.robot_outcome(runner) is not None):
+                with meter.tick():
+                    runner.tick()
+                    watch.tick()
+        with suppress(OSError):  # the mission's outcome does not depend on it
+            (folder / FIGURES).write_text(json.dumps({"version": 1, **meter.figures()}, indent=2) + "\n")
+        outcome = reading.robot_outcome(runner)
+        node.log.info(f"{name} has stopped" + (f": the mission is {outcome}." if outcome else "."))
+        return outcome
+
+
+def open_sensors(node: Node, wiring: Wiring, member: Member) -> Sensors:
+    try:
+        return Sensors(node.ros, node.clock, wiring, member.body.lidar_beams, member.body.lidar_range)
+    except ImportError as error:
+        raise InputError(
+            f"robot {member.name}: ros.pose_source is tf, which needs tf2_ros ({error}). "
+            "Install ros-DISTRO-tf2-ros-py, or take the pose from a topic."
+        ) from None
+
+
+class _Watch:
+    def __init__(self, node: Node, name: str, runner: RobotRunner, sensors: Sensors, meter: Meter) -> None:
+        self._clock, self._runner, self._sensors, self._meter = node.clock, runner, sensors, meter
+        self._diagnostics, self._log = Diagnostics(node, name), TroubleLog(node)
+        self._is_due, self._from = Every(PERIOD), node.clock.now() + _DISCOVERY
+
+    def tick(self) -> None:
+        now = self._clock.now()
+        if now < self._from or not self._is_due(now):
+            return
+        troubles, problems = reading.robot_troubles(self._runner), self._sensors.problems
+        self._log.update(troubles + problems)
+        health = Health(
+            "tree",
+            "ERROR" if troubles else "WARN" if problems else "OK",
+            "; ".join(troubles + problems) or "All is well",
+            self._meter.figures(_RECENT),
+        )
+        self._diagnostics.publish([health])

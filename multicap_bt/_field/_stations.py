@@ -1,0 +1,73 @@
+"""What a robot's or the coordinator's host needs, whether or not it speaks ROS."""
+
+import importlib
+import os
+import re
+import sys
+import time
+import unicodedata
+from pathlib import Path
+
+from multicap_bt._errors import InputError
+from multicap_bt._mission import Mission
+from multicap_bt.hardware import Clock, Radio
+from multicap_bt.trees import BehaviourFactory
+from multicap_bt.trees._briefing import Member
+from multicap_bt.trees._coordinator._journal import Journal, JournalError
+from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._jobs import Jobs
+
+
+def new_boot() -> int:
+    """Greater after each restart. Peers forgive a machine whose date went back."""
+    return time.time_ns() // 1000
+
+
+def member_named(mission: Mission, name: str) -> Member:
+    team = {member.name: member for member in mission.scenario.briefing.team}
+    if member := team.get(unicodedata.normalize("NFC", name)):
+        return member
+    raise InputError(f"The mission {mission.name} has no robot {name!r:.40}. Name one of: {', '.join(team)}.")
+
+
+def station_folder(mission: Mission, station: str, out: Path | None) -> Path:
+    """The same on every start, so that a restart finds what it left."""
+    stem = re.sub(r"[^\w.-]+", "-", mission.name)[:60].strip(".-")
+    folder = out or Path("runs", f"{stem}-{mission.scenario.briefing.mission_id}", station)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot make this folder ({error.strerror}). Give another --out."
+        ) from None
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"{folder}: cannot write there. Give another --out.")
+    return folder
+
+
+def open_journal(mission: Mission, path: Path | None) -> Journal:
+    try:
+        return Journal(path, mission.scenario.briefing.mission_id)
+    except JournalError as error:
+        raise InputError(str(error)) from None
+
+
+def resume_coordinator(
+    mission: Mission, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal
+) -> CoordinatorRunner:
+    try:
+        return CoordinatorRunner(mission.scenario.briefing, radio, clock, jobs, journal, new_boot())
+    except JournalError as error:
+        raise InputError(str(error)) from None
+
+
+def import_behaviour(reference: str) -> BehaviourFactory:
+    """From `module:name`. The module may lie in the current folder."""
+    module, _, name = reference.partition(":")
+    if not all(part.isidentifier() for part in (*module.split("."), name)):
+        raise InputError(f"--behaviour {reference}: write it as module:name, such as photos:TakePhoto.")
+    sys.path.append(str(Path.cwd()))
+    try:
+        return getattr(importlib.import_module(module), name)
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"--behaviour {reference}: {error}. Check the name, and PYTHONPATH.") from None

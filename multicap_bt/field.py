@@ -1,0 +1,93 @@
+"""Run the trees on devices of your own, without ROS. Call each `tick` ten times a second of its clock."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from multicap_bt._field import _reading as reading
+from multicap_bt._field._planning import PlanningProcess
+from multicap_bt._field._stations import member_named, new_boot, open_journal, resume_coordinator
+from multicap_bt._mission import load
+from multicap_bt.hardware import Clock, Devices, Radio, Twist
+from multicap_bt.trees import BehaviourFactory
+from multicap_bt.trees._robot._runner import RobotRunner
+
+__all__ = ["Coordinator", "Robot"]
+
+
+class Robot:
+    """One robot of a mission file. Leaving its `with` block stops the drive and the tool.
+
+    Raises InputError if the mission is not valid or has no robot of that name.
+    """
+
+    def __init__(
+        self,
+        mission: str | os.PathLike[str],
+        name: str,
+        devices: Devices,
+        *,
+        behaviours: Sequence[BehaviourFactory] = (),
+    ) -> None:
+        loaded = load(os.fspath(mission), field=True)
+        name = member_named(loaded, name).name
+        with ExitStack() as stack:
+            jobs = stack.enter_context(closing(PlanningProcess()))
+            self._runner = RobotRunner(loaded.scenario.briefing, name, devices, jobs, new_boot(), behaviours)
+            if devices.tool:
+                stack.callback(devices.tool.switch, False)
+            stack.callback(devices.drive.command, Twist())
+            self._stack = stack.pop_all()
+
+    def __enter__(self) -> "Robot":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    @property
+    def outcome(self) -> str | None:
+        """`complete`, `incomplete` or `aborted`, once the robot has been told so and has come to rest."""
+        return reading.robot_outcome(self._runner)
+
+    def tick(self) -> None:
+        """Read the devices, decide, and send one drive command and one report."""
+        self._runner.tick()
+
+
+class Coordinator:
+    """The coordinator of a mission file, at the radio address "coordinator". Use it in a `with` block.
+
+    With a `journal` file it saves its progress, and resumes from what is there.
+    Raises InputError if the mission is not valid or the journal cannot be used.
+    """
+
+    def __init__(
+        self,
+        mission: str | os.PathLike[str],
+        radio: Radio,
+        clock: Clock,
+        *,
+        journal: str | os.PathLike[str] | None = None,
+    ) -> None:
+        loaded = load(os.fspath(mission), field=True)
+        with ExitStack() as stack:
+            jobs = stack.enter_context(closing(PlanningProcess()))
+            book = stack.enter_context(closing(open_journal(loaded, Path(journal) if journal else None)))
+            self._runner = resume_coordinator(loaded, radio, clock, jobs, book)
+            self._stack = stack.pop_all()
+
+    def __enter__(self) -> "Coordinator":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    @property
+    def outcome(self) -> str | None:
+        """`complete`, `incomplete` or `aborted`, once it has ended. Tick on until the robots know too."""
+        return reading.fleet_outcome(self._runner)
+
+    def tick(self) -> None:
+        self._runner.tick()
