@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
-from dataclasses import dataclass, field
+from contextlib import ExitStack, nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+from multicap_bt._errors import InputError
 from multicap_bt._interrupts import Interrupts
 from multicap_bt._report._folder import RunFolder
 
 # The simulator and the drawing libraries take seconds to load, so they wait until the input is known good.
 if TYPE_CHECKING:
     from multicap_bt._mission import Mission
+    from multicap_bt._recording._plan import Detail
+    from multicap_bt._recording._recorder import Recorder
+    from multicap_bt._recording._replay import Replay
     from multicap_bt.sim._scenario import Outcome, Progress, Record, Scenario
+    from multicap_bt.sim._stations import Host
     from multicap_bt.trees import BehaviourFactory
 
 
@@ -43,17 +48,20 @@ def rehearse(
     seed: int | None = None,
     behaviours: Sequence[BehaviourFactory] = (),
     overwrite: bool = False,
+    record: Literal["auto", "full", "light", "off"] = "auto",
 ) -> Run:
     """Run a mission in simulation.
 
     Args:
         mission: A mission file, a Moving AI .map, a ROS map .yaml, or a built-in scene as by default.
-        out: The folder for the summary, trajectory, picture and report. None writes nothing.
+        out: The folder for the summary, trajectory, picture, report and recording. None writes nothing.
         robots: The size of the team, in place of the mission's.
         planner: The planner's name, in place of the mission's.
         seed: The random seed, in place of the mission's.
         behaviours: Each is called once for each robot, and returns a branch to add to its tree.
         overwrite: Whether an earlier run in `out` may be replaced.
+        record: How much goes into `out`'s run.mcap. `light` leaves out the inputs that `replay` needs,
+            and `auto` is `full` for all but large runs.
 
     Raises:
         InputError: The mission is not valid, or `out` cannot be used. The message gives the mend.
@@ -61,15 +69,39 @@ def rehearse(
     """
     from multicap_bt._mission import load
 
+    if record not in ("auto", "full", "light", "off"):
+        raise InputError(f"record={record!r:.40} is not known. Choose from: auto, full, light, off.")
     source = None if mission is None else os.fspath(mission)
     loaded = load(source, robots=robots, planner=planner, seed=seed)
     with (
         Interrupts() as interrupts,
         nullcontext() if out is None else claim_folder(loaded, source, Path(out), overwrite) as folder,
     ):
-        run = carry_out(loaded, folder, interrupts, behaviours=behaviours)
+        run = carry_out(
+            loaded, folder, interrupts, behaviours=behaviours, detail=None if record == "off" else record
+        )
     interrupts.pass_on()
     return run
+
+
+def replay(
+    run: str | os.PathLike[str], robot: str, *, behaviours: Sequence[BehaviourFactory] | None = None
+) -> Replay:
+    """Give a fresh tree one robot's recorded inputs, and find the first tick at which it decides differently.
+
+    Args:
+        run: A run's folder, or an .mcap file.
+        robot: The robot's name.
+        behaviours: Your own branches, as for `rehearse`. By default, each recorded one repeats what it did.
+
+    Raises:
+        InputError: There is no such recording or robot, or the robot's inputs were not recorded.
+    """
+    from multicap_bt._recording._recording import Recording
+    from multicap_bt._recording._replay import replay_robot
+
+    with Recording([Path(run)]) as recording:
+        return replay_robot(recording, robot, behaviours)
 
 
 def claim_folder(mission: Mission, source: str | None, out: Path | None, overwrite: bool) -> RunFolder:
@@ -87,8 +119,10 @@ def carry_out(
     *,
     behaviours: Sequence[BehaviourFactory] = (),
     on_progress: Callable[[Progress], None] | None = None,
+    detail: Detail | None = "auto",
+    attend: Callable[[Recorder], Host] | None = None,
 ) -> Run:
-    """Rehearse, measure, and fill the folder if there is one."""
+    """Rehearse, measure, and fill the folder if there is one. `attend` makes the host of a live rehearsal."""
     # All loaded first: an import that an interrupt breaks off cannot be trusted afterwards.
     from multicap_bt._report._findings import Findings, summarise
     from multicap_bt.sim import _rehearsal
@@ -99,14 +133,29 @@ def carry_out(
 
         mission_yaml = mission.to_yaml(folder.path)
 
-    scenario = mission.scenario
-    record = interrupts.run(
-        lambda: _rehearsal.rehearse(
-            scenario, behaviours=behaviours, on_progress=on_progress, should_stop=interrupts.should_stop
-        )
-    ) or _record_of_the_start(scenario, interrupts.starting)
+    scenario, recorder, host = mission.scenario, None, None
+    with ExitStack() as stack:
+        if folder is not None and detail is not None:
+            from multicap_bt._recording._rehearsed import RecordingHost, record_rehearsal
 
-    notes = tuple(map(_encodable, mission.notes))
+            recorder = stack.enter_context(record_rehearsal(folder, mission, detail))
+            host = (attend or RecordingHost)(recorder)
+        record = interrupts.run(
+            lambda: _rehearsal.rehearse(
+                scenario,
+                behaviours=behaviours,
+                on_progress=on_progress,
+                should_stop=interrupts.should_stop,
+                host=host,
+            )
+        ) or _record_of_the_start(scenario, interrupts.starting)
+    if folder is not None and host is not None and host.is_attended:
+        scenario = host.as_played(scenario)
+        mission_yaml = replace(mission, scenario=scenario).to_yaml(folder.path)
+
+    notes = tuple(
+        map(_encodable, [*mission.notes, *([recorder.error] if recorder and recorder.error else [])])
+    )
     findings = Findings(_encodable(mission.name), notes, scenario, record, measure(scenario, record))
     summary = summarise(findings)
     summary["files"] = folder.files if folder else []

@@ -10,7 +10,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from multicap_bt._errors import InputError
 
@@ -19,6 +19,8 @@ TRAJECTORY = "trajectory.csv"
 MISSION = "mission.yaml"
 PICTURE = "coverage.png"
 PAGE = "report.html"
+RECORDING = "run.mcap"
+PARTIAL_RECORDING = "run.partial.mcap"  # while the rehearsal runs, and after it crashed
 
 _OUTPUTS = (TRAJECTORY, MISSION, PICTURE, PAGE, SUMMARY)
 _PROBE_BYTES = 65_536
@@ -27,7 +29,8 @@ _PROBE_BYTES = 65_536
 class RunFolder:
     """Files gather in a hidden folder inside it, so a failure leaves neither half a run nor a damaged one.
 
-    Leaving the `with` block removes that, and whichever new folders are still empty.
+    Leaving the `with` block removes that, and whichever new folders are still empty. Only the recording
+    is written in the open, so that it can be watched, and is there after a crash.
     """
 
     def __init__(self, path: Path, made: list[Path], copies: Mapping[str, Path]) -> None:
@@ -36,6 +39,7 @@ class RunFolder:
         self._made = made
         self._copies = {name: source.absolute() for name, source in copies.items()}
         self._staging: Path | None = None
+        self._is_recorded = False
 
     @classmethod
     def numbered(cls, parent: Path, name: str, copies: Mapping[str, Path]) -> "RunFolder":
@@ -65,7 +69,7 @@ class RunFolder:
             earlier = _earlier_files(path)
             # A copy that is already there needs no writing, and may well be the input itself.
             copies = {name: source for name, source in copies.items() if not _same(source, path / name)}
-            for name in (*_OUTPUTS, *copies):
+            for name in (*_OUTPUTS, RECORDING, *copies):
                 _check_replaceable(path / name, name in earlier, inputs)
         return cls(path, [], copies)
 
@@ -79,14 +83,23 @@ class RunFolder:
             raise
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: type[BaseException] | None = None, *_: object) -> None:
+        if error is InputError and self._is_recorded:
+            (self._absolute / PARTIAL_RECORDING).unlink(missing_ok=True)
         if self._staging is not None:
             shutil.rmtree(self._staging, ignore_errors=True)
         _remove_empty(self._made)
 
     @property
     def files(self) -> list[str]:
-        return [*self._copies, *_OUTPUTS]
+        return [*self._copies, *([RECORDING] if self._is_recorded else []), *_OUTPUTS]
+
+    def open_recording(self) -> tuple[Path, BinaryIO]:
+        path = self._absolute / PARTIAL_RECORDING
+        with _explained(self.path):
+            path.unlink(missing_ok=True)
+            self._is_recorded = True
+            return path, path.open("xb")
 
     def fill(self, summary: dict[str, Any], mission_yaml: str, write_outputs: Callable[[Path], None]) -> None:
         staging = self._staging
@@ -97,13 +110,18 @@ class RunFolder:
             (staging / MISSION).write_text(mission_yaml, encoding="utf-8", errors="surrogateescape")
             write_outputs(staging)
             (staging / SUMMARY).write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", "ascii")
-            for name in self.files:
-                with (staging / name).open("r+b") as file:
+            sources = {name: staging / name for name in self.files}
+            if self._is_recorded:
+                sources[RECORDING] = self._absolute / PARTIAL_RECORDING
+            for source in sources.values():
+                with source.open("r+b") as file:
                     os.fsync(file.fileno())
             # The summary goes first and comes last: where there is one, the files beside it are its own.
             (self._absolute / SUMMARY).unlink(missing_ok=True)
-            for name in self.files:
-                (staging / name).replace(self._absolute / name)
+            for name in (RECORDING, PARTIAL_RECORDING) if not self._is_recorded else ():
+                (self._absolute / name).unlink(missing_ok=True)  # an earlier run's
+            for name, source in sources.items():
+                source.replace(self._absolute / name)
 
 
 @contextlib.contextmanager

@@ -19,13 +19,13 @@ FILLS: dict[Kind, str] = {
     "condition": "#ffffff",
     "action": "#d9f0e3",
 }
-_MARKS: dict[Kind, tuple[str, str]] = {  # in Unicode and in ASCII
+MARKS: dict[Kind, tuple[str, str]] = {  # in Unicode and in ASCII
     "sequence": ("→ ", "-> "),
     "selector": ("? ", "? "),
     "parallel": ("⇉ ", "=> "),
     "decorator": ("◇ ", "<> "),
 }
-_BRANCHES = (("├─ ", "│  ", "└─ "), ("|- ", "|  ", "`- "))
+BRANCHES = (("├─ ", "│  ", "└─ "), ("|- ", "|  ", "`- "))
 _DOT_SHAPES: dict[Kind, str] = {"condition": "ellipse", "decorator": "hexagon"}
 _GROOT_CONTROLS: dict[tuple[Kind, bool], str] = {  # by kind and memory
     ("sequence", True): "Sequence",
@@ -49,11 +49,11 @@ def kind_of(node: Behaviour) -> Kind:
 
 
 def label_of(node: Behaviour, ascii_only: bool = False) -> str:
-    return _MARKS.get(kind_of(node), ("", ""))[ascii_only] + _name(node)
+    return MARKS.get(kind_of(node), ("", ""))[ascii_only] + _name(node)
 
 
 def as_text(root: Behaviour, ascii_only: bool = False) -> str:
-    fork, trunk, last_fork = _BRANCHES[ascii_only]
+    fork, trunk, last_fork = BRANCHES[ascii_only]
 
     def lines(node: Behaviour, first: str, rest: str) -> Iterator[str]:
         yield f"{first}{label_of(node, ascii_only)}\n"

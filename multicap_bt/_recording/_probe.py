@@ -1,0 +1,187 @@
+"""All that recording and the viewer know of the insides of a robot and of the coordinator."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multicap_bt._recording._format import Mood, Peer, Subarea
+from multicap_bt.hardware import Scan
+from multicap_bt.planners._chassis import STILL
+from multicap_bt.planners._layout import Point
+from multicap_bt.planners._occupancy import is_free, is_occupied
+from multicap_bt.planners._tiling import COVERED
+from multicap_bt.trees._briefing import OPERATOR, Verb
+from multicap_bt.trees._coordinator._state import Coordinator
+from multicap_bt.trees._incidents import Incident
+from multicap_bt.trees._messages import PROTOCOL, Command, Header
+from multicap_bt.trees._robot._runner import RobotRunner
+
+_TOUR_STOPS = 24
+_ODDS = np.arange(256).astype(np.uint8).view(np.int8)
+FLOOR_OF_ODDS = (is_free(_ODDS) + 2 * is_occupied(_ODDS)).astype(np.uint8)  # unseen, free, obstacle
+
+# For each key of a tick's data, the attributes whose use shows that a leaf reads it.
+READ_AS = {
+    "troubles": ("troubles", "emergency_stop", "failure", "is_low", "is_stuck"),
+    "speed (m/s)": ("intent", "sent", "is_at_rest", "cut"),
+    "battery": ("battery",),
+    "last answer (s ago)": ("age",),
+    "mission": ("phase", "mission"),
+    "stopped": ("stop", "stopped"),
+    "paused": ("paused",),
+    "retired": ("retire",),
+    "making way": ("making_way",),
+    "sent to cell": ("go_to",),
+    "lease": ("work", "lease"),
+    "cells to go": ("todo",),
+    "cells covered": ("covered",),
+    "path": ("ground", "held"),
+    "blocked": ("blocked_since",),
+    "recovery tries": ("stall",),
+    "duty": ("duty",),
+    "tool on": ("tool_on",),
+    "standing": ("lifecycle",),
+    "leases": ("assignment",),
+    "subareas": ("graph", "open_subareas"),
+    "solving tours": ("touring",),
+    "zones being left": ("zones",),
+    "commands": ("obeyed",),
+    "reason": ("reason",),
+}
+
+
+def robot_data(runner: RobotRunner) -> dict[str, Any]:
+    """It runs on every tick. Values are copies, and are rounded so that they seldom change."""
+    robot = runner.robot
+    senses, link, work, ground = robot.senses, robot.link, robot.work, robot.ground
+    orders, troubles = link.orders, {}
+    if codes := runner._reporter._since:
+        troubles = {code: senses.troubles.get(code, "") for code in codes}
+        if robot.failure:
+            troubles["behaviour_failed"] = robot.failure.detail
+    age = robot.now - orders.echo if orders else None
+    is_cut_off = age is not None and age > robot.limits.silent
+    mood: Mood = "trouble" if troubles or is_cut_off else "standing" if robot.sent == STILL else "moving"
+    forward, sideways, _ = robot.sent
+    return {
+        "mood": mood,
+        "troubles": troubles,
+        "speed (m/s)": int(10 * (forward * forward + sideways * sideways) ** 0.5 + 0.5) / 10,
+        "battery": senses.battery and int(100 * senses.battery + 0.5) / 100,
+        "last answer (s ago)": age and int(10 * age + 0.5) / 10,
+        "mission": orders and orders.phase,
+        "stopped": orders and orders.stop,
+        "retired": orders and orders.retire,
+        "making way": orders and orders.making_way,
+        "sent to cell": orders and orders.go_to,
+        "lease": work and work.lease.id,
+        "cells to go": work and len(work.todo),
+        "cells covered": len(link.covered),
+        "path": [step.point for step in ground.steps] if ground and not ground.given_back else None,
+        "blocked": robot.blocked_since is not None,
+        "recovery tries": robot.stall and robot.stall.tries,
+        "duty": robot.duty,
+        "tool on": robot.tool_on,
+    }
+
+
+def robot_time(runner: RobotRunner) -> float:
+    return runner.robot.now
+
+
+def robot_pose(runner: RobotRunner) -> tuple[float, float, float] | None:
+    odometry = runner.robot.senses.odometry
+    return odometry.pose if odometry else None
+
+
+def robot_scan(runner: RobotRunner) -> Scan | None:
+    return runner.robot.senses.scan
+
+
+def robot_layers(runner: RobotRunner) -> dict[str, NDArray[Any]]:
+    link, layout = runner.robot.link, runner.robot.briefing.layout
+    return {"floor": link.pixels, "cells": link.tiling.symbols.reshape(layout.rows, layout.cols)}
+
+
+def coordinator_data(fleet: Coordinator) -> dict[str, Any]:
+    peers = fleet.peers
+    return {
+        "mood": "moving" if fleet.mission.state == "running" else "standing",
+        "mission": fleet.mission.state,
+        "reason": fleet.reason,
+        "paused": fleet.paused,
+        "stopped": fleet.stopped,
+        "standing": {name: peer.lifecycle.state for name, peer in peers.items()},
+        "leases": {name: peer.assignment.lease.id for name, peer in peers.items() if peer.assignment},
+        "subareas": len(fleet.graph.nodes),
+        "solving tours": fleet.touring is not None,
+        "zones being left": len(fleet.zones),
+        "commands": len(fleet.obeyed),
+    }
+
+
+def coordinator_layers(fleet: Coordinator) -> dict[str, NDArray[Any]]:
+    """Each spans the whole tiling, at its own resolution."""
+    survey = fleet.survey
+    shape = survey.layout.rows, survey.layout.cols
+    return {
+        "floor": survey.pixels,
+        "forbidden": survey.forbidden,
+        "cells": np.where(survey.covered, np.uint8(COVERED), survey.tiling.symbols).reshape(shape),
+        "joins": survey.tiling.joins.reshape(shape),
+        "subarea": (fleet.graph.node_of + 1).reshape(shape),
+    }
+
+
+def subareas(fleet: Coordinator, ids: Iterable[int]) -> dict[int, Subarea | None]:
+    nodes, edges = fleet.graph.nodes, fleet.graph.edges
+    return {
+        number: Subarea(node.centre, node.state.value, tuple(edges[number]))
+        if (node := nodes.get(number))
+        else None
+        for number in ids
+    }
+
+
+def peers(fleet: Coordinator) -> dict[str, Peer]:
+    seen = {}
+    for name, peer in fleet.peers.items():
+        view = seen[name] = Peer(peer.lifecycle.state, stopped=peer.stopped)
+        if connection := peer.connection:
+            report = connection.report
+            view.heard = report.header.boot, report.time, connection.heard_at
+            view.battery, view.loss = report.battery, round(connection.loss, 2)
+        if driver := fleet.traffic.drivers.get(name):
+            view.position, view.waiting = driver.position, driver.waiting_since is not None
+            view.ground = [step.point for step in driver.steps]
+        elif peer.last_ground:
+            view.ground = list(peer.last_ground.points)
+        if peer.assignment:
+            view.subarea, view.tour = peer.assignment.subarea.id, peer.assignment.tour[:_TOUR_STOPS]
+    return seen
+
+
+def covered_cells(fleet: Coordinator) -> int:
+    return int(np.count_nonzero(fleet.survey.covered))
+
+
+def open_cells(fleet: Coordinator) -> int | None:
+    """None while no robot can work, when the coordinator cannot tell what is within reach."""
+    if not fleet.workers():
+        return None
+    cells = [cell for node in fleet.open_subareas() for cell in node.cells]
+    return len(cells) - int(np.count_nonzero(fleet.survey.covered[cells]))
+
+
+def incidents(fleet: Coordinator) -> list[Incident]:
+    return fleet.log.incidents
+
+
+def give_command(
+    fleet: Coordinator, key: tuple[int, int], verb: Verb, robot: str | None, zone: list[Point]
+) -> None:
+    """As if it had come by radio. `fleet.obeyed[key]` holds its refusal, or None, once it is heard."""
+    header = Header(PROTOCOL, fleet.briefing.mission_id, OPERATOR, *key)
+    fleet.inbox.append(Command(header=header, id=key[1], verb=verb, robot=robot, zone=zone))

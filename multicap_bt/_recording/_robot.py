@@ -1,0 +1,119 @@
+"""A robot's control loop that records itself."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import msgspec
+from py_trees.behaviour import Behaviour
+
+from multicap_bt._recording import _cdr, _probe
+from multicap_bt._recording._format import VERSION, Boot, Changes, Tick, encode
+from multicap_bt._recording._layers import Layers
+from multicap_bt._recording._relay import SHAPE_EVERY, Glimpse
+from multicap_bt._recording._standard import Standard
+from multicap_bt._recording._tape import Tape, device_calls
+from multicap_bt._recording._trace import Trace
+from multicap_bt.hardware import Devices
+from multicap_bt.trees import BehaviourFactory, RobotView
+from multicap_bt.trees._briefing import COORDINATOR, Briefing
+from multicap_bt.trees._jobs import Jobs
+from multicap_bt.trees._robot._runner import RobotRunner
+
+if TYPE_CHECKING:
+    from multicap_bt._recording._recorder import Recorder
+
+
+class RecordedRobot(RobotRunner):
+    def __init__(
+        self,
+        recorder: "Recorder",
+        briefing: Briefing,
+        name: str,
+        devices: Devices,
+        jobs: Jobs,
+        boot: int,
+        behaviours: Sequence[BehaviourFactory] = (),
+    ) -> None:
+        self._recorder, self._plan, self._radio = recorder, recorder.plan, devices.radio
+        self._tape = tape = Tape() if recorder.keeps_inputs else None
+        added: list[Behaviour] = []
+
+        def noting(make: BehaviourFactory) -> BehaviourFactory:
+            def made(view: RobotView) -> Behaviour:
+                added.append(make(view))
+                return added[-1]
+
+            return made
+
+        tapped, jobs = (tape.tap(devices), tape.tap_jobs(jobs)) if tape else (devices, jobs)
+        super().__init__(briefing, name, tapped, jobs, boot, list(map(noting, behaviours)))
+        self.trace = Trace(self.root)
+        self._time = now = _probe.robot_time(self)
+        self._pen = pen = recorder.pen(name, now)
+        self._standard, self._layers = Standard(pen, recorder.tiling), Layers(recorder.tiling)
+        self._nodes = self.trace.nodes(_probe.robot_data(self), added)
+        self._who = briefing.mission_id, name, boot
+        self._ticks: list[Tick] = []
+        self._inputs = [tape.cut()] if tape else []
+        self._sent: list[bytes] = []
+        self._count = self._flushes = 0
+        self._is_taping = tape is not None
+        present = [device for device in device_calls() if getattr(devices, device) is not None]
+        origin = 0.0 if self._plan.rehearsed else None
+        pen.write("tree", now, Boot(boot, now, self._nodes, pen.wall, origin, devices=present))
+
+    def tick(self) -> None:
+        try:
+            super().tick()
+        except BaseException:
+            self._recorder.after_tick(self._note, is_last=True)
+            raise
+        self._recorder.after_tick(self._note)
+
+    def hand_in(self, is_last: bool) -> None:
+        """Write all that has been noted."""
+        pen, now, ticks = self._pen, self._time, self._ticks
+        if ticks:
+            pen.write("ticks", now, ticks)
+            self._ticks = []
+        if self._inputs:
+            inputs = _cdr.byte_array(msgspec.msgpack.encode(self._inputs))
+            pen.bulk("inputs", _cdr.BYTES, pen.stamp(now), inputs)
+            pen.bulk("sent", _cdr.STRING, pen.stamp(now), _cdr.string(b"[%b]" % b",".join(self._sent)))
+            self._inputs, self._sent = [], []
+        self._is_taping &= self._recorder.keeps_inputs
+        if not self._plan.rehearsed:
+            self._write_own_map(is_last)
+            if ticks and not is_last:  # by then the radio may be shut
+                self._send_glimpse()
+
+    def _note(self) -> float:
+        self._time = now = _probe.robot_time(self)
+        data, pose, count = _probe.robot_data(self), _probe.robot_pose(self), self._count
+        self._ticks.append(self.trace.note(now, data, pose))
+        self._count += 1
+        if self._tape and self._is_taping:
+            self._sent += [value[1] for call, value in self._tape.calls if call == "radio.send"]
+            self._inputs.append(self._tape.cut())
+        elif self._tape:
+            self._tape.calls.clear()
+        if pose and count % self._plan.pose_every == 0:
+            self._standard.pose(now, pose, scan := _probe.robot_scan(self))
+            self._standard.path(now, data["path"] or [])
+            if count % self._plan.scan_every == 0:
+                self._standard.scan(scan)
+        return now
+
+    def _write_own_map(self, is_last: bool) -> None:
+        """Its file may be opened without the coordinator's."""
+        layers = _probe.robot_layers(self)
+        if patches := self._layers.look(layers):
+            self._pen.write("changes", self._time, Changes(self._time, patches))
+        self._standard.maps(self._time, layers, is_last)
+
+    def _send_glimpse(self) -> None:
+        nodes = self._nodes if self._flushes % SHAPE_EVERY == 0 or self._flushes < 4 else []
+        self._flushes += 1
+        self._radio.send(
+            COORDINATOR, encode(Glimpse(VERSION, *self._who, self.trace.whole(self._time), nodes))
+        )

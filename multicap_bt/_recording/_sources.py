@@ -1,0 +1,61 @@
+"""Which files a user means by a run, and whether they belong together."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import msgspec
+
+from multicap_bt._errors import InputError
+from multicap_bt._recording._format import VERSION, Mission
+from multicap_bt._report._folder import PARTIAL_RECORDING, RECORDING
+
+MAX_FILES = 500
+
+
+class _Version(msgspec.Struct):
+    version: int
+
+
+def find_files(places: Sequence[Path]) -> list[Path]:
+    found: dict[Path, Path] = {}
+    for place in places:
+        for path in _in_folder(place) if place.is_dir() else [place]:
+            found.setdefault(path.resolve(), path)
+    if len(found) > MAX_FILES:
+        raise InputError(f"{places[0]}: there are over {MAX_FILES} recordings. Name fewer.")
+    return list(found.values())
+
+
+def read_mission(path: Path, data: memoryview) -> Mission:
+    version = msgspec.json.decode(data, type=_Version).version
+    if version != VERSION:
+        raise InputError(
+            f"{path}: the recording is of version {version}, and this software reads {VERSION}. "
+            "Upgrade multicap-bt."
+        )
+    return msgspec.json.decode(bytes(data), type=Mission)
+
+
+def check_together(first: tuple[Path, Mission], path: Path, mission: Mission) -> None:
+    if mission.rehearsed or first[1].rehearsed:
+        raise InputError(
+            f"{path}: a rehearsal's recording opens alone, not with {first[0]}. Name one of them."
+        )
+    if mission.id != first[1].id:
+        raise InputError(
+            f"{path}: this is of another mission than {first[0]}. Name the files of one mission."
+        )
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    # A rehearsal that is running or that crashed is newer than any that finished there.
+    for name in (PARTIAL_RECORDING, RECORDING):
+        if (folder / name).is_file():
+            return [folder / name]
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be read ({error.strerror}). Give a folder that you may read."
+        ) from error
+    return [p for p in entries if p.suffix.lower() == ".mcap" and not p.name.startswith(".") and p.is_file()]

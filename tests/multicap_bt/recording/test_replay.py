@@ -1,0 +1,90 @@
+import pytest
+from py_trees.behaviour import Behaviour
+from py_trees.common import Status
+
+import multicap_bt
+from multicap_bt._recording._recording import Recording
+from multicap_bt.hardware import Twist
+from multicap_bt.trees._robot import _holding, _runner
+from tests.recorded import cut_off, write_mission
+
+NOISY = """\
+noise: {range: 0.02, pose: 0.01, yaw: 0.005}
+limits: {mission: 14}
+faults:
+  - {at: 2, for: 6, kind: radio_noise, drop: 0.3, duplicate: 0.2, delay: 0.3}
+  - {at: 3, for: 1, kind: lidar_loss, robot: r1, mode: invalid}
+  - {at: 9, for: 1, kind: behaviour_error, robot: r1}
+"""
+
+
+class Dawdle(Behaviour):
+    def __init__(self, ticks):
+        super().__init__("Dawdle")
+        self.count, self.ticks = 0, ticks
+
+    def update(self):
+        self.count += 1
+        return Status.RUNNING if self.count in self.ticks else Status.FAILURE
+
+
+@pytest.mark.parametrize(("robot", "ticks_down"), [("r1", 0), ("r2", 30)])
+def test_a_fresh_tree_repeats_every_decision(faulty_run, robot, ticks_down):
+    with Recording([faulty_run]) as recording:
+        end = round(recording.end, 1)
+
+    replay = multicap_bt.replay(faulty_run, robot)
+
+    assert replay == multicap_bt.Replay(robot, round(10 * end) + 1 - ticks_down, end, None)
+
+
+def test_a_car_with_noisy_sensors_a_poor_radio_and_a_branch_that_raises_replays(tmp_path):
+    mission = write_mission(tmp_path, NOISY)
+    mission.write_text(mission.read_text().replace("motion: grid", "motion: car"))
+    run = multicap_bt.rehearse(mission, out=tmp_path / "run")
+
+    replay = multicap_bt.replay(run.folder, "r1")
+
+    assert (replay.difference, replay.ticks >= 140) == (None, True)
+
+
+def test_a_cut_off_recording_replays_as_far_as_it_goes(faulty_run, tmp_path):
+    replay = multicap_bt.replay(cut_off(faulty_run / "run.mcap", tmp_path / "cut.mcap", 0.3), "r1")
+
+    assert (replay.difference, replay.ticks > 50) == (None, True)
+
+
+def test_a_tree_that_no_longer_minds_its_lidar_is_caught_at_the_tick_of_the_fault(faulty_run, monkeypatch):
+    careless = _holding.condition("Device unhealthy?")(lambda robot: (not robot.senses.odometry, ""))
+    monkeypatch.setattr(_holding, "is_unhealthy", careless)
+
+    replay = multicap_bt.replay(faulty_run, "r1")
+
+    assert replay.until_s == pytest.approx(5.3, abs=0.15)
+    assert replay.difference.startswith("'Device unhealthy?' succeeded then, and failed now.")
+
+
+def test_a_different_drive_command_is_caught_although_the_tree_looks_the_same(faulty_run, monkeypatch):
+    monkeypatch.setattr(_runner, "Twist", lambda *speeds: Twist(*(0.99 * speed for speed in speeds)))
+
+    assert multicap_bt.replay(faulty_run, "r1").difference.startswith("drive.command")
+
+
+def test_a_users_branch_is_tested_if_it_is_given_and_repeats_itself_if_not(tmp_path):
+    mission = write_mission(tmp_path, "limits: {mission: 5}")
+    run = multicap_bt.rehearse(mission, out=tmp_path / "run", behaviours=[lambda _: Dawdle(range(20, 25))])
+
+    def replayed(*behaviours):
+        return multicap_bt.replay(run.folder, "r1", behaviours=behaviours or None).difference
+
+    assert replayed() is None
+    assert replayed(lambda _: Dawdle(range(20, 25))) is None
+    assert replayed(lambda _: Dawdle(range(20, 24))).startswith("'Dawdle' was running then, and failed now.")
+
+
+def test_a_light_recording_says_how_to_get_one_that_replays(tmp_path):
+    mission = write_mission(tmp_path, "limits: {mission: 2}")
+    run = multicap_bt.rehearse(mission, out=tmp_path / "run", record="light")
+
+    with pytest.raises(multicap_bt.InputError, match="--record full"):
+        multicap_bt.replay(run.folder, "r1")
