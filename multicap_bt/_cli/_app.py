@@ -9,11 +9,14 @@ import typer
 from multicap_bt import __version__
 from multicap_bt._cli import _field as field
 from multicap_bt._cli._check import check
+from multicap_bt._cli._explain import explain
 from multicap_bt._cli._init import init
 from multicap_bt._cli._rehearse import rehearse
+from multicap_bt._cli._replay import replay
 from multicap_bt._cli._stress import stress
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._cli._tree import tree
+from multicap_bt._cli._watch import watch
 from multicap_bt._errors import InputError
 
 _TYPER_INTERRUPTED = 130
@@ -25,7 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (rehearse, init, check, stress, tree):
+for command in (rehearse, init, check, stress, tree, explain, watch, replay):
     app.command()(command)
 for node in (field.coordinator, field.robot, field.command, field.doctor, field.world):
     app.command(cls=field.RosCommand)(node)
