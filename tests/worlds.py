@@ -1,6 +1,7 @@
 """Small worlds for tests: drawn in text, or made from a seed."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 from scipy import ndimage
@@ -134,3 +135,13 @@ def known_survey(free):
     survey = blind_survey(free.shape)
     show(survey, free, range(free.size))
     return survey
+
+
+def assert_covered(scenario, record):
+    free = scenario.world.free
+    starts = [(int(m.start[1] // CELL), int(m.start[0] // CELL)) for m in scenario.briefing.team]
+    assert (record.outcome, record.contacts) == ("complete", ())
+    assert (visited(record, free.shape) == reachable(free, starts)).all()
+    assert (record.claimed == reachable(free, starts)).all()
+    for a, b in combinations(range(len(starts)), 2):
+        assert np.hypot(*(record.poses[:, a, :2] - record.poses[:, b, :2]).T).min() > 1.0

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import pytest
@@ -12,24 +11,13 @@ from tests.worlds import (
     BODIES,
     CAR,
     CELL,
+    assert_covered,
     cell_scenario,
     drawn,
     parse,
     random_cells,
     random_floor,
-    reachable,
-    visited,
 )
-
-
-def assert_covered(scenario, record):
-    free = scenario.world.free
-    starts = [(int(m.start[1] // CELL), int(m.start[0] // CELL)) for m in scenario.briefing.team]
-    assert (record.outcome, record.contacts) == ("complete", ())
-    assert (visited(record, free.shape) == reachable(free, starts)).all()
-    assert (record.claimed == reachable(free, starts)).all()
-    for a, b in combinations(range(len(starts)), 2):
-        assert np.hypot(*(record.poses[:, a, :2] - record.poses[:, b, :2]).T).min() > 1.0
 
 
 @pytest.mark.parametrize("motion", BODIES)

@@ -40,3 +40,15 @@ def test_a_bad_batch_is_refused_and_not_acknowledged(data):
     with pytest.raises(BadBatch):
         feed.take(Stream([Batch(1, 0, data)]))
     assert feed.stream().received == 0
+
+
+def test_changes_that_cross_on_the_air_settle_on_the_overruling_ends_value():
+    ours, theirs = np.array([1], np.uint8), np.array([2], np.uint8)
+    coordinator, robot = Feed(ours.__getitem__, 1, overrules=True), Feed(theirs.__getitem__, 1)
+    coordinator.mark([0])
+    robot.mark([0])
+    down, up = coordinator.stream(), robot.stream()
+    for array, changes in ((ours, coordinator.take(up)), (theirs, robot.take(down))):
+        for ids, values in changes:
+            array[ids] = values
+    assert (ours[0], theirs[0]) == (1, 1)
