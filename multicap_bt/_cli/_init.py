@@ -11,16 +11,21 @@ from multicap_bt._errors import InputError
 
 
 def init(
-    source: Annotated[str, typer.Argument(metavar="MAP", help="A Moving AI .map or a ROS map .yaml.")],
+    source: Annotated[
+        str, typer.Argument(metavar="MAP", help="A Moving AI .map, a ROS map .yaml or a picture.")
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The mission file to write.")] = Path(
         "mission.yaml"
     ),
     robots: Annotated[int | None, typer.Option(metavar="N", help="The size of the team.")] = None,
+    resolution: Annotated[
+        float | None, typer.Option(metavar="M", help="Metres per pixel, if MAP is a plain picture.")
+    ] = None,
 ) -> None:
     """Write a commented mission file for a map, ready to edit."""
     from multicap_bt._mission import template
 
-    _create(out, template(source, out.parent, robots=robots))
+    _create(out, template(source, out.parent, robots=robots, resolution=resolution))
     say(f"Wrote {out}. Edit it, then run: multicap rehearse {shlex.quote(str(out))}")
 
 

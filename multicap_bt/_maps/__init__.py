@@ -1,20 +1,33 @@
-"""Readers for map files, and for the text and YAML that maps and missions are written in."""
+"""Map and zone files, and the text and YAML that they and missions are written in."""
 
+from multicap_bt._maps._datum import Datum
 from multicap_bt._maps._files import is_file, locate
+from multicap_bt._maps._floor_plan import FloorPlan, read_floor_plan
+from multicap_bt._maps._geojson import Units, is_geojson, read_geojson
 from multicap_bt._maps._moving_ai import MAX_CELLS, is_moving_ai, read_moving_ai
-from multicap_bt._maps._ros import RosMap, is_ros_map, read_ros_map
+from multicap_bt._maps._polygons import in_map_frame, pixel_polygons
+from multicap_bt._maps._ros import RosMap, is_ros_map, read_ros_map, write_ros_map
 from multicap_bt._maps._yaml import Document, Key, read_yaml
 
 __all__ = [
     "MAX_CELLS",
+    "Datum",
     "Document",
+    "FloorPlan",
     "Key",
     "RosMap",
+    "Units",
+    "in_map_frame",
     "is_file",
+    "is_geojson",
     "is_moving_ai",
     "is_ros_map",
     "locate",
+    "pixel_polygons",
+    "read_floor_plan",
+    "read_geojson",
     "read_moving_ai",
     "read_ros_map",
     "read_yaml",
+    "write_ros_map",
 ]

@@ -81,11 +81,11 @@ def _in_any_spelling(path: Path) -> Path | None:
     if is_file(path):
         return path
     try:
-        matches = [other for other in path.parent.iterdir() if _folded(other.name) == _folded(path.name)]
+        matches = [other for other in path.parent.iterdir() if folded(other.name) == folded(path.name)]
     except (OSError, ValueError):
         return None
     return matches[0] if len(matches) == 1 and is_file(matches[0]) else None
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, UnidentifiedImageError
+from PIL import Image, ImageOps, UnidentifiedImageError
 
 from multicap_bt._errors import InputError
 from multicap_bt.planners._layout import Bools
@@ -27,7 +27,8 @@ class Picture:
     opaque: Bools
 
 
-def read_picture(path: Path) -> Picture:
+def read_picture(path: Path, paper: str | None = None) -> Picture:
+    """With the colour of its `paper`, as a viewer shows it: upright, and laid on that paper."""
     too_large = f"over the limit of {MAX_PIXELS:,} pixels. Crop the map, or save it at a coarser resolution."
     try:
         with warnings.catch_warnings():
@@ -35,7 +36,7 @@ def read_picture(path: Path) -> Picture:
             with Image.open(path, formats=_FORMATS) as image:
                 if image.width * image.height > MAX_PIXELS:
                     raise InputError(f"{path}: {image.width} by {image.height} is {too_large}")
-                return _decode(path, image)
+                return _decode(path, _as_shown(image, paper) if paper else image)
     except Image.DecompressionBombError:
         raise InputError(f"{path}: the image is {too_large}") from None
     except UnidentifiedImageError:
@@ -46,6 +47,13 @@ def read_picture(path: Path) -> Picture:
         raise InputError(
             f"{path}: the image is cut off or damaged ({error}). Copy or save it again."
         ) from None
+
+
+def _as_shown(image: Image.Image, paper: str) -> Image.Image:
+    image = ImageOps.exif_transpose(image) or image
+    if image.mode.startswith(("I", "F")) or not ("A" in image.mode or "transparency" in image.info):
+        return image
+    return Image.alpha_composite(Image.new("RGBA", image.size, paper), image.convert("RGBA"))
 
 
 def _decode(path: Path, image: Image.Image) -> Picture:

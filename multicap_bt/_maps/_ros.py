@@ -1,10 +1,13 @@
 """ROS maps: a YAML file that places a picture and says how to read its greys."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
+from PIL import Image
 
 from multicap_bt._maps._files import locate
 from multicap_bt._maps._image import Picture, read_picture
@@ -63,6 +66,24 @@ def read_ros_map(document: Document, notes: list[str]) -> RosMap:
         raise document.error(("image",), f"the image {written!r} is missing. Put it beside this file.")
     free, occupied = _classify(read_picture(image), shading, document.path.name, notes)
     return RosMap(free, occupied, resolution, frame)
+
+
+def write_ros_map(path: Path, ros: RosMap) -> None:
+    """Writes the YAML file and a .pgm beside it, in the greys and thresholds of ROS's own map saver."""
+    greys = np.full(ros.free.shape, _UNEXPLORED_GREY, np.uint8)
+    greys[ros.free], greys[ros.occupied] = 254, 0
+    image = path.with_suffix(".pgm")
+    Image.fromarray(greys[::-1]).save(image)
+    keys = {
+        "image": image.name,
+        "mode": "trinary",
+        "resolution": float(ros.resolution),
+        "origin": [float(value) for value in astuple(ros.frame)],
+        "negate": 0,
+        "occupied_thresh": 0.65,
+        "free_thresh": 0.196,
+    }
+    path.write_text(yaml.safe_dump(keys, sort_keys=False, default_flow_style=None), "ascii")
 
 
 def _as_float(value: Any) -> float | None:

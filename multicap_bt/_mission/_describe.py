@@ -1,12 +1,13 @@
 """What was understood of a mission, for a person or a script to check."""
 
 from dataclasses import asdict, astuple
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from multicap_bt._mission._mission import Mission
+from multicap_bt._mission._regions import Region
 from multicap_bt._mission._ros_keys import wiring_entry
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import command_entry, fault_entry
@@ -18,11 +19,13 @@ from multicap_bt._mission._zones import map_bounds, span_text
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.trees._briefing import Member
 
+_REGIONS_SHOWN = 6
+
 
 def describe(mission: Mission) -> dict[str, Any]:
     """Plain data for JSON. `problems` lists what would spoil a mission that is otherwise valid."""
     world, briefing = mission.scenario.world, mission.scenario.briefing
-    layout = briefing.layout
+    layout, regions = briefing.layout, mission.regions
     rows, cols = world.free.shape
 
     def area(pixels: Any) -> float:
@@ -54,11 +57,12 @@ def describe(mission: Mission) -> dict[str, Any]:
             }
             for member in briefing.team
         ],
-        "boundary": [list(corner) for corner in mission.boundary] if mission.boundary else None,
-        "keep_out": [
-            str(zone) if isinstance(zone, Path) else [list(corner) for corner in zone]
-            for zone in mission.zones.keep_out
-        ],
+        "boundary": regions.boundary and regions.boundary.written(),
+        "keep_out": [region.written() for region in regions.keep_out],
+        "zone": [region.written() for region in regions.zone],
+        "datum": regions.datum and asdict(regions.datum),
+        "prior_map": mission.prior_file and str(mission.prior_file.path),
+        "sweep": briefing.sweep and asdict(briefing.sweep),
         "limits": asdict(briefing.limits),
         "return_home": briefing.return_home,
         "recheck": briefing.recheck,
@@ -76,8 +80,6 @@ def describe_text(mission: Mission) -> str:
     floor = f"{facts['free_area_m2']:,.1f} m² free"
     if facts["free_area_m2"] != facts["map_free_area_m2"]:
         floor += f" within the boundary and outside zones, of {facts['map_free_area_m2']:,.1f} m² on the map"
-    boundary = f"a boundary of {len(mission.boundary)} corners" if mission.boundary else "the whole map"
-    masks = sum(isinstance(zone, Path) for zone in mission.zones.keep_out)
     if world := mission.world_file:
         source = f"built-in scene {world.path.stem}" if world.built_in else facts["world"]
     else:
@@ -87,7 +89,7 @@ def describe_text(mission: Mission) -> str:
         ("World", source),
         ("Extent", f"{width:g} × {height:g} m; {span_text(mission.scenario.world)}"),
         ("Floor", floor),
-        ("Area", f"{boundary}; keep-out polygons: {len(mission.zones.keep_out) - masks}, masks: {masks}"),
+        *_area_rows(mission),
         ("Cells", f"{cells['cols']} × {cells['rows']} of {cells['size_m']:g} m"),
         ("Fine map", f"pixels of {facts['map_resolution_m']:.3g} m"),
         *(("Robot", _member_text(member)) for member in briefing.team),
@@ -96,6 +98,41 @@ def describe_text(mission: Mission) -> str:
         *(("Problem", problem) for problem in facts["problems"]),
     ]
     return "\n".join(f"{label:<9}{text}" for label, text in rows)
+
+
+def _area_rows(mission: Mission) -> list[tuple[str, str]]:
+    regions, sweep = mission.regions, mission.scenario.briefing.sweep
+    rows = [("Area", f"within {_region_text(regions.boundary)}" if regions.boundary else "the whole map")]
+    for label, listed in (("Keep out", regions.keep_out), ("Cover", regions.zone)):
+        rows += [(label, _region_text(region)) for region in listed[:_REGIONS_SHOWN]]
+        if len(listed) > _REGIONS_SHOWN:
+            rows.append((label, f"and {len(listed) - _REGIONS_SHOWN} more"))
+    if datum := regions.datum:
+        place = f"latitude {datum.latitude:.10g}, longitude {datum.longitude:.10g}"
+        rows.append(
+            ("Datum", f"{point_text(datum.position)} is at {place}; x is {datum.yaw:g} rad from east")
+        )
+    if mission.prior_file:
+        rows.append(("Prior", str(mission.prior_file.path)))
+    if sweep:
+        along = "along the walls" if sweep.lane_direction is None else f"at {sweep.lane_direction:g} rad"
+        scraps = f"scraps are left below {sweep.scrap_worth:.1%} of the full rate"
+        rows.append(("Sweep", f"lanes {along}, overlapping by {sweep.lane_overlap:g} m; {scraps}"))
+    return rows
+
+
+def _region_text(region: Region) -> str:
+    if region.shape is None:
+        return f"the occupied pixels of {region.path}"
+    parts = shapely.get_parts(region.shape)
+    holes = int(shapely.get_num_interior_rings(parts).sum())
+    left, bottom, right, top = region.shape.bounds
+    return (
+        f"{'a polygon' if len(parts) == 1 else f'{len(parts)} polygons'} of {region.shape.area:,.1f} m²"
+        + (f" with {'a hole' if holes == 1 else f'{holes} holes'}" if holes else "")
+        + f", x {left:.2f} to {right:.2f} and y {bottom:.2f} to {top:.2f}"
+        + (f", from {region.path}" if region.path else "")
+    )
 
 
 def _member_text(member: Member) -> str:

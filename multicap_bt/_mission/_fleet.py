@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from multicap_bt._errors import InputError
 from multicap_bt._maps import Document
 from multicap_bt._mission._placement import place, useful_team_size
@@ -18,9 +20,10 @@ from multicap_bt._mission._team import (
     stock_keys,
 )
 from multicap_bt._mission._tiling import lay_out
-from multicap_bt._mission._zones import Zones
+from multicap_bt._mission._zones import Zones, span_text
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Bools, Layout
+from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._scenario import World
 from multicap_bt.trees._briefing import Member
 
@@ -35,6 +38,7 @@ class NoRoomError(InputError):
 class Fleet:
     layout: Layout
     forbidden: Bools
+    zone: Bools | None
     team: tuple[Member, ...]
     default_body: Body
     notes: tuple[str, ...]
@@ -44,7 +48,7 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
     notes: list[str] = []
     defaults = stock_keys(world.resolution if world.by_cell else None) | keys.robot.given()
     recruits = recruit(document, keys, defaults, size, notes)
-    layout = lay_out(document, keys.area, world, zones, recruits)
+    layout = lay_out(document, keys.area, world, zones, recruits, notes)
     check_bodies(document, recruits, layout)
     if keys.area.cell_size is None:
         reason = "one to a character of the map" if world.by_cell else "the width of the narrowest tool"
@@ -53,19 +57,38 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
         notes.append(f"Unless the mission says otherwise, a robot is: {body_text(make_body(defaults))}.")
 
     forbidden = zones.forbidden(layout, world.by_cell)
+    zone = zones.wanted(layout, world.by_cell)
+    if zone is not None:
+        _check_zone(document, world, layout, zone & ~forbidden)
     recruits = check_starts(document, recruits, world, layout, forbidden, notes)
     team = [Member(robot.name, robot.body, robot.start) for robot in recruits if robot.start is not None]
     if len(team) < len(recruits):
         survey = Survey(world, layout, forbidden, [robot.body for robot in recruits])
         any_size = size is None and not keys.robots
-        wanted = recruits[: useful_team_size(survey, recruits[0].body)] if any_size else recruits
-        team = place(survey, wanted, world.by_cell)
+        side = layout.pixels_per_cell
+        cells = (
+            np.ones((layout.rows, layout.cols), bool)
+            if zone is None
+            else zone[side // 2 :: side, side // 2 :: side]
+        )
+        wanted = recruits[: useful_team_size(survey, recruits[0].body, cells)] if any_size else recruits
+        team = place(survey, wanted, world.by_cell, cells)
         if len(team) < (1 if any_size else len(recruits)):
             raise _no_room(document, recruits, len(team), layout)
         notes += _choices(recruits, team, any_size)
     team = check_docks(document, recruits, team, world, layout, forbidden)
     notes += body_warnings(recruits[: len(team)], layout, world.by_cell)
-    return Fleet(layout, forbidden, tuple(team), make_body(defaults), tuple(notes))
+    return Fleet(layout, forbidden, zone, tuple(team), make_body(defaults), tuple(notes))
+
+
+def _check_zone(document: Document, world: World, layout: Layout, wanted: Bools) -> None:
+    fine = layout.frame, layout.resolution
+    if not (wanted & resample(world.free, (world.frame, world.resolution), wanted.shape, fine, False)).any():
+        raise document.error(
+            ("area", "zone"),
+            "area.zone holds no free floor within the boundary and outside the keep-out zones. "
+            f"Check where it lies: {span_text(world)}. In a mask, the occupied pixels are the zone.",
+        )
 
 
 def _no_room(document: Document, recruits: list[Recruit], placed: int, layout: Layout) -> InputError:

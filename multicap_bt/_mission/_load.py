@@ -1,6 +1,7 @@
 """From a file, a map or a scene's name to a checked scenario."""
 
 import hashlib
+import math
 from contextlib import suppress
 from dataclasses import astuple, replace
 from pathlib import Path
@@ -10,17 +11,28 @@ import numpy as np
 from multicap_bt._errors import InputError
 from multicap_bt._maps import Document
 from multicap_bt._mission._fleet import Fleet, NoRoomError, form_fleet
-from multicap_bt._mission._mission import Mission, anchored
+from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._network import read_network
+from multicap_bt._mission._prior import lay_prior
+from multicap_bt._mission._regions import read_regions
 from multicap_bt._mission._schema import DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
-from multicap_bt._mission._source import find_world, open_ground, open_source, read_world
+from multicap_bt._mission._source import (
+    anchored,
+    find_prior,
+    find_world,
+    open_ground,
+    open_source,
+    read_map,
+    read_world,
+)
 from multicap_bt._mission._team import (
     PAPER_CELL_SIZE,
     stock_keys,
 )
 from multicap_bt._mission._validate import check_options, validate
-from multicap_bt._mission._zones import Zones, read_zones
+from multicap_bt._mission._zones import Zones, place_zones
+from multicap_bt.planners._occupancy import LogOdds
 from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.sim._script import Noise
@@ -34,24 +46,27 @@ def load(
     planner: str | None = None,
     seed: int | None = None,
     field: bool = False,
+    resolution: float | None = None,
 ) -> Mission:
     """Read a mission file, a bare map or a built-in scene. The options override the file's keys.
 
     For the `field`, a mission with a boundary needs no world, and its briefing is the same without one.
+    With a `resolution`, the source is a plain picture of a floor.
     Raises InputError for anything that the user must mend.
     """
     check_options(robots, planner, seed)
     notes: list[str] = []
-    document, bare_map = open_source(source)
+    document, bare_map = open_source(source, resolution)
     keys = validate(document)
     world_file = bare_map or find_world(document, keys, field, notes)
     cell_size = keys.area.cell_size or PAPER_CELL_SIZE
-    world = (
-        read_world(world_file.path, cell_size, notes)
-        if world_file
-        else open_ground(document, keys, cell_size)
-    )
-    zones = read_zones(document, keys.area, world, notes)
+    regions = read_regions(document, keys.area, notes)
+    if world_file:
+        world = read_world(world_file, cell_size, notes)
+    else:
+        assert regions.boundary, "find_world asks for one or the other"
+        world = open_ground(document, keys, regions.boundary.shape, cell_size)
+    zones = place_zones(document, regions, world, notes)
 
     try:
         fleet = form_fleet(document, keys, world, zones, robots)
@@ -60,8 +75,13 @@ def load(
             raise
         fleet = _of_smaller_robots(document, keys, world, zones, robots, no_room)
 
+    prior_file = prior = None
+    if keys.area.prior_map:
+        prior_file = find_prior(document, keys.area.prior_map, notes)
+        known = read_map(prior_file, fleet.layout.cell_size, notes)
+        prior = lay_prior(document, known, fleet.layout, fleet.forbidden, fleet.team, notes)
     briefing = Briefing(
-        mission_id=_mission_id(fleet),
+        mission_id=_mission_id(fleet, prior),
         layout=fleet.layout,
         forbidden=fleet.forbidden,
         team=fleet.team,
@@ -70,7 +90,9 @@ def load(
         limits=Limits(**dict(keys.limits)),
         return_home=keys.return_home,
         recheck=keys.recheck,
-        sweep=None if world.by_cell else Sweep(),
+        sweep=_sweep(document, keys, world, fleet, notes),
+        zone=fleet.zone,
+        prior=prior,
     )
     notes += fleet.notes
     network = read_network(document, keys, fleet.team, notes)
@@ -82,17 +104,36 @@ def load(
         read_commands(document, keys, world, fleet, notes) if world_file else (),
         Noise(**dict(keys.noise)),
     )
-    keep_out = tuple(anchored(zone) if isinstance(zone, Path) else zone for zone in zones.keep_out)
     return Mission(
         name=document.path.stem,
         scenario=scenario,
-        notes=tuple(notes),
+        notes=tuple(dict.fromkeys(notes)),
         world_file=replace(world_file, path=anchored(world_file.path)) if world_file else None,
-        boundary=keys.area.boundary,
-        zones=replace(zones, keep_out=keep_out),
+        prior_file=replace(prior_file, path=anchored(prior_file.path)) if prior_file else None,
+        regions=regions,
+        zones=zones,
         default_body=fleet.default_body,
         network=network,
     )
+
+
+def _sweep(
+    document: Document, keys: MissionKeys, world: World, fleet: Fleet, notes: list[str]
+) -> Sweep | None:
+    sweep = Sweep(**dict(keys.sweep))
+    if world.by_cell:
+        if sweep != Sweep():
+            notes.append("`sweep` has no effect on a .map, which is covered cell by cell.")
+        return None
+    if sweep.lane_overlap > (most := min(member.body.tool_width for member in fleet.team) * 0.9):
+        raise document.error(
+            ("sweep", "lane_overlap"),
+            f"sweep.lane_overlap is {sweep.lane_overlap:g}. "
+            f"Give metres, at most {most:g}, which is nine tenths of the narrowest tool.",
+        )
+    if abs(sweep.lane_direction or 0) > math.tau + 0.01:
+        notes.append(f"sweep.lane_direction, {sweep.lane_direction:g}, is read as radians, not degrees.")
+    return sweep
 
 
 def _of_smaller_robots(
@@ -111,8 +152,8 @@ def _of_smaller_robots(
     raise no_room
 
 
-def _mission_id(fleet: Fleet) -> str:
-    """Equal for all who share a tiling, its zones and a team, and so can share messages and a journal."""
+def _mission_id(fleet: Fleet, prior: LogOdds | None) -> str:
+    """Equal for all who share a tiling, zones, prior map and team, and so can share messages."""
     # Rounded, because sines differ in their last digit from one machine to another.
     frame = [round(value, 6) + 0.0 for value in astuple(fleet.layout.frame)]
     team = [
@@ -123,4 +164,9 @@ def _mission_id(fleet: Fleet) -> str:
         for member in fleet.team
     ]
     facts = (frame, astuple(fleet.layout)[1:], team)
-    return hashlib.sha256(ascii(facts).encode() + np.packbits(fleet.forbidden).tobytes()).hexdigest()[:12]
+    digest = hashlib.sha256(ascii(facts).encode() + np.packbits(fleet.forbidden).tobytes())
+    if fleet.zone is not None:
+        digest.update(b"zone" + np.packbits(fleet.zone).tobytes())
+    if prior is not None:
+        digest.update(b"prior" + prior.tobytes())
+    return digest.hexdigest()[:12]

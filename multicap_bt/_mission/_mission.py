@@ -1,17 +1,16 @@
 """A mission as understood, and how it is written down again."""
 
-import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from multicap_bt._mission._regions import Regions
 from multicap_bt._mission._ros_keys import Network
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import command_entry, fault_entry
-from multicap_bt._mission._source import WorldFile
-from multicap_bt._mission._values import Corners
+from multicap_bt._mission._source import MapFile
 from multicap_bt._mission._zones import Zones
 from multicap_bt.planners._body import Body
 from multicap_bt.sim._scenario import Scenario
@@ -23,8 +22,9 @@ class Mission:
     name: str
     scenario: Scenario
     notes: tuple[str, ...]  # every choice made for the user, and every warning
-    world_file: WorldFile | None  # None in the field, where the scenario's world is open floor
-    boundary: Corners | None
+    world_file: MapFile | None  # None in the field, where the scenario's world is open floor
+    prior_file: MapFile | None
+    regions: Regions
     zones: Zones
     default_body: Body
     network: Network
@@ -32,29 +32,37 @@ class Mission:
     @property
     def files_to_copy(self) -> dict[str, Path]:
         """Name -> source of the files that `to_yaml` expects to find beside it."""
-        world = self.world_file
-        return {world.path.name: world.path} if world and world.built_in else {}
+        maps = self.world_file, self.prior_file
+        return {file.path.name: file.path for file in maps if file and file.built_in}
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The maps and zone files that the mission names."""
+        return [file.path for file in (self.world_file, self.prior_file) if file] + self.regions.files
 
     def to_yaml(self, folder: Path) -> str:
         """A mission file for `folder` that spells out every key and loads as the identical scenario."""
-        briefing, world = self.scenario.briefing, self.world_file
+        briefing, world, regions = self.scenario.briefing, self.world_file, self.regions
         area: dict[str, Any] = {"cell_size": briefing.layout.cell_size}
-        if self.boundary:
-            area["boundary"] = _listed(self.boundary)
-        area["keep_out"] = [
-            path_from(folder, zone) if isinstance(zone, Path) else _listed(zone)
-            for zone in self.zones.keep_out
-        ]
-        area |= {"prior_map": None, "map_resolution": briefing.layout.resolution}
+        if regions.boundary:
+            area["boundary"] = regions.boundary.written(folder)
+        area |= {
+            "keep_out": [region.written(folder) for region in regions.keep_out],
+            "zone": [region.written(folder) for region in regions.zone],
+            "datum": regions.datum and asdict(regions.datum),
+            "prior_map": self.prior_file and self.prior_file.written(folder),
+            "map_resolution": briefing.layout.resolution,
+        }
         keys = {
             "version": VERSION,
-            "world": world and (world.path.name if world.built_in else path_from(folder, world.path)),
+            "world": world and world.written(folder),
             "seed": self.scenario.seed,
             "planner": briefing.planner,
             "subarea_cells": briefing.subarea_cells,
             "return_home": briefing.return_home,
             "recheck": briefing.recheck,
             "area": area,
+            **({"sweep": asdict(briefing.sweep)} if briefing.sweep else {}),
             "limits": asdict(briefing.limits),
             "robot": asdict(self.default_body),
             "robots": [self._entry(member) for member in briefing.team],
@@ -75,20 +83,3 @@ class Mission:
         if ros := self.network.own_keys(member.name):
             own["ros"] = ros
         return {"name": member.name, "start": list(member.start), **own}
-
-
-def anchored(path: Path) -> Path:
-    """Absolute. A link to a map stays a link, since the map's image is looked for beside it."""
-    return path.parent.resolve() / path.name
-
-
-def path_from(folder: Path, target: Path) -> str:
-    """Relative when the two share a folder, so that they can be moved together."""
-    folder = folder.resolve()
-    if folder.parts[:2] != target.parts[:2]:
-        return target.as_posix()
-    return Path(os.path.relpath(target, folder)).as_posix()
-
-
-def _listed(corners: Corners) -> list[list[float]]:
-    return [list(corner) for corner in corners]

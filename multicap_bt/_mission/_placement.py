@@ -16,12 +16,12 @@ _CELLS_PER_ROBOT = 4  # a team of unstated size gets no more robots than have th
 _CORNERS = ((0, 0), (1, 1), (1, 0), (0, 1))  # opposite ones first, so that two robots start far apart
 
 
-def useful_team_size(survey: Survey, body: Body) -> int:
-    return max(1, int(_largest(survey, survey.parts(body)).sum()) // _CELLS_PER_ROBOT)
+def useful_team_size(survey: Survey, body: Body, wanted: Bools) -> int:
+    return max(1, int((wanted & _largest(survey, survey.parts(body), wanted)).sum()) // _CELLS_PER_ROBOT)
 
 
-def place(survey: Survey, team: list[Recruit], by_cell: bool) -> list[Member]:
-    """The team with its starts, up to the first robot for which there is no room."""
+def place(survey: Survey, team: list[Recruit], by_cell: bool, wanted: Bools) -> list[Member]:
+    """The team with its starts, up to the first robot that has no room. `wanted` cells come first."""
     layout, size = survey.layout, survey.layout.cell_size
     rows, cols = np.indices((layout.rows, layout.cols))
     x, y = (cols + 0.5) * size, (rows + 0.5) * size
@@ -41,7 +41,7 @@ def place(survey: Survey, team: list[Recruit], by_cell: bool) -> list[Member]:
     for robot in team:
         if (start := robot.start) is None:
             if robot.body not in floors:
-                floors[robot.body] = _floors(survey, robot.body, by_cell)
+                floors[robot.body] = _floors(survey, robot.body, by_cell, wanted)
             vacant = gap >= robot.body.ground_radius(size)
             floor = next((floor for floor in floors[robot.body] if (floor & vacant).any()), None)
             if floor is None:
@@ -55,18 +55,20 @@ def place(survey: Survey, team: list[Recruit], by_cell: bool) -> list[Member]:
     return members
 
 
-def _floors(survey: Survey, body: Body, by_cell: bool) -> list[Bools]:
+def _floors(survey: Survey, body: Body, by_cell: bool, wanted: Bools) -> list[Bools]:
     """The cells to start on, best first. Nooks that a robot only just fits are a last resort."""
-    floor = _largest(survey, survey.parts(body))
-    if by_cell:
-        return [floor]
-    return [floor & _largest(survey, survey.parts(body, SPARE_PIXELS * survey.layout.resolution)), floor]
+    floors = [_largest(survey, survey.parts(body), wanted)]
+    if not by_cell:
+        roomy = survey.parts(body, SPARE_PIXELS * survey.layout.resolution)
+        floors.insert(0, floors[0] & _largest(survey, roomy, wanted))
+    return [*(floor & wanted for floor in floors), *floors]
 
 
-def _largest(survey: Survey, parts: Ints) -> Bools:
-    """The cells of the part that holds the most cell centres."""
+def _largest(survey: Survey, parts: Ints, wanted: Bools) -> Bools:
+    """The cells of the part that holds the most centres of wanted cells, or failing that of any."""
     cells = survey.at_centres(parts)
-    return (cells > 0) & (cells == np.bincount(cells[cells > 0], minlength=1).argmax())
+    counted = cells[(cells > 0) & wanted] if cells[wanted].any() else cells[cells > 0]
+    return (cells > 0) & (cells == np.bincount(counted, minlength=1).argmax())
 
 
 def _from_corner(floor: Bools, corner: tuple[int, int], x: Floats, y: Floats) -> Floats:

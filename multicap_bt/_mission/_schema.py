@@ -6,11 +6,11 @@ from typing import Annotated, Any, get_args, get_type_hints
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, create_model
 
+from multicap_bt._mission._area_keys import AreaKeys, MapName, SweepKeys
 from multicap_bt._mission._ros_keys import RosKeys, WiringKeys
 from multicap_bt._mission._script_keys import MAX_ENTRIES, CommandEntry, FaultEntry, NoiseKeys
 from multicap_bt._mission._values import (
     CONFIG,
-    Corners,
     Length,
     Place,
     Pose,
@@ -19,7 +19,6 @@ from multicap_bt._mission._values import (
     Width,
     in_lower_case,
     one_of,
-    refuse_geojson,
 )
 from multicap_bt.planners._body import Motion
 from multicap_bt.trees._briefing import COORDINATOR, DEFAULT_SUBAREA_CELLS, PLANNERS, Limits, Recheck
@@ -27,8 +26,6 @@ from multicap_bt.trees._briefing import COORDINATOR, DEFAULT_SUBAREA_CELLS, PLAN
 VERSION = 1
 MAX_ROBOTS = 256
 MAX_SEED = 2**32 - 1
-MAX_ZONES = 1_000
-MAX_MASKS = 16
 
 _MAX_NAME = 32
 
@@ -53,13 +50,6 @@ def _check_planner(name: str) -> str:
     return name
 
 
-def _as_zone(value: Any) -> Any:
-    refuse_geojson(value)
-    if isinstance(value, list) and value and isinstance(value[0], str):
-        raise ValueError("keep_out is a list of polygons. Write even one as [[[0, 0], [6, 0], [6, 3]]].")
-    return {"mask": value} if isinstance(value, str) else {"corners": value}
-
-
 def _as_dock(value: Any) -> Any:
     if isinstance(value, list) and len(value) == 2:
         return {"place": value}
@@ -74,14 +64,6 @@ def _as_shared_dock(value: Any) -> Any:
             "robots cannot share a dock. Write `dock: start`, or give each its own under `robots`."
         )
     return _as_dock(value)
-
-
-def _unsupported(mend: str) -> BeforeValidator:
-    def refuse(value: Any) -> None:
-        if value != []:
-            raise ValueError(f"not supported by this version. {mend}")
-
-    return BeforeValidator(refuse)
 
 
 class RobotKeys(Section):
@@ -126,21 +108,6 @@ class RobotEntry(RobotKeys):
     ros: WiringKeys = WiringKeys()
 
 
-class ZoneEntry(BaseModel):
-    """A polygon or the path of a mask. The file gives either bare, without these two keys."""
-
-    corners: Corners = ()
-    mask: str | None = None
-
-
-class AreaKeys(Section):
-    cell_size: Width | None = None
-    boundary: Corners | None = None
-    keep_out: list[Annotated[ZoneEntry, BeforeValidator(_as_zone)]] = Field(default=[], max_length=MAX_ZONES)
-    prior_map: Annotated[None, _unsupported("Remove it; the robots start with no map.")] = None
-    map_resolution: Annotated[float, Field(ge=1e-5, le=1_000)] | None = None
-
-
 def _limit_keys() -> type[BaseModel]:
     hints, defaults = get_type_hints(Limits), Limits()
     keys: dict[str, Any] = {}
@@ -157,13 +124,14 @@ LimitKeys = _limit_keys()
 
 class MissionKeys(Section):
     version: int = VERSION
-    world: str | None = None
+    world: MapName | None = None
     seed: int = Field(default=0, ge=0, le=MAX_SEED)
     planner: Annotated[str, BeforeValidator(in_lower_case), AfterValidator(_check_planner)] = PLANNERS[0]
     subarea_cells: int = Field(default=DEFAULT_SUBAREA_CELLS, ge=1, le=32)
     return_home: bool = False
     recheck: Annotated[Recheck, one_of("a choice of what to recheck", get_args(Recheck))] = "sealed"
     area: AreaKeys = AreaKeys()
+    sweep: SweepKeys = SweepKeys()  # type: ignore[valid-type]
     limits: LimitKeys = LimitKeys()  # type: ignore[valid-type]
     robot: DefaultKeys = DefaultKeys()
     robots: list[RobotEntry] = Field(default=[], max_length=MAX_ROBOTS)

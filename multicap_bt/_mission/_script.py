@@ -9,11 +9,12 @@ import shapely
 from multicap_bt._maps import Document, Key
 from multicap_bt._mission._fleet import Fleet
 from multicap_bt._mission._obstacles import misplacement
+from multicap_bt._mission._regions import in_frame, read_polygon
 from multicap_bt._mission._schema import MissionKeys
 from multicap_bt._mission._script_keys import KINDS, VERBS, CommandEntry, FaultEntry, Takes
 from multicap_bt._mission._team import listed_names
 from multicap_bt._mission._values import nearest
-from multicap_bt._mission._zones import read_polygon, span_text
+from multicap_bt._mission._zones import span_text
 from multicap_bt.sim._scenario import World
 from multicap_bt.sim._script import Fault, ScriptedCommand
 
@@ -57,7 +58,8 @@ def read_commands(
     for key, label, given in sorted(entries, key=lambda entry: entry[2]["at"]):
         command = ScriptedCommand(given["at"], given["command"], given.get("robot"), given.get("zone", ()))
         if command.zone:
-            zone = read_polygon(document, (*key, "zone"), f"{label}: its zone", command.zone, world.frame)
+            polygon = read_polygon(document, (*key, "zone"), f"{label}: its zone", command.zone)
+            zone = in_frame(polygon, world.frame)
             if not zone.intersection(extent).area:
                 mend = f"Give map-frame metres: {span_text(world)}."
                 raise document.error((*key, "zone"), f"{label}: its zone is off the map. {mend}")

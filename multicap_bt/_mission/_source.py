@@ -2,24 +2,30 @@
 
 import difflib
 import os
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import shapely
 
 from multicap_bt import sim
 from multicap_bt._errors import InputError
 from multicap_bt._maps import (
     MAX_CELLS,
     Document,
+    FloorPlan,
+    RosMap,
     is_file,
     is_moving_ai,
     is_ros_map,
     locate,
+    read_floor_plan,
     read_moving_ai,
     read_ros_map,
     read_yaml,
 )
+from multicap_bt._mission._area_keys import MapEntry
 from multicap_bt._mission._schema import MissionKeys
 from multicap_bt.planners._layout import Frame
 from multicap_bt.sim._scenario import World
@@ -33,14 +39,40 @@ _WORLDS = f"a .map, a ROS map's .yaml or a built-in scene ({', '.join(SCENES)})"
 
 
 @dataclass(frozen=True)
-class WorldFile:
+class MapFile:
     path: Path
     built_in: bool = False
+    plan: FloorPlan | None = None  # how to read it, if it is a plain picture
+
+    def written(self, folder: Path) -> Any:
+        """As in a mission file in `folder`, beside which a scene is copied."""
+        name = self.path.name if self.built_in else path_from(folder, self.path)
+        return {"image": name, **asdict(self.plan)} if self.plan else name
 
 
-def open_source(source: str | Path | None) -> tuple[Document, WorldFile | None]:
+def anchored(path: Path) -> Path:
+    """Absolute. A link to a map stays a link, since the map's image is looked for beside it."""
+    return path.parent.resolve() / path.name
+
+
+def path_from(folder: Path, target: Path) -> str:
+    """Relative when the two share a folder, so that they can be moved together."""
+    folder = folder.resolve()
+    if folder.parts[:2] != target.parts[:2]:
+        return target.as_posix()
+    return Path(os.path.relpath(target, folder)).as_posix()
+
+
+def open_source(
+    source: str | Path | None, resolution: float | None = None
+) -> tuple[Document, MapFile | None]:
     """A mission's document; for a bare map, an empty one and the map."""
     path = Path(_DEFAULT_SCENE if source is None else source)
+    if resolution is not None:
+        if not _is_image(path):
+            raise InputError(f"{path}: --resolution is for a plain picture of a floor. Leave it out.")
+        if not 1e-4 <= resolution <= 1_000:
+            raise InputError(f"--resolution is {resolution:g}. Give 0.0001 to 1000 metres per pixel.")
     if source is None or (str(source) in SCENES and not is_file(path)):
         return Document(path, {}), _scene(path.name)
     if not is_file(path):
@@ -48,19 +80,21 @@ def open_source(source: str | Path | None) -> tuple[Document, WorldFile | None]:
         hint = f" Did you mean the scene '{nearest[0]}'?" if nearest else ""
         cause = "this is a folder" if os.path.isdir(path) else "no such file"  # noqa: PTH112 (never raises)
         raise InputError(f"{path}: {cause}.{hint} Give a mission file, {_WORLDS}.")
+    if resolution is not None:
+        return Document(path, {}), MapFile(path, plan=FloorPlan(resolution))
+    if _is_image(path):
+        raise _no_scale(path, "give `multicap init` or `check` its --resolution in metres per pixel")
     if is_moving_ai(path):
-        return Document(path, {}), WorldFile(path)
+        return Document(path, {}), MapFile(path)
     document = read_map_yaml(path)
-    return (Document(path, {}), WorldFile(path)) if is_ros_map(document) else (document, None)
+    return (Document(path, {}), MapFile(path)) if is_ros_map(document) else (document, None)
 
 
-def find_world(document: Document, keys: MissionKeys, field: bool, notes: list[str]) -> WorldFile | None:
+def find_world(document: Document, keys: MissionKeys, field: bool, notes: list[str]) -> MapFile | None:
     """None if there is none and the mission, being for the field, can do without."""
-    written, folder = keys.world, document.path.parent
-    if written in SCENES and not is_file(folder / written):
-        return _scene(written)
-    if written is not None and (path := locate(written, folder, notes)):
-        return WorldFile(path)
+    written = keys.world.image if keys.world else None
+    if keys.world and (found := _find_map(document, keys.world, notes)):
+        return found
     if field and keys.area.boundary:
         if written is not None:
             notes.append(f"There is no file {written}, so the mission can be run here, but not rehearsed.")
@@ -73,7 +107,25 @@ def find_world(document: Document, keys: MissionKeys, field: bool, notes: list[s
     raise document.error(("world",), problem + otherwise)
 
 
-def open_ground(document: Document, keys: MissionKeys, cell_size: float) -> World:
+def find_prior(document: Document, entry: MapEntry, notes: list[str]) -> MapFile:
+    if found := _find_map(document, entry, notes):
+        return found
+    raise document.error(
+        ("area", "prior_map"),
+        f"area.prior_map: there is no file {entry.image!r}. "
+        f"Name {_WORLDS}; paths start from this file's folder.",
+    )
+
+
+def _find_map(document: Document, entry: MapEntry, notes: list[str]) -> MapFile | None:
+    written, folder = entry.image, document.path.parent
+    if written in SCENES and not entry.plan and not is_file(folder / written):
+        return _scene(written)
+    path = locate(written, folder, notes)
+    return MapFile(path, plan=entry.plan) if path else None
+
+
+def open_ground(document: Document, keys: MissionKeys, boundary: shapely.Geometry, cell_size: float) -> World:
     """Stands in for a world that is not there: free floor all round the boundary."""
     if not keys.robots or not all(robot.start for robot in keys.robots):
         index = next((index for index, robot in enumerate(keys.robots) if not robot.start), 0)
@@ -82,8 +134,8 @@ def open_ground(document: Document, keys: MissionKeys, cell_size: float) -> Worl
             "with no world to choose from, every robot needs a start. "
             "Write each under `robots` as {name: r1, start: [x, y, yaw]}.",
         )
-    corners = np.array(keys.area.boundary)
-    by_cell = keys.world is not None and (keys.world in SCENES or is_moving_ai(Path(keys.world)))
+    corners = np.reshape(boundary.bounds, (2, 2))
+    by_cell = keys.world is not None and (keys.world.image in SCENES or is_moving_ai(Path(keys.world.image)))
     size = cell_size if by_cell else max(float(np.ptp(corners, axis=0).max()), 1e-3) / _OPEN_PIXELS
     low, high = np.floor(corners.min(axis=0) / size) - 1, np.ceil(corners.max(axis=0) / size) + 1
     cols, rows = (high - low).astype(int).tolist()
@@ -93,29 +145,54 @@ def open_ground(document: Document, keys: MissionKeys, cell_size: float) -> Worl
     return World(np.ones((rows, cols), bool), size, Frame(*(low * size).tolist()), by_cell)
 
 
-def read_world(path: Path, cell_size: float, notes: list[str]) -> World:
-    """`cell_size` is the side of one character of a .map. A ROS map states its own scale."""
-    if is_moving_ai(path):
-        world = World(read_moving_ai(path, notes), cell_size, Frame(), by_cell=True)
-        mend = "Mark free cells with '.'."
+def read_world(file: MapFile, cell_size: float, notes: list[str]) -> World:
+    pixels = read_map(file, cell_size, notes)
+    return World(pixels.free, pixels.resolution, pixels.frame, by_cell=is_moving_ai(file.path))
+
+
+def read_map(file: MapFile, cell_size: float, notes: list[str]) -> RosMap:
+    """`cell_size` is the side of one character of a .map. The other kinds state their own scale."""
+    path = file.path
+    if file.plan:
+        pixels = read_floor_plan(path, file.plan, notes)
+        mend = "Floor must be nearly white. Raise free_thresh, or set `negate: true` if the floor is dark."
+    elif is_moving_ai(path):
+        free = read_moving_ai(path, notes)
+        pixels, mend = RosMap(free, ~free, cell_size, Frame()), "Mark free cells with '.'."
+    elif _is_image(path):
+        raise _no_scale(path, f"write {{image: {path.name}, resolution: ...}} with its metres per pixel")
     else:
         document = read_map_yaml(path)
-        if "world" in document.data:
-            raise InputError(f"{path}: this is a mission file, not a map. Name {_WORLDS} as the world.")
-        ros = read_ros_map(document, notes)
-        world = World(ros.free, ros.resolution, ros.frame, by_cell=False)
+        if document.data.keys() & {"world", "robots"}:
+            raise InputError(f"{path}: this is a mission file, not a map. Name {_WORLDS}.")
+        pixels = read_ros_map(document, notes)
         mend = "Check its free_thresh, negate and mode, and that it is a map and not a mask."
-    if not world.free.any():
+    if not pixels.free.any():
         raise InputError(f"{path}: the map has no free floor. {mend}")
-    return world
+    return pixels
 
 
 def read_map_yaml(path: Path) -> Document:
-    """Catches the common slip of naming a ROS map's picture in place of its YAML file."""
-    if path.suffix.lower() in _IMAGE_SUFFIXES:
+    """Catches the common slip of naming another file in place of a YAML file."""
+    if _is_image(path):
         raise InputError(f"{path}: an image has no scale or origin. Name the ROS map's .yaml file instead.")
+    if path.suffix.lower() == ".geojson":
+        raise InputError(
+            f"{path}: GeoJSON is not a map. Name it in a mission file, as area.boundary or a zone."
+        )
     return read_yaml(path)
 
 
-def _scene(name: str) -> WorldFile:
-    return WorldFile(Path(sim.__file__).parent / "scenes" / f"{name}.map", built_in=True)
+def _is_image(path: Path) -> bool:
+    return path.suffix.lower() in _IMAGE_SUFFIXES
+
+
+def _no_scale(path: Path, otherwise: str) -> InputError:
+    return InputError(
+        f"{path}: an image has no scale or origin. "
+        f"Name the ROS map's .yaml file instead or, for a plain floor plan, {otherwise}."
+    )
+
+
+def _scene(name: str) -> MapFile:
+    return MapFile(Path(sim.__file__).parent / "scenes" / f"{name}.map", built_in=True)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Bools, Ints, Layout, Point
+from multicap_bt.planners._layout import Bools, Frame, Ints, Layout, Point
 from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._scenario import World
 
@@ -81,11 +81,26 @@ def _blocked(world: World, layout: Layout, forbidden: Bools) -> Bools:
     if layout.frame.yaw != world.frame.yaw:
         free = resample(world.free, placing, layout.fine_shape, (layout.frame, layout.resolution), False)
         return ndimage.binary_dilation(~free) | forbidden
-    # One solid pixel all round stands for everything beyond the world's edge.
-    x, y = world.frame.to_local((layout.frame.x, layout.frame.y)) / world.resolution + 1
-    scale = layout.resolution / world.resolution
-    solid = _any_in_spans(~np.pad(world.free, 1), y + scale * np.arange(layout.fine_shape[0] + 1))
-    return _any_in_spans(solid.T, x + scale * np.arange(layout.fine_shape[1] + 1)).T | forbidden
+    return overlapped(~world.free, placing, layout, True) | forbidden
+
+
+def overlapped(solid: Bools, placing: tuple[Frame, float], layout: Layout, beyond: bool) -> Bools:
+    """The fine pixels that overlap a solid pixel of a raster or, if it is turned, hold its centre."""
+    frame, resolution = placing
+    if layout.frame.yaw != frame.yaw:
+        pixels = resample(solid, placing, layout.fine_shape, (layout.frame, layout.resolution), beyond)
+        for row in np.flatnonzero(solid.any(axis=1)):
+            cols = np.flatnonzero(solid[row])
+            centres = frame.to_map(np.column_stack([cols + 0.5, np.full(len(cols), row + 0.5)]) * resolution)
+            at = np.floor(layout.frame.to_local(centres) / layout.resolution).astype(int)[:, ::-1]
+            pixels[tuple(at[((at >= 0) & (at < pixels.shape)).all(axis=1)].T)] = True
+        return pixels
+    # One pixel all round stands for everything beyond the raster's edge.
+    x, y = frame.to_local((layout.frame.x, layout.frame.y)) / resolution + 1
+    scale = layout.resolution / resolution
+    height, width = layout.fine_shape
+    pixels = _any_in_spans(np.pad(solid, 1, constant_values=beyond), y + scale * np.arange(height + 1))
+    return _any_in_spans(pixels.T, x + scale * np.arange(width + 1)).T
 
 
 def _any_in_spans(solid: Bools, edges: NDArray[np.floating]) -> Bools:

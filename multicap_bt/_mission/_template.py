@@ -10,12 +10,13 @@ import yaml
 
 from multicap_bt._errors import InputError
 from multicap_bt._mission._load import load
-from multicap_bt._mission._mission import Mission, path_from
+from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import KINDS, VERBS
 from multicap_bt._mission._source import open_source
 from multicap_bt._mission._zones import map_bounds, span_text
 from multicap_bt.hardware._ros._wiring import Wiring
+from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.trees._briefing import PLANNERS
 
 _COMMENT_COLUMN = 28
@@ -33,6 +34,9 @@ _REMARKS = {
     "battery_range": "m driven on a full charge; null if driving does not drain it",
     "battery_reserve": "the share of a full charge that is kept in hand",
     "charge_time": "s from flat to full, in a rehearsal",
+    "lane_overlap": "m",
+    "lane_direction": "rad; null follows the building's walls",
+    "scrap_worth": "leave a scrap if fetching it would sweep at less than this share of the full rate",
     "silent": "with no answer for this long, a link counts as lost",
     "release": "a robot stands still this long after its last answered report",
     "join": "start without the robots that have not joined by then",
@@ -44,14 +48,16 @@ _REMARKS = {
 }
 
 
-def template(map_source: str | Path | None, folder: Path, robots: int | None = None) -> str:
+def template(
+    map_source: str | Path | None, folder: Path, robots: int | None = None, resolution: float | None = None
+) -> str:
     """The text of a mission file that is to be saved in `folder`."""
-    document, bare_map = open_source(map_source)
+    document, bare_map = open_source(map_source, resolution)
     if bare_map is None:
         raise InputError(
             f"{document.path}: this is not a map. Give a .map, a ROS map's .yaml or a scene's name."
         )
-    mission = load(map_source, robots=robots)
+    mission = load(map_source, robots=robots, resolution=resolution)
     briefing, world = mission.scenario.briefing, mission.world_file
     assert world, "a bare map is its own world"
     body = asdict(mission.default_body)
@@ -61,7 +67,7 @@ def template(map_source: str | Path | None, folder: Path, robots: int | None = N
         "# A coverage mission. Units are metres, seconds and radians; x is right, y up, yaw anticlockwise.",
         "# Paths start from this file's folder. After editing, run `multicap check` on it.",
         _line("version", VERSION),
-        _line("world", world.path.stem if world.built_in else path_from(folder, world.path), "the true map"),
+        _line("world", world.path.stem if world.built_in else world.written(folder), "the true map"),
         _line("seed", mission.scenario.seed, "the same seed gives the same rehearsal"),
         _line("planner", briefing.planner, f"one of: {', '.join(PLANNERS)}"),
         _line("subarea_cells", briefing.subarea_cells, "the side of the first subareas, in cells"),
@@ -72,6 +78,7 @@ def template(map_source: str | Path | None, folder: Path, robots: int | None = N
         "",
         *_area(mission),
         "",
+        *_sweep(briefing.sweep),
         _line("limits", ..., "seconds"),
         *(_line(f"  {key}", value, _REMARKS.get(key)) for key, value in asdict(briefing.limits).items()),
         "",
@@ -101,9 +108,22 @@ def _area(mission: Mission) -> list[str]:
         _line("  cell_size", layout.cell_size, meaning),
         _line("  # map_resolution", round(layout.resolution, 6), "the pixels of the robots' own map"),
         _line("  # boundary", [[left, bottom], [right, bottom], [right, top], [left, top]]),
-        _line("  keep_out", ..., "polygons, or the .yaml files of ROS masks"),
+        _line("  keep_out", ..., "polygons, .geojson files, or the .yaml files of ROS masks"),
         f"    # - {_inline([[x, y], [x + side, y], [x + side, y + side], [x, y + side]])}",
         "    # - keep_out_mask.yaml",
+        _line("  zone", [], "to cover only a part, list it as for keep_out; robots drive through the rest"),
+        _line("  datum", None, "{latitude, longitude, yaw} of the map's origin, for GeoJSON in degrees"),
+        _line("  prior_map", None, "a map that the robots start from, such as a run's map.yaml"),
+    ]
+
+
+def _sweep(sweep: Sweep | None) -> list[str]:
+    if sweep is None:
+        return []
+    return [
+        "sweep:",
+        *(_line(f"  {key}", value, _REMARKS.get(key)) for key, value in asdict(sweep).items()),
+        "",
     ]
 
 

@@ -1,11 +1,12 @@
 """Laying the cells and the fine map over the world, within what memory allows."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from multicap_bt._maps import MAX_CELLS, Document
-from multicap_bt._mission._schema import AreaKeys
+from multicap_bt._mission._area_keys import AreaKeys
 from multicap_bt._mission._team import Recruit
 from multicap_bt._mission._zones import Zones
 from multicap_bt.planners._layout import Frame, Layout
@@ -21,7 +22,9 @@ _CELL_SIZE = ("area", "cell_size")
 _RESOLUTION = ("area", "map_resolution")
 
 
-def lay_out(document: Document, area: AreaKeys, world: World, zones: Zones, team: list[Recruit]) -> Layout:
+def lay_out(
+    document: Document, area: AreaKeys, world: World, zones: Zones, team: list[Recruit], notes: list[str]
+) -> Layout:
     """Allocates nothing, so a layout that is too large is refused before it costs anything."""
     size = world.resolution if world.by_cell else area.cell_size or min(r.body.tool_width for r in team)
     radius = min(robot.body.radius for robot in team)
@@ -29,6 +32,15 @@ def lay_out(document: Document, area: AreaKeys, world: World, zones: Zones, team
     wanted = area.map_resolution or (radius if on_grid else radius / 4)
     pixels_per_cell = max(2, math.ceil(size / wanted - _ROUNDING))
     layout = _over_area(zones, size, pixels_per_cell)
+    if area.map_resolution is None:
+        finest = math.isqrt(_most_pixels(len(team)) // layout.cell_count)
+        # An even number puts a cell's centre on a pixel's corner. Pixels beyond the radius would shut doors.
+        if max(2, size / radius - _ROUNDING) <= (even := finest - finest % 2) and finest < pixels_per_cell:
+            layout = replace(layout, pixels_per_cell=even)
+            notes.append(
+                f"Chose fine pixels of {layout.resolution:.3g} m, as the area is too large for the usual "
+                f"{size / pixels_per_cell:.3g} m. Narrow openings may seem shut."
+            )
     _check_size(document, layout, len(team), world.by_cell)
     _check_detail(document, layout, team)
     return layout
@@ -45,6 +57,10 @@ def _over_area(zones: Zones, size: float, pixels_per_cell: int) -> Layout:
     )
 
 
+def _most_pixels(robots: int) -> int:
+    return min(MAX_FINE_PIXELS, MAX_FLEET_PIXELS // (robots + 1))
+
+
 def _check_size(document: Document, layout: Layout, robots: int, by_cell: bool) -> None:
     crop = "crop the map" if by_cell else "set a smaller area.boundary"
     if not document.data:
@@ -55,7 +71,7 @@ def _check_size(document: Document, layout: Layout, robots: int, by_cell: bool) 
             f"cells of {layout.cell_size:g} m number {layout.cell_count:,}, over the limit of {MAX_CELLS:,}. "
             f"Raise area.cell_size, or {crop}.",
         )
-    limit = min(MAX_FINE_PIXELS, MAX_FLEET_PIXELS // (robots + 1))
+    limit = _most_pixels(robots)
     if (pixels := math.prod(layout.fine_shape)) > limit:
         whom, fewer = (f" for {robots} robots", "use fewer robots, ") if limit < MAX_FINE_PIXELS else ("", "")
         finest = min(math.isqrt(limit // layout.cell_count), MAX_PIXELS_PER_CELL)

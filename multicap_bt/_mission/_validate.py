@@ -6,12 +6,12 @@ from pydantic import BaseModel, ValidationError
 
 from multicap_bt._errors import InputError
 from multicap_bt._maps import Document, Key
+from multicap_bt._mission._area_keys import AreaKeys, DatumKeys, MapEntry, RegionEntry, SweepKeys
 from multicap_bt._mission._ros_keys import RosKeys
 from multicap_bt._mission._schema import (
     MAX_ROBOTS,
     MAX_SEED,
     VERSION,
-    AreaKeys,
     DefaultKeys,
     LimitKeys,
     MissionKeys,
@@ -24,6 +24,7 @@ from multicap_bt.trees._briefing import PLANNERS
 _SECTIONS: dict[str, type[BaseModel]] = {
     "": MissionKeys,
     "area": AreaKeys,
+    "sweep": SweepKeys,
     "limits": LimitKeys,
     "robot": DefaultKeys,
     "robots": RobotEntry,
@@ -32,7 +33,13 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "commands": CommandEntry,
     "ros": RosKeys,
 }
-_OTHER_WORDS = {"duration": "for", "time": "at", "type": "kind", "verb": "command"}
+_INNER: dict[str | int, type[BaseModel]] = {
+    "world": MapEntry,
+    "prior_map": MapEntry,
+    "datum": DatumKeys,
+    **dict.fromkeys(("boundary", "keep_out", "zone"), RegionEntry),
+}
+_OTHER_WORDS = {"duration": "for", "time": "at", "type": "kind", "verb": "command", "cover": "zone"}
 
 # By pydantic's type of error; the braces are filled from its context.
 _MENDS = {
@@ -50,6 +57,7 @@ _MENDS = {
     "string_type": "Give one name, in single quotes if it has brackets or colons.",
     "literal_error": "Give {expected}.",
     "list_type": "Give a list: entries in [brackets], or one to a line after a dash.",
+    "tuple_type": "Give a list in [brackets].",
     "model_type": "Give `key: value` pairs, indented under it or in {{braces}}.",
     "string_too_short": "Give a name.",
     "string_too_long": "Give at most {max_length} characters.",
@@ -145,7 +153,8 @@ def _suggestion(key: Key) -> str:
         if unknown == "fleet":
             return "The whole team shares it. Move it under the top level's `ros`."
         section = "ros"
-    known = keys_of(_SECTIONS[section])
+    inner = next((_INNER[part] for part in key[:-1] if part in _INNER), None)
+    known = keys_of(inner or _SECTIONS[section])
     if unknown.isdigit():
         return "Write decimals with a point, not a comma."
     if ":" in unknown:
@@ -157,7 +166,8 @@ def _suggestion(key: Key) -> str:
     scripted = ("noise", "faults", "commands", "ros")
     for other, model in _SECTIONS.items():
         if (
-            unknown in keys_of(model)
+            not inner
+            and unknown in keys_of(model)
             and unknown not in known
             and not (meant and {section, other} & {*scripted})
         ):

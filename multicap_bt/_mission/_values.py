@@ -54,14 +54,7 @@ def _as_point(value: Any) -> Any:
     return value
 
 
-def refuse_geojson(value: Any) -> None:
-    is_file = isinstance(value, str) and value.lower().endswith((".geojson", ".json"))
-    if is_file or (isinstance(value, dict) and "type" in value):
-        raise ValueError("GeoJSON is not supported by this version. List the corners as [[x, y], ...].")
-
-
 def _as_corners(value: Any) -> Any:
-    refuse_geojson(value)
     if not isinstance(value, list) or not 3 <= len(value) <= MAX_CORNERS:
         raise ValueError(
             f"a polygon must list 3 to {MAX_CORNERS:,} corners. Write it as [[0, 0], [6, 0], [6, 3]]."

@@ -1,20 +1,22 @@
-"""The boundary and the keep-out zones, and the pixels that they forbid."""
+"""The pixels that the boundary and the keep-out zones forbid, and those of the zone to cover."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import shapely
 
-from multicap_bt._maps import Document, Key, locate, read_ros_map
-from multicap_bt._mission._outline import pixel_sides, polygon_outline, rasterise, sides_outline
-from multicap_bt._mission._schema import MAX_MASKS, AreaKeys
-from multicap_bt._mission._source import read_map_yaml
-from multicap_bt._mission._values import Corners
+from multicap_bt._maps import Document
+from multicap_bt._mission._outline import polygon_outline, rasterise
+from multicap_bt._mission._regions import Region, Regions, in_frame
 from multicap_bt.planners._layout import Bools, Floats, Frame, Layout
 from multicap_bt.sim._scenario import World
 
-MAX_MASK_SIDES = 2_000_000  # of all masks together
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    polygons: shapely.Geometry  # their union
+    masks: tuple[Floats, ...]  # the outline of each mask's occupied pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,76 +26,87 @@ class Zones:
     # The world's own or, with a boundary, the map frame: robots that have no world must get the same pixels.
     frame: Frame
     inside: shapely.Geometry  # the boundary, or else the world's extent
-    polygons: shapely.Geometry  # the union of the keep-out polygons
-    masks: tuple[Floats, ...]  # the outline of each mask's occupied pixels
-    keep_out: tuple[Corners | Path, ...]  # as listed, with each mask's file found
+    keep_out: Shapes
+    to_cover: Shapes | None
 
     def forbidden(self, layout: Layout, by_cell: bool) -> Bools:
-        """The fine pixels that overlap a zone or lie partly beyond the boundary."""
-        corner = self.frame.to_local((layout.frame.x, layout.frame.y))
-        enclosed, cut = rasterise(
-            (polygon_outline(self.inside) - corner) / layout.resolution, layout.fine_shape
-        )
-        forbidden = ~enclosed | cut
-        for outline in filter(len, (polygon_outline(self.polygons), *self.masks)):
-            enclosed, cut = rasterise((outline - corner) / layout.resolution, layout.fine_shape)
-            forbidden |= enclosed | cut
+        """The fine pixels that overlap a keep-out zone or lie partly beyond the boundary."""
+        enclosed, cut = self._on_fine_map(polygon_outline(self.inside), layout)
+        forbidden = ~enclosed | cut | self._overlapped(self.keep_out, layout)
         if by_cell:
-            side = layout.pixels_per_cell
-            allowed = self.allowed(layout.frame, layout.cell_size, layout.rows, layout.cols)
-            forbidden |= (~allowed).repeat(side, axis=0).repeat(side, axis=1)
+            forbidden |= _spread(
+                ~self.allowed(layout.frame, layout.cell_size, layout.rows, layout.cols), layout
+            )
         return forbidden
 
+    def wanted(self, layout: Layout, by_cell: bool) -> Bools | None:
+        """The fine pixels that overlap the zone to cover; on a .map, the cells whose centre is in it."""
+        if self.to_cover is None:
+            return None
+        if by_cell:
+            cells = self._centred_in(
+                self.to_cover, layout.frame, layout.cell_size, (layout.rows, layout.cols)
+            )
+            return _spread(cells, layout)
+        return self._overlapped(self.to_cover, layout)
+
     def allowed(self, frame: Frame, size: float, rows: int, cols: int) -> Bools:
-        """The pixels of a raster whose centre is within the boundary and in no zone."""
+        """The pixels of a raster whose centre is within the boundary and in no keep-out zone."""
+        inside = self._centred_in(Shapes(self.inside, ()), frame, size, (rows, cols))
+        return inside & ~self._centred_in(self.keep_out, frame, size, (rows, cols))
 
-        def enclosed(outline: Floats) -> Bools:
-            return rasterise(frame.to_local(self.frame.to_map(outline)) / size, (rows, cols))[0]
+    def _on_fine_map(self, outline: Floats, layout: Layout) -> tuple[Bools, Bools]:
+        corner = self.frame.to_local((layout.frame.x, layout.frame.y))
+        return rasterise((outline - corner) / layout.resolution, layout.fine_shape)
 
-        def interior(region: shapely.Geometry) -> Floats:
-            # Shrunk a little, so that a centre on the outline is outside whichever way the edge faces.
-            return polygon_outline(region.buffer(-1e-4 * size, join_style="mitre"))
+    def _overlapped(self, shapes: Shapes, layout: Layout) -> Bools:
+        pixels = np.zeros(layout.fine_shape, bool)
+        for outline in filter(len, (polygon_outline(shapes.polygons), *shapes.masks)):
+            pixels |= np.logical_or(*self._on_fine_map(outline, layout))
+        return pixels
 
-        allowed = enclosed(interior(self.inside))
-        for outline in filter(len, (interior(self.polygons), *self.masks)):
-            allowed &= ~enclosed(outline)
-        return allowed
+    def _centred_in(self, shapes: Shapes, frame: Frame, size: float, shape: tuple[int, int]) -> Bools:
+        # Shrunk a little, so that a centre on the outline is outside whichever way the edge faces.
+        interior = polygon_outline(shapes.polygons.buffer(-1e-4 * size, join_style="mitre"))
+        pixels = np.zeros(shape, bool)
+        for outline in filter(len, (interior, *shapes.masks)):
+            pixels |= rasterise(frame.to_local(self.frame.to_map(outline)) / size, shape)[0]
+        return pixels
 
 
-def read_zones(document: Document, area: AreaKeys, world: World, notes: list[str]) -> Zones:
+def _spread(cells: Bools, layout: Layout) -> Bools:
+    return cells.repeat(layout.pixels_per_cell, axis=0).repeat(layout.pixels_per_cell, axis=1)
+
+
+def place_zones(document: Document, regions: Regions, world: World, notes: list[str]) -> Zones:
     height, width = np.array(world.free.shape) * world.resolution
     frame, inside = world.frame, shapely.box(0, 0, width, height)
-    if area.boundary:
-        key: Key = ("area", "boundary")
-        on_world = read_polygon(document, key, "area.boundary", area.boundary, frame)
-        if inside.intersection(on_world).area < world.resolution**2:
+    if boundary := regions.boundary:
+        if inside.intersection(in_frame(boundary.shape, frame)).area < world.resolution**2:
             raise document.error(
-                key, f"area.boundary encloses nothing of the map. Give map-frame metres: {span_text(world)}."
+                boundary.key,
+                f"area.boundary encloses nothing of the map. Give map-frame metres: {span_text(world)}.",
             )
-        frame, inside = Frame(), shapely.Polygon(area.boundary)
-    if sum(zone.mask is not None for zone in area.keep_out) > MAX_MASKS:
-        raise document.error(("area", "keep_out"), f"area.keep_out has over {MAX_MASKS} masks. Merge them.")
+        frame, inside = Frame(), boundary.shape
 
-    polygons: list[shapely.Polygon] = []
-    masks: list[Floats] = []
-    listed: list[Corners | Path] = []
-    for index, zone in enumerate(area.keep_out):
-        key, label = ("area", "keep_out", index), f"area.keep_out[{index}]"
-        if zone.mask is None:
-            polygons.append(read_polygon(document, key, label, zone.corners, frame))
-            listed.append(zone.corners)
-            matters = polygons[-1].intersects(inside)
-        else:
-            if (path := locate(zone.mask, document.path.parent, notes)) is None:
-                mend = "Name a ROS mask's .yaml; paths start from this file's folder."
-                raise document.error(key, f"{label}: there is no file {zone.mask!r}. {mend}")
-            masks.append(_mask_outline(path, frame, MAX_MASK_SIDES - sum(map(len, masks)), notes))
-            listed.append(path)
-            points = masks[-1].reshape(-1, 2)
-            matters = len(points) > 0 and inside.intersects(shapely.box(*points.min(0), *points.max(0)))
-        if not matters:
-            notes.append(f"{label} forbids nothing within the area. Check where it lies: {span_text(world)}.")
-    return Zones(frame, inside, shapely.union_all(polygons), tuple(masks), tuple(listed))
+    def shapes(listed: Sequence[Region], verb: str) -> Shapes:
+        polygons, masks = [], []
+        for region in listed:
+            if region.mask_outline is None:
+                polygons.append(in_frame(region.shape, frame))
+                matters = polygons[-1].intersects(inside)
+            else:
+                masks.append(frame.to_local(region.mask_outline))
+                points = masks[-1].reshape(-1, 2)
+                matters = len(points) > 0 and inside.intersects(shapely.box(*points.min(0), *points.max(0)))
+            if not matters:
+                notes.append(
+                    f"{region.label} {verb} nothing within the area. Check where it lies: {span_text(world)}."
+                )
+        return Shapes(shapely.union_all(polygons), tuple(masks))
+
+    keep_out = shapes(regions.keep_out, "forbids")
+    return Zones(frame, inside, keep_out, shapes(regions.zone, "holds") if regions.zone else None)
 
 
 def map_bounds(world: World) -> tuple[float, float, float, float]:
@@ -107,28 +120,3 @@ def map_bounds(world: World) -> tuple[float, float, float, float]:
 def span_text(world: World) -> str:
     left, bottom, right, top = map_bounds(world)
     return f"the map spans x {left:.2f} to {right:.2f} and y {bottom:.2f} to {top:.2f}"
-
-
-def read_polygon(document: Document, key: Key, label: str, corners: Corners, frame: Frame) -> shapely.Polygon:
-    polygon = shapely.Polygon(corners)
-    if not polygon.is_valid:
-        raise document.error(
-            key,
-            f"{label} is not a valid polygon ({shapely.is_valid_reason(polygon)}). "
-            "List the corners in order round the outline, which must enclose an area and not cross itself.",
-        )
-    # Turning a valid polygon can make two nearly touching edges cross.
-    local = shapely.Polygon(frame.to_local(corners))
-    return local if local.is_valid else local.buffer(0)
-
-
-def _mask_outline(path: Path, frame: Frame, max_sides: int, notes: list[str]) -> Floats:
-    document = read_map_yaml(path)
-    mask = read_ros_map(document, notes)
-    sides = pixel_sides(mask.occupied)
-    if sum(map(np.count_nonzero, sides)) > max_sides:
-        raise document.error(
-            (),
-            f"the masks' outlines exceed {MAX_MASK_SIDES:,} pixel sides. Remove speckle from them.",
-        )
-    return frame.to_local(mask.frame.to_map(sides_outline(*sides) * mask.resolution))

@@ -102,9 +102,14 @@ def test_an_unfit_name_is_refused_by_name(files, name):
         ("recheck: seeled", "Did you mean 'sealed'?"),
         ("robot: {battery_reserve: 15}", "Give at most 0.9"),
         ("noise: {pose: -1}", "noise.pose is '-1'. Give at least 0."),
-        ("area: {prior_map: room.map}", "area.prior_map: not supported by this version"),
-        ("area: {keep_out: [zones.GeoJSON]}", "GeoJSON is not supported by this version"),
-        ("area: {boundary: site.geojson}", "GeoJSON is not supported by this version"),
+        ("area: {prior_map: gone.map}", "area.prior_map: there is no file 'gone.map'"),
+        ("area: {boundary: {type: Polygon}}", "GeoJSON is read from a file"),
+        ("area: {boundary: {corner: []}}", "Did you mean 'corners'?"),
+        ("area: {cover: [[0, 0], [3, 0], [3, 3]]}", "Did you mean 'zone'?"),
+        ("area: {datum: {lat: 1, longitude: 2}}", "Did you mean 'latitude'?"),
+        ("area: {datum: {longitude: 2}}", "area.datum has no `latitude`"),
+        ("lane_overlap: 0.1", "Move it under `sweep`"),
+        ("sweep: {scrap_worth: 2}", "Give at most 1"),
     ],
 )
 def test_a_bad_key_is_refused_with_its_mend(files, text, message):
@@ -123,6 +128,8 @@ KEYS = [
         for key in ("version", "world", "seed", "planner", "area", "limits", "robot", "robots", "faults")
     ],
     *[("area", key) for key in ("cell_size", "boundary", "keep_out", "map_resolution")],
+    *[("area", key) for key in ("zone", "datum", "prior_map")],
+    ("sweep", "lane_overlap"),
     *[("robot", field.name) for field in fields(Body)],
     *[("robots", key) for key in ("name", "start", "radius", "dock", "standby")],
     *[(key,) for key in ("commands", "noise", "recheck", "return_home")],

@@ -4,6 +4,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from multicap_bt._mission import load
+
 
 @pytest.mark.parametrize(
     ("text", "pixels"),
@@ -40,7 +42,7 @@ def test_the_mission_id_changes_with_the_team_the_tiling_and_the_zones(files):
     [
         ("area: {cell_size: 0.01}", 1, "over the limit of 1,048,576. Raise area.cell_size"),
         ("area: {map_resolution: 0.001}", 1, "over the limit of 67,108,864"),
-        ("", 256, "for 256 robots"),
+        ("area: {map_resolution: 0.05}", 256, "for 256 robots"),
         ("area: {cell_size: 10}", 1, "200 fine pixels wide, over the limit of 128"),
         (
             "robots: [{}, {name: big, radius: 20}]",
@@ -75,3 +77,9 @@ def test_a_tool_narrower_than_a_cell_is_noted(files):
 def test_a_robot_too_wide_for_a_corridor_is_noted(files):
     notes = files.load("robots: [{}, {name: wide, radius: 1.4}]").notes
     assert any("does not fit a corridor" in note and note.endswith(": wide.") for note in notes)
+
+
+def test_a_large_bare_map_gets_the_finest_pixels_that_fit(files):
+    mission = load(files.grid(("." * 350 + " ") * 350))
+    assert mission.scenario.briefing.layout.pixels_per_cell == 22
+    assert any("too large for the usual 0.125 m" in note for note in mission.notes)

@@ -117,7 +117,10 @@ def test_a_zone_off_the_map_is_noted(files):
         ("boundary: [[0, 0], [1, 1], [0, 0]]", "boundary is not a valid polygon"),
         ("boundary: [[0, 0], [1, 1]]", "3 to 10,000 corners"),
         ("boundary: [[50, 0], [60, 0], [60, 9]]", "the map spans x 0.00 to 18.00"),
-        ("keep_out: [[0, 0], [3, 0], [3, 3]]", "a list of polygons"),
+        (
+            "boundary: [[[0, 0], [9, 0], [9, 9]], [[5, 1], [8, 1], [8, 4]]]",
+            "{corners: [...], holes: [[...]]}",
+        ),
         ("keep_out: [[[0, 0], [3, 0], [3, x]]]", "keep_out[0][2][1] is 'x'"),
         ("keep_out: [absent.yaml]", "there is no file 'absent.yaml'"),
     ],
