@@ -16,6 +16,7 @@ from multicap_bt._cli._replay import replay
 from multicap_bt._cli._stress import stress
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._cli._tree import tree
+from multicap_bt._cli._view import view
 from multicap_bt._cli._watch import watch
 from multicap_bt._errors import InputError
 
@@ -28,7 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (rehearse, init, check, stress, tree, explain, watch, replay):
+for command in (rehearse, init, check, stress, tree, view, explain, watch, replay):
     app.command()(command)
 for node in (field.coordinator, field.robot, field.command, field.doctor, field.world):
     app.command(cls=field.RosCommand)(node)

@@ -1,5 +1,8 @@
 """multicap rehearse."""
 
+import shlex
+from contextlib import nullcontext
+from enum import Enum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,6 +10,15 @@ import typer
 
 from multicap_bt._cli._field import dress_rehearse
 from multicap_bt._cli._terminal import say
+from multicap_bt._cli._view import ViewHost, ViewPort
+from multicap_bt._errors import InputError
+
+
+class Record(str, Enum):
+    AUTO = "auto"
+    FULL = "full"
+    LIGHT = "light"
+    OFF = "off"
 
 
 def rehearse(
@@ -28,31 +40,62 @@ def rehearse(
     ros: Annotated[
         bool, typer.Option("--ros", help="Run the real ROS 2 nodes, on this machine only.")
     ] = False,
+    record: Annotated[
+        Record, typer.Option(help="How much goes into run.mcap. Replay needs full.")
+    ] = Record.AUTO,
+    view: Annotated[
+        bool, typer.Option("--view", help="Watch and steer it in the browser, in real time.")
+    ] = False,
+    paused: Annotated[bool, typer.Option("--paused", help="With --view, wait at the first tick.")] = False,
+    host: ViewHost = "127.0.0.1",
+    port: ViewPort = None,
 ) -> None:
     """Run a mission in simulation, and write a report on it."""
     from multicap_bt._api import carry_out, claim_folder
     from multicap_bt._interrupts import Interrupts
     from multicap_bt._mission import load
 
+    if view and record is Record.OFF:
+        raise InputError("--view shows the recording, so it cannot go with --record off. Leave one out.")
+    if ros and (view or record is not Record.AUTO):
+        raise InputError("--view and --record cannot go with --ros. Leave them out.")
+    if not view and (paused or port is not None or host != "127.0.0.1"):
+        raise InputError("--paused, --host and --port are for the viewer. Add --view.")
     mission = load(source, robots=robots, planner=planner, seed=seed)
     if ros:
         dress_rehearse(mission, source, out, overwrite)
-    with Interrupts() as interrupts, claim_folder(mission, source, out, overwrite) as folder:
-        from multicap_bt._cli._progress import progress_display
+    interrupts, live = Interrupts(), None
+    if view:
+        from multicap_bt._cli._live import LiveRehearsal
+        from multicap_bt._viewer._server import Address
 
-        say(f"Rehearsing {mission.name}")
-        for note in mission.notes:
-            say(f"  {note}")
-        with progress_display(mission.scenario, interrupts) as on_progress:
-            run = carry_out(mission, folder, interrupts, on_progress=on_progress)
-        say(_closing_summary(run.summary, folder.path))
+        live = LiveRehearsal(mission.scenario, Address(host, port), paused, interrupts)
+    with live or nullcontext():
+        with interrupts, claim_folder(mission, source, out, overwrite) as folder:
+            from multicap_bt._cli._progress import progress_display
+
+            say(f"Rehearsing {mission.name}")
+            for note in mission.notes:
+                say(f"  {note}")
+            with progress_display(mission.scenario, interrupts) as on_progress:
+                run = carry_out(
+                    mission,
+                    folder,
+                    interrupts,
+                    on_progress=on_progress,
+                    detail=None if record is Record.OFF else record.value,
+                    attend=live.attend if live else None,
+                )
+            say(_closing_summary(run.summary, folder.path))
+        if live:
+            live.linger()
     if run.outcome != "complete" or run.collisions:
         raise typer.Exit(1)
 
 
 def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
     from multicap_bt._report._findings import area, counted, headline_figures
-    from multicap_bt._report._folder import PAGE, PICTURE
+    from multicap_bt._report._folder import PAGE, PICTURE, RECORDING
     from multicap_bt._report._trouble_text import trouble_lines
 
     rows = headline_figures(summary)
@@ -67,5 +110,10 @@ def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
             *trouble_lines(summary),
             f"\nReport:  {folder / PAGE}",
             f"Picture: {folder / PICTURE}",
+            *(
+                [f"Replay:  multicap view {shlex.quote(str(folder))}"]
+                if RECORDING in summary["files"]
+                else []
+            ),
         ]
     )

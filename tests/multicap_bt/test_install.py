@@ -48,7 +48,8 @@ def test_the_wheel_holds_the_four_folders_the_scenes_and_the_templates_under_one
         packed = {name for name in archive.namelist() if ".dist-info/" not in name}
 
     data = [*CHECKOUT.glob("multicap_bt/sim/scenes/*"), *CHECKOUT.glob("multicap_bt/_report/templates/*")]
-    assert {path.suffix for path in data} >= {".map", ".html"}
+    data += CHECKOUT.glob("multicap_bt/_viewer/assets/*")
+    assert {path.suffix for path in data} >= {".map", ".html", ".js"}
     assert packed >= {path.relative_to(CHECKOUT).as_posix() for path in data}
     assert packed >= {f"multicap_bt/{folder}/__init__.py" for folder in FOLDERS}
     assert {name.split("/")[0] for name in packed} == {"multicap_bt"}

@@ -1,0 +1,1 @@
+"""One web page on a recording, whether it is finished or still being written."""

@@ -1,0 +1,94 @@
+"""What the page may ask a live run to do, and the desk at which it leaves its requests."""
+
+import queue
+from concurrent.futures import Future
+from typing import Annotated, Any, Literal
+
+import shapely
+from msgspec import Meta, Struct
+
+from multicap_bt._mission._script_keys import VERBS
+from multicap_bt.sim._script import Kind
+from multicap_bt.trees._briefing import TICK, Briefing, Verb
+from multicap_bt.trees._messages import MAX_CORNERS, Place
+
+_MOST_WAITING = 64
+
+
+class _Order(Struct, tag=str.lower, tag_field="do", forbid_unknown_fields=True, frozen=True):
+    pass
+
+
+class Command(_Order, frozen=True):
+    verb: Verb
+    robot: str | None = None
+    zone: Annotated[list[Place], Meta(max_length=MAX_CORNERS)] = []  # in the map frame
+
+
+class Inject(_Order, frozen=True):
+    kind: Kind
+    robot: str | None = None
+    duration: Annotated[float, Meta(ge=TICK, le=1e6)] | None = None
+    position: Place | None = None  # in the map frame
+
+
+class Pace(_Order, frozen=True):
+    paused: bool | None = None
+    speed: Annotated[float, Meta(ge=0.1, le=1000)] | None = None  # times real time, if the computer can
+    step: bool = False
+
+
+class Break(_Order, frozen=True):
+    station: str | None  # None for every robot
+    node: Annotated[int, Meta(ge=0)]
+    status: Literal["S", "F", "R"]
+    on: bool = True
+
+
+Order = Command | Inject | Pace | Break
+
+
+class Desk:
+    """The server's thread leaves orders, and the thread that ticks picks them up between ticks."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        self.team = [member.name for member in briefing.team]
+        self.is_open = True
+        self.waiting: queue.Queue[tuple[Order, Future[str | None]]] = queue.Queue(_MOST_WAITING)
+
+    def describe(self) -> dict[str, Any]:
+        """What the page may offer."""
+        return {"open": self.is_open}
+
+    def submit(self, order: Order) -> "Future[str | None]":
+        """The answer is a refusal, or None once the order is accepted."""
+        answer: Future[str | None] = Future()
+        answer.set_running_or_notify_cancel()  # so that a caller who gives up cannot cancel it
+        refusal = self.refusal(order) if self.is_open else "The run has ended."
+        if not refusal:
+            try:
+                self.waiting.put_nowait((order, answer))
+            except queue.Full:
+                refusal = "Too many orders are waiting. Try again in a moment."
+        if refusal:
+            answer.set_result(refusal)
+        return answer
+
+    def refusal(self, order: Order) -> str | None:
+        if not isinstance(order, Command):
+            return "Only a rehearsal can be paused, stepped or given a fault."
+        takes = VERBS[order.verb]
+        if bool(order.zone) != ("zone" in takes.keys):
+            return f"{order.verb} {'takes no' if order.zone else 'needs a'} zone."
+        if order.zone and not (len(order.zone) >= 3 and shapely.Polygon(order.zone).is_valid):
+            return "A zone needs at least three corners, and must not cross itself."
+        return self.robot_refusal(order.verb, order.robot, takes.needed, takes.keys)
+
+    def robot_refusal(
+        self, what: str, robot: str | None, needed: tuple[str, ...], keys: tuple[str, ...]
+    ) -> str | None:
+        if robot is not None and "robot" not in keys:
+            return f"{what} takes no robot."
+        if (robot is not None or "robot" in needed) and robot not in self.team:
+            return f"Name one of the mission's robots: {', '.join(self.team)}."
+        return None

@@ -1,0 +1,92 @@
+// The fleet panel: progress, each station's state, and the faults that still last.
+
+import { COORDINATOR, byId, duration, html, refill, setText, svg, when } from "./dom.js";
+
+const MANY = 6; // robots, above which each gets one line
+const LOW_BATTERY = 0.2;
+const UNHEARD = { silent: "Not answering", lost: "Lost", joining: "Not joined yet" };
+
+export class Fleet {
+  constructor(session) {
+    this.session = session;
+    this.rows = session.stations.map((name, at) => {
+      const [battery, link, doing] = ["gauge", "gauge", "doing"].map((kind) => html("span", { class: kind }));
+      const button = html(
+        "button",
+        { class: "station", "data-station": name, onclick: () => session.choose(name) },
+        html("i", { class: "dot", style: { background: session.run.colours[at] ?? "" } }),
+        html("b", {}, name === COORDINATOR ? "Coordinator" : name),
+        battery,
+        link,
+        doing,
+      );
+      return { name, button, battery, link, doing };
+    });
+    const buttons = this.rows.map((row) => row.button);
+    byId("stations").append(buttons.pop(), ...buttons);
+    byId("stations").classList.toggle("many", buttons.length > MANY);
+  }
+
+  show({ station, progress, robots, faults, wall }) {
+    if (progress) showProgress(progress);
+    this.rows.forEach((row, at) => {
+      const isChosen = String(row.name === station);
+      if (row.button.getAttribute("aria-pressed") === "false" && row.name === station) {
+        row.button.scrollIntoView({ block: "nearest" });
+      }
+      row.button.setAttribute("aria-pressed", isChosen);
+      if (robots[at]) showRobot(row, robots[at]);
+    });
+    const fault = ({ text, start, robot }) => {
+      const onclick = () => {
+        this.session.choose(robot ?? COORDINATOR);
+        this.session.goTo(start);
+      };
+      return html("button", { onclick }, `${text} `, html("small", {}, `since ${when(wall, start)}`));
+    };
+    refill(byId("faults"), faults, () => [faults.length && html("h3", {}, "Faults now"), ...faults.map(fault)]);
+  }
+}
+
+function showProgress({ phase, reason, covered, total, left, estimated }) {
+  const share = total ? covered / total : 0;
+  setText(byId("share"), `${Math.floor(100 * share)}%`);
+  setText(byId("phase"), phase);
+  setText(byId("cells"), `${covered.toLocaleString("en")} of ${estimated ? "~" : ""}${total.toLocaleString("en")} cells`);
+  setText(byId("left"), left ? `${estimated ? "~" : ""}${duration(left)} left` : "");
+  setText(byId("reason"), reason);
+  byId("phase").className = `chip ${phase}`;
+  byId("bar").value = share;
+}
+
+function showRobot({ button, battery, link, doing }, { activity, mood, troubles, battery: charge, peer }) {
+  const unheard = UNHEARD[peer?.standing];
+  const text = troubles[0] ?? (activity || unheard || "Not recorded");
+  setText(doing, text);
+  button.title = [activity, ...troubles].filter(Boolean).join("\n");
+  button.classList.toggle("trouble", mood === "trouble" || (mood === "off" && Boolean(unheard)));
+  showBattery(battery, charge);
+  if (peer) showLink(link, unheard, peer.loss ?? 0);
+}
+
+function showBattery(gauge, charge) {
+  gauge.title = "Battery";
+  gauge.classList.toggle("low", charge !== null && charge <= LOW_BATTERY);
+  const picture = () =>
+    svg(
+      "svg",
+      { viewBox: "0 0 19 11", width: 19 },
+      svg("path", { class: "empty", d: "M0 1h17v3h2v3h-2v3H0z" }),
+      svg("rect", { y: 1, width: 17 * Math.max(charge, 0), height: 9 }),
+    );
+  refill(gauge, charge, () => (charge === null ? [] : [picture(), `${Math.round(100 * charge)}%`]));
+}
+
+function showLink(gauge, unheard, loss) {
+  const bars = unheard ? 0 : loss < 0.05 ? 3 : loss < 0.25 ? 2 : 1;
+  const bar = (at) => svg("rect", { class: at < bars ? "" : "empty", x: 4.5 * at, y: 7 - 3.5 * at, width: 3, height: 11 });
+  const cross = () => svg("use", { href: "#i-F", x: -3, y: -3, width: 12, height: 12 });
+  gauge.title = unheard ?? `The link loses ${Math.round(100 * loss)}% of messages`;
+  gauge.classList.toggle("low", bars < 2);
+  refill(gauge, bars, () => [svg("svg", { viewBox: "0 0 12 11", width: 12 }, ...[0, 1, 2].map(bar), !bars && cross())]);
+}
