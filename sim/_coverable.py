@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from multicap_bt.sim._scenario import Scenario, World
 # m. Fixed, so that a mission cannot raise its score by raising its own safety margin.
 SPARE_ROOM = 0.1
 _ROWS_AT_ONCE = 256
+_BAND_PIXELS = 2_000_000  # the distance transform takes about 40 bytes a pixel
 
 _Value = TypeVar("_Value", bound=np.generic)
 
@@ -91,6 +92,15 @@ def true_floor(scenario: Scenario) -> Bools:
     world, layout = scenario.world, scenario.briefing.layout
     fine = (layout.frame, layout.resolution)
     return world.free & ~resample(scenario.briefing.forbidden, fine, world.free.shape, _placing(world), True)
+
+
+def wanted_pixels(scenario: Scenario) -> Bools:
+    """Free pixels in the zone to cover."""
+    world, layout, zone = scenario.world, scenario.briefing.layout, scenario.briefing.zone
+    if zone is None:
+        return world.free
+    fine = (layout.frame, layout.resolution)
+    return world.free & resample(zone, fine, world.free.shape, _placing(world), False)
 
 
 def coverable_floor(
@@ -183,10 +193,8 @@ def _sweepable_pixels(
     box = ndimage.find_objects(floor.view(np.uint8))[0]
     corner = (box[1].start, box[0].start)
     free = floor[box]
-    to_wall = (ndimage.distance_transform_edt(np.pad(free, 1))[1:-1, 1:-1] - 0.5) * size
-    to_added = None
-    if hindrances and (added := hindrances.on(scenario, floor.shape, _placing(world))[box]).any():
-        free, to_added = free & ~added, (ndimage.distance_transform_edt(~added) - 0.5) * size
+    walls = ~np.pad(free, 1)
+    added = hindrances.on(scenario, floor.shape, _placing(world))[box] if hindrances else np.zeros_like(free)
 
     positions = defaultdict(list)
     for robot in robots:
@@ -195,13 +203,31 @@ def _sweepable_pixels(
         positions[robot.body.radius, clearance, robot.body.tool_width].append(place)
     sweepable = np.zeros_like(floor)
     for (radius, clearance, tool_width), starts in positions.items():
-        fits = to_wall >= radius + SPARE_ROOM
-        parts = ndimage.label(fits if to_added is None else fits & (to_added >= clearance))[0]
+        fits = _clear_of(walls, radius + SPARE_ROOM, size)[1:-1, 1:-1] & _clear_of(added, clearance, size)
+        parts = ndimage.label(fits)[0]
         # A robot may start closer to a wall than that. Two free discs this near have no wall between them.
         drivable = np.isin(parts, _parts_near(parts, starts, (2 * radius + SPARE_ROOM) / size + 0.5))
-        if drivable.any():
-            sweepable[box] |= free & (ndimage.distance_transform_edt(~drivable) * size <= tool_width / 2)
+        for rows, distance in _distances(drivable, tool_width / 2 / size):
+            sweepable[box][rows] |= free[rows] & ~added[rows] & (distance * size <= tool_width / 2)
     return sweepable
+
+
+def _clear_of(solid: Bools, room: float, size: float) -> Bools:
+    """The pixels whose centre is at least `room` from every solid one."""
+    clear = np.ones_like(solid)
+    for rows, distance in _distances(solid, room / size + 0.5):
+        clear[rows] = (distance - 0.5) * size >= room
+    return clear
+
+
+def _distances(marks: Bools, reach: float) -> Iterator[tuple[slice, Floats]]:
+    """Pixels to the nearest mark, exact up to `reach`, for each band of rows that has one near."""
+    overlap = math.ceil(reach) + 1
+    height = max(_BAND_PIXELS // marks.shape[1], overlap)
+    for low in range(0, len(marks), height):
+        below = min(low, overlap)
+        if (band := marks[low - below : low + height + overlap]).any():
+            yield slice(low, low + height), ndimage.distance_transform_edt(~band)[below : below + height]
 
 
 def _parts_near(parts: Ints, points: Sequence[Floats], within: float) -> list[int]:

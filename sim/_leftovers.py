@@ -4,23 +4,36 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
-from multicap_bt.planners._layout import Bools
+from multicap_bt.planners._layout import Bools, Ints
 from multicap_bt.sim._coverable import cells_on_world
 from multicap_bt.sim._scenario import Record, Scenario, World
 
-OUT_OF_REACH = "out of reach"
+OUT_OF_REACH = "out of reach"  # the coordinator's word, which the true map may not bear out
+WALLED_OFF = "walled off from every robot"
+TOO_TIGHT = "in or behind a gap or corner too tight for a robot"
+IN_KEEP_OUT = "in a keep-out zone or beyond the boundary"
+BY_KEEP_OUT = "close to or cut off by a keep-out zone or the boundary"
 NO_WORKER = "only a robot that stopped working could reach it"
 BY_ROBOT = "cut off by a robot that stopped working"
 BY_OBSTACLE = "under or cut off by an obstacle"
 BY_DOOR = "cut off by a shut door"
 BY_ZONE = "in or cut off by a keep-out zone that the operator added"
 FALSELY_CLAIMED = "reported as covered, but no tool passed over it"
-EDGES = "along walls or between lanes"
+EDGES = "scraps along walls or between lanes"
+PASSED_OVER = "wider than a tool, in or beside cells reported as covered"
 NOT_REACHED = "not reached before the end"
 NO_WAY_FOUND = "within reach, but the robots found no way to it"
 
+_KINDS = {
+    TOO_TIGHT: "too narrow",
+    **dict.fromkeys((WALLED_OFF, NO_WORKER), "unreachable"),
+    **dict.fromkeys((BY_ROBOT, BY_OBSTACLE, BY_DOOR), "blocked"),
+    **dict.fromkeys((IN_KEEP_OUT, BY_KEEP_OUT, BY_ZONE), "kept out"),
+    EDGES: "too small",
+}
 # A real building leaves thousands of one-pixel slivers. Totals count them all.
 _PATCHES_LISTED = 20
 _WITH_CORNERS = np.ones((3, 3), bool)
@@ -45,33 +58,53 @@ class Leftover:
     patch_count: int
     patches: tuple[Patch, ...]  # the largest, largest first
 
+    @property
+    def kind(self) -> str:
+        return kind_of(self.reason)
 
-def find_leftovers(
-    scenario: Scenario,
-    record: Record,
-    false_claims: Bools,
-    left: Bools,
-    coverable: Bools,
-    cut_off: Mapping[str, Bools],
-) -> tuple[Leftover, ...]:
-    """Explain the pixels that were left: coverable ones, those cut off, and those never coverable."""
-    groups: dict[tuple[str, bool], Bools] = {}
-    unexplained, beyond = left & coverable, left & ~coverable
+
+def kind_of(reason: str) -> str:
+    """A word or two for a reason. Floor that has no excuse was missed."""
+    return _KINDS.get(reason, "missed")
+
+
+def explain_missed(
+    scenario: Scenario, record: Record, false_claims: Bools, missed: Bools
+) -> dict[str, Bools]:
+    """Share out the pixels that were coverable and left among their reasons."""
+    groups: dict[str, Bools] = {}
     for reason, cells in _explanations(scenario, record, false_claims):
-        if cells.any() and unexplained.any():
-            pixels = unexplained & cells_on_world(scenario, cells, False)
-            groups[reason, True] = pixels | groups.get((reason, True), False)
-            unexplained &= ~pixels
-    for reason, pixels in cut_off.items():
-        groups[reason, False] = pixels
-        beyond &= ~pixels
-    groups[OUT_OF_REACH, False] = beyond
-    leftovers = [
-        _describe(scenario.world, reason, counts, pixels)
-        for (reason, counts), pixels in groups.items()
+        if cells.any() and missed.any():
+            pixels = missed & cells_on_world(scenario, cells, False)
+            groups[reason] = pixels | groups.get(reason, False)
+            missed = missed & ~pixels
+    if EDGES in groups:
+        tool = min(member.body.tool_width for member in scenario.briefing.team)
+        groups[PASSED_OVER] = _wide_patches(groups[EDGES], round(tool / scenario.world.resolution))
+        groups[EDGES] &= ~groups[PASSED_OVER]
+    return groups
+
+
+def list_leftovers(
+    world: World, missed: Mapping[str, Bools], excused: Mapping[str, Bools]
+) -> tuple[tuple[Leftover, ...], NDArray[np.int8]]:
+    """The leftovers, and for each pixel the place of its own among them, or -1."""
+    found = [
+        (_describe(world, reason, groups is missed, pixels), pixels)
+        for groups in (missed, excused)
+        for reason, pixels in groups.items()
         if pixels.any()
     ]
-    return tuple(sorted(leftovers, key=lambda leftover: (not leftover.coverable, -leftover.area_m2)))
+    found.sort(key=lambda pair: (not pair[0].coverable, -pair[0].area_m2))
+    places = np.full(world.free.shape, -1, np.int8)
+    for place, (_, pixels) in enumerate(found):
+        places[pixels] = place
+    return tuple(leftover for leftover, _ in found), places
+
+
+def label_patches(pixels: Bools, by_cell: bool) -> tuple[Ints, int]:
+    """A sliver along a slanting wall hangs together by the corners of its pixels."""
+    return ndimage.label(pixels, None if by_cell else _WITH_CORNERS)
 
 
 def _explanations(scenario: Scenario, record: Record, false_claims: Bools) -> Iterator[tuple[str, Bools]]:
@@ -88,8 +121,17 @@ def _explanations(scenario: Scenario, record: Record, false_claims: Bools) -> It
     yield NO_WAY_FOUND if complete else NOT_REACHED, np.ones_like(record.claimed)
 
 
+def _wide_patches(pixels: Bools, width: int) -> Bools:
+    """The patches that hold a square so many pixels wide, and so cannot be called scraps."""
+    cores = ndimage.minimum_filter(pixels, max(width, 2), mode="constant")
+    if not cores.any():
+        return cores
+    labels = label_patches(pixels, False)[0]
+    return np.isin(labels, np.unique(labels[cores]))
+
+
 def _describe(world: World, reason: str, coverable: bool, pixels: Bools) -> Leftover:
-    labels, count = ndimage.label(pixels, None if world.by_cell else _WITH_CORNERS)
+    labels, count = label_patches(pixels, world.by_cell)
     areas = np.bincount(labels[pixels])[1:] * world.resolution**2
     boxes = ndimage.find_objects(labels)
     patches = []

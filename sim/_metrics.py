@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from multicap_bt.planners._layout import Bools, Floats, Ints
-from multicap_bt.sim._coverable import resample, true_floor
-from multicap_bt.sim._leftovers import Leftover, find_leftovers
+from multicap_bt.sim._coverable import resample
+from multicap_bt.sim._leftovers import Leftover, explain_missed, list_leftovers
 from multicap_bt.sim._reach import final_reach
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.sim._visits import FirstVisits, approached_squares, count_visits, first_under_tools
@@ -41,13 +41,18 @@ class Metrics:
     duration_s: float
     coverable_m2: float
     covered_m2: float
+    floor_m2: float  # all that is free in the zone to cover: what was swept, and what was left
+    swept_m2: float  # a tool may get to more than is coverable
     false_claims: int  # cells
     robots: tuple[RobotFigures, ...]
     coverage_over_time: Floats  # [point, (time, covered fraction)]
     left: tuple[Leftover, ...]
+    broke_ground: Bools  # [sample, robot]: whether it covered floor that nobody had
     floor: Bools  # this and all that follow are rasters of the world
+    wanted: Bools
     coverable: Bools
-    covered_by: Ints  # the team index of the first robot over each floor pixel, or -1
+    covered_by: Ints  # the team index of the first robot over each wanted pixel, or -1
+    left_as: Ints  # the place in `left` of the reason why a pixel was left, or -1
     cut_off: dict[str, Bools]  # reason -> floor that was left because it went out of reach during the run
 
 
@@ -56,12 +61,11 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
     world, team = scenario.world, scenario.briefing.team
     poses = record.poses.round(POSE_DECIMALS)
     positions = poses[..., :2]
-    floor = true_floor(scenario)
-    reach = final_reach(scenario, record, floor)
-    coverable = reach.coverable
+    reach = final_reach(scenario, record)
+    floor, coverable = reach.floor, reach.coverable
 
     first = _first_visits(scenario, positions)
-    swept = floor & (first.sample >= 0)
+    swept = floor & reach.wanted & (first.sample >= 0)
     covered = coverable & swept
     pixel_m2, wanted = world.resolution**2, int(coverable.sum())
     per_sample = np.bincount(first.sample[covered], minlength=len(record.times))
@@ -75,8 +79,11 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
         for index, member in enumerate(team)
     )
     false_claims = record.claimed & ~_visited_cells(scenario, positions, first)
-    left = floor & ~swept
-    cut_off = {reason: left & pixels for reason, pixels in reach.lost.items()}
+    excused = {reason: pixels & ~swept for reason, pixels in (reach.lost | reach.beyond).items()}
+    missed = explain_missed(scenario, record, false_claims, coverable & ~swept)
+    left, left_as = list_leftovers(world, missed, excused)
+    broke_ground = np.zeros(positions.shape[:2], bool)
+    broke_ground[first.sample[swept], first.robot[swept]] = True
     return Metrics(
         covered_fraction=int(covered.sum()) / max(wanted, 1),
         coverage_time_s=coverage_time,
@@ -88,14 +95,19 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
         duration_s=float(record.times[-1]),
         coverable_m2=wanted * pixel_m2,
         covered_m2=int(covered.sum()) * pixel_m2,
+        floor_m2=int(reach.wanted.sum()) * pixel_m2,
+        swept_m2=int(swept.sum()) * pixel_m2,
         false_claims=int(false_claims.sum()),
         robots=robots,
         coverage_over_time=_curve(record.times, np.cumsum(per_sample) / max(wanted, 1), last_new),
-        left=find_leftovers(scenario, record, false_claims, left, coverable, cut_off),
+        left=left,
+        broke_ground=broke_ground,
         floor=floor,
+        wanted=reach.wanted,
         coverable=coverable,
         covered_by=np.where(swept, first.robot, -1),
-        cut_off=cut_off,
+        left_as=left_as,
+        cut_off={reason: excused[reason] for reason in reach.lost},
     )
 
 

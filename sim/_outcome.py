@@ -56,6 +56,7 @@ def make_record(
         obstacles=obstacles,
         final_free=final_free,
         final_forbidden=None if survey.forbidden is fleet.briefing.forbidden else survey.forbidden,
+        fine_map=survey.pixels,
     )
 
 

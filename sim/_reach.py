@@ -1,33 +1,64 @@
-"""What the robots that still work can reach when a run ends, and why they cannot reach the rest."""
+"""What the team can reach when it sets out and when a run ends, and why it cannot reach the rest."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
-from multicap_bt.planners._layout import Bools
-from multicap_bt.sim._coverable import Hindrances, Placed, coverable_floor
+from multicap_bt.planners._layout import Bools, Floats
+from multicap_bt.sim import _leftovers as reasons
+from multicap_bt.sim._coverable import Hindrances, Placed, coverable_floor, true_floor, wanted_pixels
 from multicap_bt.sim._leftovers import BY_DOOR, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
 from multicap_bt.sim._scenario import Record, Scenario
 
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """Disjoint rasters of the world."""
+    """Rasters of the world. The last three share out `wanted` among them."""
 
+    floor: Bools  # where robots may be
+    wanted: Bools  # free pixels in the zone to cover, whether or not they are kept out
     coverable: Bools
+    beyond: dict[str, Bools]  # reason -> what was never within reach
     lost: dict[str, Bools]  # reason -> floor that the team could reach when it set out, and no longer can
 
 
-def final_reach(scenario: Scenario, record: Record, floor: Bools) -> Reach:
+def first_reach(scenario: Scenario, positions: Floats) -> Reach:
+    """From each robot's place in the map frame."""
+    world, briefing = scenario.world, scenario.briefing
+    robots = [Placed(member.body, at) for member, at in zip(briefing.team, positions, strict=True)]
+    floor, wanted = true_floor(scenario), wanted_pixels(scenario)
+    coverable = wanted & coverable_floor(scenario, floor, robots)
+    rest, beyond = wanted & ~coverable, {}
+    if _has_zones(scenario, floor):
+        unfenced = replace(scenario, briefing=replace(briefing, forbidden=np.zeros_like(briefing.forbidden)))
+        beyond[reasons.IN_KEEP_OUT] = rest & ~floor
+        beyond[reasons.BY_KEEP_OUT] = rest & floor & coverable_floor(unfenced, world.free, robots)
+        rest &= floor & ~beyond[reasons.BY_KEEP_OUT]
+    parts = ndimage.label(world.free)[0]
+    cols, rows = (world.frame.to_local(positions) / world.resolution).astype(int).T
+    joined = np.isin(parts, parts[rows.clip(0, len(parts) - 1), cols.clip(0, parts.shape[1] - 1)])
+    beyond |= {reasons.TOO_TIGHT: rest & joined, reasons.WALLED_OFF: rest & ~joined}
+    return Reach(floor, wanted, coverable, beyond, {})
+
+
+def final_reach(scenario: Scenario, record: Record) -> Reach:
     """Floor that two things cut off is put down to the first: robots, obstacles, doors, then zones."""
-    team = scenario.briefing.team
-    starts = [Placed(member.body, at) for member, at in zip(team, record.poses[0, :, :2], strict=True)]
-    coverable, lost = coverable_floor(scenario, floor, starts), {}
+    first = first_reach(scenario, record.poses[0, :, :2])
+    coverable, lost = first.coverable, {}
     for reason, robots, hindrances in _setbacks(scenario, record):
-        still = coverable & coverable_floor(scenario, floor, robots, hindrances)
+        still = coverable & coverable_floor(scenario, first.floor, robots, hindrances)
         coverable, lost[reason] = still, coverable & ~still
-    return Reach(coverable, lost)
+    return replace(first, coverable=coverable, lost=lost)
+
+
+def _has_zones(scenario: Scenario, floor: Bools) -> bool:
+    """Fine pixels that overhang the map's top or right edge are forbidden too, and are no zone."""
+    world = scenario.world
+    rim = 0 if world.by_cell else math.ceil(scenario.briefing.layout.resolution / world.resolution)
+    return bool((world.free & ~floor)[: len(floor) - rim, : floor.shape[1] - rim].any())
 
 
 def _setbacks(scenario: Scenario, record: Record) -> Iterator[tuple[str, list[Placed], Hindrances]]:

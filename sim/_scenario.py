@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from multicap_bt.planners._layout import Bools, Floats, Frame, Ints
+from multicap_bt.planners._occupancy import LogOdds
 from multicap_bt.sim._script import Fault, Noise, ScriptedCommand
 from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._incidents import Incident
@@ -66,3 +67,4 @@ class Record:
     obstacles: tuple[tuple[float, float, float], ...] = ()  # x, y, radius of those standing at the end
     final_free: Bools | None = None  # World.free, if a door was still shut at the end
     final_forbidden: Bools | None = None  # Briefing.forbidden, if the operator added zones
+    fine_map: LogOdds | None = None  # the coordinator's, in which forbidden pixels count as occupied

@@ -33,8 +33,9 @@ def first_under_tools(tracks: Floats, radii: Sequence[float], shape: tuple[int, 
             for pixels, which in _entering_pixels(track[samples], radius, shape):
                 np.minimum.at(first, pixels, samples[which] * robots + robot)
     keys = first.reshape(shape)
-    never = keys == _NEVER
-    sample, robot_index = (np.where(never, -1, part).astype(np.int32) for part in np.divmod(keys, robots))
+    sample, robot_index = np.full(shape, -1, np.int32), np.full(shape, -1, np.int16)
+    ever = keys != _NEVER
+    sample[ever], robot_index[ever] = np.divmod(keys[ever], robots)
     return FirstVisits(sample, robot_index)
 
 

@@ -16,7 +16,7 @@ from rich.text import Text
 from multicap_bt._cli._terminal import can_show, warn
 from multicap_bt._interrupts import Interrupts
 from multicap_bt._report._findings import duration
-from multicap_bt.sim._coverable import true_floor
+from multicap_bt.sim._coverable import true_floor, wanted_pixels
 from multicap_bt.sim._scenario import Progress, Scenario
 
 _COMPILING = "Compiling the planners, for the first run only (about 20 s)"
@@ -28,7 +28,9 @@ class _Status(event.Listener):
 
     def __init__(self, scenario: Scenario, interrupts: Interrupts, logging: bool) -> None:
         pixel_in_cells = (scenario.world.resolution / scenario.briefing.layout.cell_size) ** 2
-        self._floor_cells = round(int(true_floor(scenario).sum()) * pixel_in_cells)
+        self._floor_cells = round(
+            int((true_floor(scenario) & wanted_pixels(scenario)).sum()) * pixel_in_cells
+        )
         self._interrupts = interrupts
         self._logging = logging
         self._logged_at = time.monotonic()

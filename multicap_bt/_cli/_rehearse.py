@@ -99,7 +99,7 @@ def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
     from multicap_bt._report._trouble_text import trouble_lines
 
     rows = headline_figures(summary)
-    rows += [("Left", area(left["area_m2"]), left["reason"]) for left in summary["left"]]
+    rows += [("Left", area(left["area_m2"]), f"{left['kind']}: {left['reason']}") for left in summary["left"]]
     if summary["false_claims"]:
         rows.append(("False claims", counted(summary["false_claims"], "cell"), "reported, but not covered"))
     width = max(len(value) for _, value, _ in rows)

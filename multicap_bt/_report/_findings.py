@@ -44,6 +44,8 @@ def summarise(findings: Findings) -> dict[str, Any]:
         "duration_s": round(metrics.duration_s, 3),
         "coverable_m2": round(metrics.coverable_m2, 4),
         "covered_m2": round(metrics.covered_m2, 4),
+        "floor_m2": round(metrics.floor_m2, 4),
+        "swept_m2": round(metrics.swept_m2, 4),
         "robots": [
             {
                 "name": robot.name,
@@ -58,7 +60,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
             {"t": round(float(contact.time), 3), "robot": contact.robot, "other": contact.other}
             for contact in record.contacts[:_CONTACTS_LISTED]
         ],
-        "left": [_leftover(leftover) for leftover in metrics.left],
+        "left": [leftover_entry(leftover) for leftover in metrics.left],
         **summarise_troubles(findings.scenario, record, metrics),
         "notes": list(findings.notes),
         "coverage_over_time": [
@@ -79,6 +81,7 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
             percent(summary["covered_fraction"]),
             f"{area(summary['covered_m2'])} of {area(summary['coverable_m2'])} within reach",
         ),
+        ("Swept", area(summary["swept_m2"]), f"of {area(summary['floor_m2'])} of floor in all"),
         (
             "Coverage time",
             duration(summary["coverage_time_s"]),
@@ -117,8 +120,9 @@ def _fraction(value: float) -> float:
     return 1.0 if value >= 1 else min(round(value, 6), 0.999999)
 
 
-def _leftover(leftover: Leftover) -> dict[str, Any]:
+def leftover_entry(leftover: Leftover) -> dict[str, Any]:
     return {
+        "kind": leftover.kind,
         "reason": leftover.reason,
         "coverable": leftover.coverable,
         "area_m2": round(leftover.area_m2, 4),

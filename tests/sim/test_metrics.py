@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from multicap_bt.planners._layout import Frame
-from multicap_bt.sim import _leftovers
+from multicap_bt.sim import _coverable, _leftovers
 from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._scenario import Contact
 from multicap_bt.sim._visits import first_under_tools
@@ -59,7 +59,7 @@ def test_a_sealed_room_is_out_of_reach_and_does_not_count_against_coverage():
 
     (left,) = metrics.left
     assert metrics.covered_fraction == 1
-    assert (left.reason, left.coverable, left.area_m2) == (_leftovers.OUT_OF_REACH, False, 3)
+    assert (left.reason, left.coverable, left.area_m2) == (_leftovers.WALLED_OFF, False, 3)
     assert (left.patches[0].x, left.patches[0].y) == approx((9.5, 24.5))
 
 
@@ -81,7 +81,7 @@ def test_a_keep_out_zone_is_not_floor_and_cuts_off_what_lies_behind_it():
     metrics = measure(*drawn_run("..x..", [(0.5, 0.5), (1.5, 0.5)]))
 
     assert metrics.coverable_m2 == 2
-    assert areas_left(metrics) == {_leftovers.OUT_OF_REACH: 2}
+    assert areas_left(metrics) == {_leftovers.IN_KEEP_OUT: 1, _leftovers.BY_KEEP_OUT: 2}
 
 
 @pytest.mark.parametrize(("radius", "coverable_m2"), [(0.2, 4), (0.4, 2)])
@@ -116,7 +116,7 @@ def test_floor_beyond_a_cropped_tiling_is_not_floor(by_cell):
     metrics = measure(scenario, replace(record, claimed=marked("***"), subareas=cropped_record.subareas))
 
     assert (metrics.coverable_m2, metrics.false_claims) == (approx(3), 0)
-    assert _leftovers.OUT_OF_REACH not in areas_left(metrics)
+    assert areas_left(metrics)[_leftovers.IN_KEEP_OUT] == 3
 
 
 def test_the_coordinators_reason_is_given_where_it_has_one():
@@ -216,6 +216,57 @@ def test_on_a_ros_map_a_claim_needs_a_robot_within_a_quarter_cell_of_the_square(
     run = drawn_run("..", [(0.5, 0.5), (end, 0.5)], by_cell=False, claimed=marked("**"))
 
     assert measure(*run).false_claims == false_claims
+
+
+@pytest.mark.parametrize("by_cell", [True, False])
+def test_only_the_zone_counts_though_robots_drive_through_the_rest(by_cell):
+    scenario, record = drawn_run("......#.", [(0.5, 0.5), (3.5, 0.5)], by_cell=by_cell, outcome="aborted")
+    zone = marked("..***...").repeat(10, axis=0).repeat(10, axis=1)
+
+    metrics = measure(replace(scenario, briefing=replace(scenario.briefing, zone=zone)), record)
+
+    assert (metrics.floor_m2, metrics.coverable_m2) == approx((3, 3))
+    assert metrics.swept_m2 == metrics.covered_m2 == approx(2, abs=0.11)
+    assert areas_left(metrics) == {_leftovers.NOT_REACHED: 3 - metrics.swept_m2}
+
+
+def test_every_square_metre_is_swept_or_left_with_its_kind_of_reason():
+    drawing = """
+        ...#..#.
+        ...#..##
+        ......#x
+        ...#####
+        ...xx...
+    """
+    body = replace(BODY, radius=0.6, tool_width=1.6)
+    route = [(0.8, 0.8), (0.8, 4.2), (2.2, 4.2), (2.2, 0.8)]
+    metrics = measure(
+        *drawn_run(drawing, route, bodies=[body], by_cell=False, claimed=marked("***..... " * 5))
+    )
+
+    def kind_at(x, y):
+        return metrics.left[metrics.left_as[int(y * 10), int(x * 10)]].kind
+
+    assert [kind_at(5, 4), kind_at(7.5, 4.5), kind_at(3.5, 0.5)] == ["too narrow", "unreachable", "kept out"]
+    assert kind_at(1.5, 0.05) == "too small"
+    assert metrics.swept_m2 + sum(left.area_m2 for left in metrics.left) == approx(metrics.floor_m2)
+    assert metrics.floor_m2 == approx(29)
+
+
+def test_a_patch_wider_than_the_tool_is_not_excused_as_a_scrap():
+    run = drawn_run(
+        "... ... ...", [(0.5, 0.5), (2.5, 0.5), (2.5, 2.5)], by_cell=False, claimed=marked("... ..* ..*")
+    )
+
+    assert {left.reason: left.kind for left in measure(*run).left}[_leftovers.PASSED_OVER] == "missed"
+
+
+def test_measuring_in_bands_changes_nothing(monkeypatch):
+    run = drawn_run("..#. .... #... ..#.", [(1.5, 2.5)], by_cell=False, obstacles=((2.5, 1.5, 0.2),))
+    whole = measure(*run).coverable
+    monkeypatch.setattr(_coverable, "_BAND_PIXELS", 1)
+
+    assert whole.any() and np.array_equal(measure(*run).coverable, whole)
 
 
 def test_a_start_close_to_a_wall_still_has_the_room_within_reach():
