@@ -108,7 +108,7 @@ def claim_folder(mission: Mission, source: str | None, out: Path | None, overwri
     """The folder `out`, or else a new one under runs/."""
     if out is None:
         return RunFolder.numbered(Path("runs"), mission.name, mission.files_to_copy)
-    inputs = [*mission.files_to_copy.values(), *([Path(source)] if source else [])]
+    inputs = [*mission.inputs, *([Path(source)] if source else [])]
     return RunFolder.at(out, mission.files_to_copy, inputs, overwrite)
 
 
@@ -156,9 +156,9 @@ def carry_out(
     notes = tuple(
         map(_encodable, [*mission.notes, *([recorder.error] if recorder and recorder.error else [])])
     )
-    findings = Findings(_encodable(mission.name), notes, scenario, record, measure(scenario, record))
-    summary = summarise(findings)
-    summary["files"] = folder.files if folder else []
+    metrics = measure(scenario, record)
+    findings = Findings(_encodable(mission.name), notes, scenario, record, metrics, mission.regions.datum)
+    summary: dict[str, Any] = {**summarise(findings), "files": []}
     if folder is not None:
         folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, findings, summary))
     return Run(

@@ -13,7 +13,7 @@ from multicap_bt.sim._scenario import Record, Scenario, World
 
 OUT_OF_REACH = "out of reach"  # the coordinator's word, which the true map may not bear out
 WALLED_OFF = "walled off from every robot"
-TOO_TIGHT = "in or behind a gap or corner too tight for a robot"
+TOO_TIGHT = "close to a wall, or in or behind a gap too tight for a robot"
 IN_KEEP_OUT = "in a keep-out zone or beyond the boundary"
 BY_KEEP_OUT = "close to or cut off by a keep-out zone or the boundary"
 NO_WORKER = "only a robot that stopped working could reach it"

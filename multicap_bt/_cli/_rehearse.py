@@ -37,6 +37,9 @@ def rehearse(
         Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one under runs/.")
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
+    resolution: Annotated[
+        float | None, typer.Option(metavar="M", help="Metres per pixel, if MAP is a plain picture.")
+    ] = None,
     ros: Annotated[
         bool, typer.Option("--ros", help="Run the real ROS 2 nodes, on this machine only.")
     ] = False,
@@ -61,7 +64,7 @@ def rehearse(
         raise InputError("--view and --record cannot go with --ros. Leave them out.")
     if not view and (paused or port is not None or host != "127.0.0.1"):
         raise InputError("--paused, --host and --port are for the viewer. Add --view.")
-    mission = load(source, robots=robots, planner=planner, seed=seed)
+    mission = load(source, robots=robots, planner=planner, seed=seed, resolution=resolution)
     if ros:
         dress_rehearse(mission, source, out, overwrite)
     interrupts, live = Interrupts(), None

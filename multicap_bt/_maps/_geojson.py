@@ -55,8 +55,10 @@ def read_geojson(
 
 
 def _parse(path: Path) -> Any:
+    if not (text := read_text(path, MAX_MEGABYTES)).strip():
+        raise InputError(f"{path}: the file is empty. Export or copy it again.")
     try:
-        return json.loads(read_text(path, MAX_MEGABYTES), parse_int=float)
+        return json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Export or copy the file again."
@@ -91,7 +93,11 @@ def _shapes(
 
 def _name(feature: dict[str, Any]) -> str | None:
     properties = feature.get("properties")
-    given = [v for k, v in properties.items() if k.lower() == "name"] if isinstance(properties, dict) else []
+    given = (
+        [v for k, v in properties.items() if k.strip().lower() == "name"]
+        if isinstance(properties, dict)
+        else []
+    )
     for value in (*given, feature.get("id")):
         if isinstance(value, str | float):
             return value.strip() if isinstance(value, str) else f"{value:.15g}"

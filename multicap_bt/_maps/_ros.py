@@ -11,7 +11,7 @@ from PIL import Image
 
 from multicap_bt._maps._files import locate
 from multicap_bt._maps._image import Picture, read_picture
-from multicap_bt._maps._yaml import Document
+from multicap_bt._maps._yaml import Document, read_yaml
 from multicap_bt.planners._layout import Bools, Frame
 
 _UNEXPLORED_GREY = 205
@@ -68,12 +68,18 @@ def read_ros_map(document: Document, notes: list[str]) -> RosMap:
     return RosMap(free, occupied, resolution, frame)
 
 
+def picture_of(path: Path) -> Path | None:
+    """The picture that a ROS map's YAML file names."""
+    written = read_yaml(path).data.get("image")
+    return locate(written, path.parent, []) if isinstance(written, str) else None
+
+
 def write_ros_map(path: Path, ros: RosMap) -> None:
-    """Writes the YAML file and a .pgm beside it, in the greys and thresholds of ROS's own map saver."""
+    """Writes the YAML file and a .png beside it, in the greys and thresholds of ROS's own map saver."""
     greys = np.full(ros.free.shape, _UNEXPLORED_GREY, np.uint8)
     greys[ros.free], greys[ros.occupied] = 254, 0
-    image = path.with_suffix(".pgm")
-    Image.fromarray(greys[::-1]).save(image)
+    image = path.with_suffix(".png")
+    Image.fromarray(greys[::-1]).save(image, compress_level=4)
     keys = {
         "image": image.name,
         "mode": "trinary",

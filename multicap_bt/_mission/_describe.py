@@ -16,6 +16,7 @@ from multicap_bt._mission._starts import point_text
 from multicap_bt._mission._survey import Survey
 from multicap_bt._mission._team import body_text
 from multicap_bt._mission._zones import map_bounds, span_text
+from multicap_bt.sim._leftovers import kind_of
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.trees._briefing import Member
 
@@ -38,6 +39,12 @@ def describe(mission: Mission) -> dict[str, Any]:
         "world": mission.world_file and str(mission.world_file.path),
         "free_area_m2": area(world.free & mission.zones.allowed(world.frame, world.resolution, rows, cols)),
         "map_free_area_m2": area(world.free),
+        "coverable_area_m2": area(mission.reach.coverable),
+        "out_of_reach": [
+            {"kind": kind_of(reason), "reason": reason, "area_m2": area(pixels)}
+            for reason, pixels in mission.reach.beyond.items()
+            if pixels.any()
+        ],
         "extent_m": [round(cols * world.resolution, 6), round(rows * world.resolution, 6)],
         "bounds_m": list(map_bounds(world)),
         "origin": list(astuple(world.frame)),
@@ -70,12 +77,13 @@ def describe(mission: Mission) -> dict[str, Any]:
         "faults": [fault_entry(fault) for fault in mission.scenario.faults],
         "commands": [command_entry(command) for command in mission.scenario.commands],
         "notes": list(mission.notes),
-        "problems": _problems(mission.scenario),
+        "problems": _problems(mission.scenario) + _zone_problems(mission),
     }
 
 
-def describe_text(mission: Mission) -> str:
-    facts, briefing = describe(mission), mission.scenario.briefing
+def describe_text(mission: Mission, facts: dict[str, Any] | None = None) -> str:
+    """`facts` saves describing it again."""
+    facts, briefing = facts or describe(mission), mission.scenario.briefing
     cells, (width, height) = facts["cells"], facts["extent_m"]
     floor = f"{facts['free_area_m2']:,.1f} m² free"
     if facts["free_area_m2"] != facts["map_free_area_m2"]:
@@ -90,6 +98,8 @@ def describe_text(mission: Mission) -> str:
         ("Extent", f"{width:g} × {height:g} m; {span_text(mission.scenario.world)}"),
         ("Floor", floor),
         *_area_rows(mission),
+        ("Reach", f"{facts['coverable_area_m2']:,.1f} m² can be covered"),
+        *(("", f"{part['area_m2']:,.2f} m² is {part['reason']}") for part in facts["out_of_reach"]),
         ("Cells", f"{cells['cols']} × {cells['rows']} of {cells['size_m']:g} m"),
         ("Fine map", f"pixels of {facts['map_resolution_m']:.3g} m"),
         *(("Robot", _member_text(member)) for member in briefing.team),
@@ -152,6 +162,12 @@ def _script_rows(scenario: Scenario) -> list[tuple[str, str]]:
     return rows + [
         ("Command", f"at {command.at:g} s: {command_text(command)}") for command in scenario.commands
     ]
+
+
+def _zone_problems(mission: Mission) -> list[str]:
+    if mission.scenario.briefing.zone is None or mission.reach.coverable.any():
+        return []
+    return ["No robot can reach any floor in area.zone. Move the starts or the zone."]
 
 
 def _problems(scenario: Scenario) -> list[str]:

@@ -1,11 +1,14 @@
 """A mission as understood, and how it is written down again."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
+from multicap_bt._maps import is_geojson, is_moving_ai, picture_of
 from multicap_bt._mission._regions import Regions
 from multicap_bt._mission._ros_keys import Network
 from multicap_bt._mission._schema import VERSION
@@ -13,6 +16,7 @@ from multicap_bt._mission._script_keys import command_entry, fault_entry
 from multicap_bt._mission._source import MapFile
 from multicap_bt._mission._zones import Zones
 from multicap_bt.planners._body import Body
+from multicap_bt.sim._reach import Reach, first_reach
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.trees._briefing import Member
 
@@ -37,8 +41,17 @@ class Mission:
 
     @property
     def inputs(self) -> list[Path]:
-        """The maps and zone files that the mission names."""
-        return [file.path for file in (self.world_file, self.prior_file) if file] + self.regions.files
+        """The maps and zone files that the mission names, with their pictures."""
+        maps = [file for file in (self.world_file, self.prior_file) if file]
+        named = [file.path for file in maps] + self.regions.files
+        plans = {file.path for file in maps if file.plan}
+        ros = [path for path in named if not (path in plans or is_moving_ai(path) or is_geojson(path))]
+        return [*named, *filter(None, map(picture_of, ros))]
+
+    @cached_property
+    def reach(self) -> Reach:
+        """What the team could cover from its starts."""
+        return first_reach(self.scenario, np.array([m.start[:2] for m in self.scenario.briefing.team]))
 
     def to_yaml(self, folder: Path) -> str:
         """A mission file for `folder` that spells out every key and loads as the identical scenario."""

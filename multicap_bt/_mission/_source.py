@@ -83,7 +83,7 @@ def open_source(
     if resolution is not None:
         return Document(path, {}), MapFile(path, plan=FloorPlan(resolution))
     if _is_image(path):
-        raise _no_scale(path, "give `multicap init` or `check` its --resolution in metres per pixel")
+        raise _no_scale(path, "give its --resolution in metres per pixel to `init`, `check` or `rehearse`")
     if is_moving_ai(path):
         return Document(path, {}), MapFile(path)
     document = read_map_yaml(path)

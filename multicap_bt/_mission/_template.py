@@ -113,7 +113,7 @@ def _area(mission: Mission) -> list[str]:
         "    # - keep_out_mask.yaml",
         _line("  zone", [], "to cover only a part, list it as for keep_out; robots drive through the rest"),
         _line("  datum", None, "{latitude, longitude, yaw} of the map's origin, for GeoJSON in degrees"),
-        _line("  prior_map", None, "a map that the robots start from, such as a run's map.yaml"),
+        _line("  prior_map", None, "a map that the robots start from, such as a run's discovered.yaml"),
     ]
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from multicap_bt import __version__
+from multicap_bt._maps import Datum
 from multicap_bt._report._troubles import summarise_troubles
 from multicap_bt.sim._leftovers import Leftover
 from multicap_bt.sim._metrics import Metrics
@@ -20,6 +21,7 @@ class Findings:
     scenario: Scenario
     record: Record
     metrics: Metrics
+    datum: Datum | None = None
 
 
 def summarise(findings: Findings) -> dict[str, Any]:
@@ -60,7 +62,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
             {"t": round(float(contact.time), 3), "robot": contact.robot, "other": contact.other}
             for contact in record.contacts[:_CONTACTS_LISTED]
         ],
-        "left": [leftover_entry(leftover) for leftover in metrics.left],
+        "left": [_leftover(leftover) for leftover in metrics.left],
         **summarise_troubles(findings.scenario, record, metrics),
         "notes": list(findings.notes),
         "coverage_over_time": [
@@ -120,7 +122,7 @@ def _fraction(value: float) -> float:
     return 1.0 if value >= 1 else min(round(value, 6), 0.999999)
 
 
-def leftover_entry(leftover: Leftover) -> dict[str, Any]:
+def _leftover(leftover: Leftover) -> dict[str, Any]:
     return {
         "kind": leftover.kind,
         "reason": leftover.reason,

@@ -19,10 +19,14 @@ TRAJECTORY = "trajectory.csv"
 MISSION = "mission.yaml"
 PICTURE = "coverage.png"
 PAGE = "report.html"
+DISCOVERED = "discovered.yaml"
+PATHS, LEFT = "paths.geojson", "left.geojson"
+IN_DEGREES = {PATHS: "paths.wgs84.geojson", LEFT: "left.wgs84.geojson"}
 RECORDING = "run.mcap"
 PARTIAL_RECORDING = "run.partial.mcap"  # while the rehearsal runs, and after it crashed
 
 _OUTPUTS = (TRAJECTORY, MISSION, PICTURE, PAGE, SUMMARY)
+_EXPORTS = (DISCOVERED, "discovered.png", *IN_DEGREES, *IN_DEGREES.values())  # a run need not have them all
 _PROBE_BYTES = 65_536
 
 
@@ -37,6 +41,7 @@ class RunFolder:
         self.path = path
         self._absolute = path.absolute()  # a user's behaviour may change the working directory
         self._made = made
+        self._exports: list[str] = []
         self._copies = {name: source.absolute() for name, source in copies.items()}
         self._staging: Path | None = None
         self._is_recorded = False
@@ -44,7 +49,7 @@ class RunFolder:
     @classmethod
     def numbered(cls, parent: Path, name: str, copies: Mapping[str, Path]) -> "RunFolder":
         """A new folder: parent/name, or else name-2, name-3 and so on."""
-        stem = re.sub(r"[^\w.-]+", "-", name)[:60].strip(".-") or "run"
+        stem = safe_name(name)
         with _explained(parent):
             made = _make(parent)
             for number in itertools.count(1):
@@ -69,7 +74,7 @@ class RunFolder:
             earlier = _earlier_files(path)
             # A copy that is already there needs no writing, and may well be the input itself.
             copies = {name: source for name, source in copies.items() if not _same(source, path / name)}
-            for name in (*_OUTPUTS, RECORDING, *copies):
+            for name in (*_OUTPUTS, *_EXPORTS, RECORDING, *copies):
                 _check_replaceable(path / name, name in earlier, inputs)
         return cls(path, [], copies)
 
@@ -92,7 +97,7 @@ class RunFolder:
 
     @property
     def files(self) -> list[str]:
-        return [*self._copies, *([RECORDING] if self._is_recorded else []), *_OUTPUTS]
+        return [*self._copies, *self._exports, *([RECORDING] if self._is_recorded else []), *_OUTPUTS]
 
     def open_recording(self) -> tuple[Path, BinaryIO]:
         path = self._absolute / PARTIAL_RECORDING
@@ -102,13 +107,16 @@ class RunFolder:
             return path, path.open("xb")
 
     def fill(self, summary: dict[str, Any], mission_yaml: str, write_outputs: Callable[[Path], None]) -> None:
-        staging = self._staging
+        """Sets the summary's `files`."""
+        staging, earlier = self._staging, _earlier_files(self._absolute)
         assert staging is not None, "a RunFolder is filled inside its `with` block"
         with _explained(self.path):
             for name, source in self._copies.items():
                 shutil.copyfile(source, staging / name)
             (staging / MISSION).write_text(mission_yaml, encoding="utf-8", errors="surrogateescape")
             write_outputs(staging)
+            self._exports = [name for name in _EXPORTS if (staging / name).exists()]
+            summary["files"] = self.files
             (staging / SUMMARY).write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", "ascii")
             sources = {name: staging / name for name in self.files}
             if self._is_recorded:
@@ -122,6 +130,12 @@ class RunFolder:
                 (self._absolute / name).unlink(missing_ok=True)  # an earlier run's
             for name, source in sources.items():
                 source.replace(self._absolute / name)
+            for name in earlier.intersection(_EXPORTS).difference(self._exports):
+                (self._absolute / name).unlink(missing_ok=True)
+
+
+def safe_name(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name)[:60].strip(".-") or "run"
 
 
 @contextlib.contextmanager

@@ -2,21 +2,24 @@
 
 import base64
 import io
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from multicap_bt._report import _canvas
+from multicap_bt._report import _backdrop
 from multicap_bt._report._canvas import Canvas
 from multicap_bt._report._chart import chart
 from multicap_bt._report._findings import Findings, area, counted, duration, headline_figures, percent
 from multicap_bt._report._templates import render
 from multicap_bt._report._trouble_text import dropped_text, fault_rows, incident_rows
 from multicap_bt.planners._layout import Floats, Frame, Ints
+from multicap_bt.sim._leftovers import IN_KEEP_OUT
 
 _VIEW_SIDE = 1000  # SVG units along a map's longer side
 _MOST_ROWS = 200  # of incidents in a table
+_MOST_PATCHES = {True: 20, False: 10}  # by whether they count against coverage
 
 
 def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, picture: bytes) -> str:
@@ -36,9 +39,11 @@ def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, pi
         robots=robots,
         picture=_data_url(picture),
         view=view,
-        background=_canvas.WALL if findings.scenario.world.by_cell else _canvas.UNMAPPED,
-        image_placing=view.placing(canvas.frame, *canvas.size),
-        plain=_data_url(_png(canvas.plain)),
+        patches=_largest_patches(summary, view),
+        kinds=_by_kind(summary),
+        background=canvas.base.beyond,
+        image_placing=view.placing(canvas.base.frame, *canvas.base.size),
+        plain=_data_url(_png(canvas.base.plain)),
         coverage=_data_url(_png(canvas.coverage)),
         tiling_placing=view.placing(layout.frame, layout.cell_size, layout.cell_size),
         subarea_borders=_borders(subareas),
@@ -62,13 +67,17 @@ class _View:
     """Takes the map frame to SVG units, y down. Browsers lack the precision for georeferenced metres."""
 
     def __init__(self, canvas: Canvas) -> None:
-        left, bottom, right, top = canvas.bounds
+        left, bottom, right, top = canvas.base.bounds
         scale = _VIEW_SIDE / max(right - left, top - bottom)
         self._corner, self._scale = (left, top), (scale, -scale)
         self.width, self.height = round((right - left) * scale, 1), round((top - bottom) * scale, 1)
 
     def points(self, points: Floats) -> list[str]:
         return [f"{x:.1f},{y:.1f}" for x, y in self._project(points).tolist()]
+
+    def holds(self, x: float, y: float) -> bool:
+        across, down = self._project(np.array([x, y]))
+        return bool(0 <= across <= self.width and 0 <= down <= self.height)
 
     def placing(self, frame: Frame, unit_x: float, unit_y: float) -> str:
         """The SVG transform for a drawing made in a frame's own axes, in the given units."""
@@ -77,6 +86,28 @@ class _View:
 
     def _project(self, points: Floats) -> Floats:
         return (points - self._corner) * self._scale
+
+
+def _by_kind(summary: dict[str, Any]) -> list[tuple[str, float]]:
+    totals: dict[str, float] = defaultdict(float)
+    for left in summary["left"]:
+        totals[left["kind"]] += left["area_m2"]
+    return list(totals.items())
+
+
+def _largest_patches(summary: dict[str, Any], view: _View) -> list[dict[str, Any]]:
+    """Those within the view. What the user kept out is no news."""
+    rows = []
+    for coverable, most in _MOST_PATCHES.items():
+        patches = [
+            left | patch | {"at": view.points(np.array([[patch["x"], patch["y"]]]))[0]}
+            for left in summary["left"]
+            if left["coverable"] == coverable and left["reason"] != IN_KEEP_OUT
+            for patch in left["patches"]
+            if view.holds(patch["x"], patch["y"])
+        ]
+        rows += sorted(patches, key=lambda patch: -patch["area_m2"])[:most]
+    return rows
 
 
 def _borders(subareas: Ints) -> str:
@@ -93,7 +124,7 @@ def _borders(subareas: Ints) -> str:
     return "".join(strokes)
 
 
-def _png(pixels: _canvas.Image) -> bytes:
+def _png(pixels: _backdrop.Image) -> bytes:
     png = io.BytesIO()
     Image.fromarray(pixels).save(png, "png", compress_level=4)
     return png.getvalue()

@@ -6,7 +6,7 @@ from multicap_bt._explain._why import explain, trouble_texts
 from multicap_bt._recording._format import Fleet, Mate
 from multicap_bt._recording._life import OFF
 from multicap_bt._recording._recording import Recording
-from multicap_bt._report._canvas import _team_colours
+from multicap_bt._report._canvas import team_colours
 from multicap_bt.trees._lifecycles import ENDED
 
 _RATE_OVER = 60.0  # s
@@ -20,7 +20,7 @@ def describe_run(recording: Recording) -> dict[str, Any]:
         "rehearsed": mission.rehearsed,
         "tiling": mission.tiling,
         "team": mission.team,
-        "colours": _team_colours(len(mission.team)),
+        "colours": team_colours(len(mission.team)),
     }
 
 

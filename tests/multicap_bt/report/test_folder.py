@@ -104,3 +104,14 @@ def test_a_full_disk_is_one_message_and_the_earlier_run_survives(tmp_path):
         folder.fill({}, "second", run_out_of_room)
 
     assert contents(tmp_path) == before
+
+
+def test_an_export_that_only_the_earlier_run_had_is_removed(tmp_path):
+    def write(staging):
+        for name in (TRAJECTORY, PICTURE, PAGE, "left.wgs84.geojson"):
+            (staging / name).write_text("first")
+
+    with at(tmp_path) as folder:
+        folder.fill({}, "", write)
+    assert "left.wgs84.geojson" in contents(tmp_path)
+    assert "left.wgs84.geojson" not in contents(fill(at(tmp_path, overwrite=True)))

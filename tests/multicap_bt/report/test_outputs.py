@@ -116,7 +116,7 @@ def test_the_picture_is_cropped_to_the_building_and_not_the_free_space_around_it
     """
     canvas = _canvas.paint(findings_of(drawn_run(drawing, [(5.5, 2.5)], by_cell=False)))
 
-    assert canvas.bounds == pytest.approx((5, 2, 7, 3), abs=0.1)
+    assert canvas.base.bounds == pytest.approx((5, 2, 7, 3), abs=0.1)
 
 
 def test_sixty_four_robots_each_get_a_colour_and_a_path(tmp_path):
@@ -138,3 +138,20 @@ def test_nearly_all_is_never_shown_as_all():
 
 def test_times_read_as_a_person_would_say_them():
     assert [duration(s) for s in (4.25, 119.7, 3725)] == ["4.2 s", "2 min 00 s", "1 h 02 min"]
+
+
+def test_driving_over_swept_floor_is_drawn_apart_from_sweeping():
+    route = [(0.5, 0.5), (6.5, 0.5), (0.5, 0.5), (0.5, 2.5)]
+    canvas = _canvas.paint(findings_of(drawn_run("....... " * 3, route, by_cell=False)))
+
+    out, up = canvas.strokes[0]
+    assert out[:, 0].max() == pytest.approx(6.5) and out[-1, 0] > 5.9
+    assert up[0, 0] < 1.1 and up[-1] == pytest.approx((0.5, 2.5))
+
+
+def test_a_long_floor_gets_a_larger_picture_so_that_its_lanes_stay_apart():
+    def width(cells):
+        findings = findings_of(drawn_run("." * cells, [(0.5, 0.5)], by_cell=False))
+        return Image.open(io.BytesIO(draw_coverage(findings, _canvas.paint(findings)))).width
+
+    assert width(10) < 16 * 150 < width(150)
