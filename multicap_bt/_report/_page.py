@@ -19,7 +19,7 @@ from multicap_bt.sim._leftovers import IN_KEEP_OUT
 
 _VIEW_SIDE = 1000  # SVG units along a map's longer side
 _MOST_ROWS = 200  # of incidents in a table
-_MOST_PATCHES = {True: 20, False: 10}  # by whether they count against coverage
+_MOST_PATCHES = {True: 12, False: 6}  # by whether they count against coverage
 
 
 def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, picture: bytes) -> str:

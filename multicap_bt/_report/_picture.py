@@ -72,7 +72,7 @@ def _legend(
         for member, colour in zip(briefing.team, canvas.colours, strict=True):
             entries.append((Line2D([], [], color=colour, linewidth=2.5), clipped(member.name, 18)))
     if not findings.scenario.world.by_cell:
-        entries.append((Line2D([], [], color=FAINT, linewidth=0.6, alpha=0.6), "over swept floor"))
+        entries.append((Line2D([], [], color=FAINT, linewidth=0.6, alpha=0.6), "sweeping nothing new"))
     entries += [(marker("o", "white", FAINT), "start"), (marker("s", FAINT, INK), "end")]
     if findings.record.contacts:
         entries.append((marker("X", "black", "none"), "collision"))

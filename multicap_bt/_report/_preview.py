@@ -47,6 +47,8 @@ def draw_preview(name: str, scenario: Scenario, reach: Reach) -> bytes:
             image[pixels[base.view]] = rgb(colour)
             entries.append((Patch(color=colour), f"{label}\n{area(count * pixel_m2)}"))
     if briefing.zone is not None:
+        if reasons.IN_KEEP_OUT in reach.beyond and not reach.beyond[reasons.IN_KEEP_OUT].any():
+            entries.append((Patch(color=_backdrop.ZONE), _MARKS[reasons.IN_KEEP_OUT][1]))
         entries.append((Patch(fc=_backdrop.FLOOR, ec=FAINT, lw=0.5), "outside the zone to cover"))
     entries.append((Patch(color=_backdrop.WALL), "wall or unknown"))
     if any(member.dock for member in briefing.team):
