@@ -138,7 +138,7 @@ def carry_out(
         if folder is not None and detail is not None:
             from multicap_bt._recording._rehearsed import RecordingHost, record_rehearsal
 
-            recorder = stack.enter_context(record_rehearsal(folder, mission, detail))
+            recorder = stack.enter_context(record_rehearsal(folder, mission, detail, attend is not None))
             host = (attend or RecordingHost)(recorder)
         record = interrupts.run(
             lambda: _rehearsal.rehearse(

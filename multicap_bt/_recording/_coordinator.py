@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from multicap_bt._recording import _cdr, _probe
+from multicap_bt._recording import _probe
 from multicap_bt._recording._format import Boot, Changes, Event, Fleet, Subarea, Tick, printable
 from multicap_bt._recording._layers import Layers
 from multicap_bt._recording._relay import Glimpses, SiftedRadio
@@ -37,10 +38,11 @@ class RecordedCoordinator(CoordinatorRunner):
     ) -> None:
         self.before_tick: Callable[[], None] = lambda: None
         self._recorder = recorder
-        self._sent: list[bytes] = []
-        self._radio = SiftedRadio(radio, self._sent.append)
-        super().__init__(briefing, self._radio, clock, jobs, journal, boot)
-        self.trace = Trace(self.root)
+        self._radio = SiftedRadio(copied := recorder.copying(radio))
+        super().__init__(
+            briefing, copied if recorder.plan.rehearsed else self._radio, clock, jobs, journal, boot
+        )
+        self.trace = Trace(self.root, partial(_probe.coordinator_data, self.fleet), recorder.plan.data_every)
         now, origin = self.fleet.now, self.fleet.started_at
         self._pen = pen = recorder.pen(COORDINATOR, now)
         self._standard, self._layers = Standard(pen, recorder.tiling), Layers(recorder.tiling)
@@ -50,20 +52,11 @@ class RecordedCoordinator(CoordinatorRunner):
         self._incidents_told = 0
         self._incidents_open: list[int] = []
         self._surveyed_at, self._within_reach, self._phase = -math.inf, 0, ""
-        pen.write(
-            "tree",
-            now,
-            Boot(boot, now, self.trace.nodes(_probe.coordinator_data(self.fleet)), pen.wall, origin),
-        )
+        pen.write("tree", now, Boot(boot, now, self.trace.nodes(), pen.wall, origin))
 
     def tick(self) -> None:
         self.before_tick()
-        try:
-            super().tick()
-        except BaseException:
-            self._recorder.after_tick(self._note, is_last=True)
-            raise
-        self._recorder.after_tick(self._note)
+        self._recorder.run_tick(super().tick, self._note)
 
     def hand_in(self, is_last: bool) -> None:
         """Write all that has been noted, with the fleet and the maps as they are now."""
@@ -73,16 +66,13 @@ class RecordedCoordinator(CoordinatorRunner):
         if self._ticks:
             pen.write("ticks", now, self._ticks)
             self._ticks = []
-        if self._sent and self._recorder.keeps_inputs:
-            pen.bulk("sent", _cdr.STRING, pen.stamp(now), _cdr.string(b"[%b]" % b",".join(self._sent)))
-        self._sent.clear()
         self._write_maps(now, is_last)
         self._write_fleet(now, is_last)
         self._write_incidents(now)
 
     def _note(self) -> float:
         now = self.fleet.now
-        self._ticks.append(self.trace.note(now, _probe.coordinator_data(self.fleet)))
+        self._ticks.append(self.trace.note(now))
         if self._radio.glimpses:
             self._glimpses.take(self._radio.glimpses, now)
         return now

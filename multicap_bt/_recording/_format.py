@@ -5,6 +5,7 @@ of the station that recorded them, unless a comment says otherwise.
 """
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -20,7 +21,7 @@ WORLD = "@world"  # the station that records a rehearsal's truth; no robot's nam
 MAX_NODES = 2000
 MAX_ENTRIES = 1 << 28  # of an array
 
-Stream = Literal["mission", "tree", "ticks", "changes", "fleet", "events", "inputs", "sent"]
+Stream = Literal["mission", "tree", "ticks", "changes", "fleet", "events"]
 Mood = Literal["moving", "standing", "trouble"]
 Time = Annotated[float, Meta(ge=-1e11, le=1e11)]
 Place = tuple[float, float]
@@ -33,8 +34,8 @@ class Array(Struct):
     data: bytes  # zstd
 
     @classmethod
-    def of(cls, array: NDArray[Any]) -> "Array":
-        return cls(array.dtype.str, list(array.shape), zstandard.compress(array.tobytes(), 1))
+    def of(cls, array: NDArray[Any], compress: Callable[[bytes], bytes] = zstandard.compress) -> "Array":
+        return cls(array.dtype.str, list(array.shape), compress(array.tobytes()))
 
     def unpack(self) -> NDArray[Any]:
         """Raises ValueError if the data are not what the shape says."""
@@ -100,7 +101,7 @@ class Boot(Struct, omit_defaults=True):
     devices: list[str] = []
 
 
-class Tick(Struct, omit_defaults=True):
+class Tick(Struct, omit_defaults=True, gc=False):
     """What differs from the tick before or, in a key tick, everything."""
 
     t: Time

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import zstandard
 from numpy.typing import NDArray
 
 from multicap_bt._recording._format import Array, Grid, Patch
-from multicap_bt._recording._probe import FLOOR_OF_ODDS
+from multicap_bt._recording._probe import FLOOR_OF_ODDS, UNWRITTEN
 
 
 class Layers:
@@ -18,6 +19,7 @@ class Layers:
         self.changed: dict[str, NDArray[np.intp]] = {}  # by the last look
         self.replaced: dict[str, NDArray[Any]] = {}  # what those entries held before
         self._extent = extent
+        self._compress = zstandard.ZstdCompressor(1).compress  # making one costs more than using it
 
     def grid(self, layer: NDArray[Any]) -> Grid:
         extent, (rows, cols) = self._extent, layer.shape
@@ -35,6 +37,8 @@ class Layers:
             if not len(ids) and not is_new:
                 continue
             values = known[ids] = flat[ids]
+            if name in UNWRITTEN:
+                continue
             if name == "floor":  # only its class matters, not its odds
                 values = FLOOR_OF_ODDS[values.view(np.uint8)]
                 differs = values != FLOOR_OF_ODDS[before.view(np.uint8)]
@@ -43,5 +47,7 @@ class Layers:
                 gaps = ids.astype("<u4")
                 gaps[1:] -= gaps[:-1].copy()
                 narrow = values.astype("<u4" if values.itemsize > 1 else "u1")
-                patches[name] = Patch(self.grid(layer), Array.of(gaps), Array.of(narrow))
+                patches[name] = Patch(
+                    self.grid(layer), Array.of(gaps, self._compress), Array.of(narrow, self._compress)
+                )
         return patches

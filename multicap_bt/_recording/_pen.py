@@ -20,7 +20,8 @@ class Pen:
 
     def write(self, stream: Stream, clock: float, message: object, station: str | None = None) -> None:
         key = self.station if station is None else station, stream
-        self._sink.viewed.append((key, _cdr.STRING, self.stamp(clock), _cdr.string(encode(message))))
+        self._sink.newest = stamp = self.stamp(clock)
+        self._sink.viewed.append((key, _cdr.STRING, stamp, _cdr.string(encode(message))))
 
     def bulk(self, stream: str, kind: str, stamp: int, message: bytes, station: str | None = None) -> None:
         self._sink.bulky.append(

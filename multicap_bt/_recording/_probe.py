@@ -1,10 +1,12 @@
 """All that recording and the viewer know of the insides of a robot and of the coordinator."""
 
 from collections.abc import Iterable
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from py_trees.behaviour import Behaviour
 
 from multicap_bt._recording._format import Mood, Peer, Subarea
 from multicap_bt.hardware import Scan
@@ -16,11 +18,13 @@ from multicap_bt.trees._briefing import OPERATOR, Verb
 from multicap_bt.trees._coordinator._state import Coordinator
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._messages import PROTOCOL, Command, Header
+from multicap_bt.trees._nodes import Selector, Sequence
 from multicap_bt.trees._robot._runner import RobotRunner
 
 _TOUR_STOPS = 24
 _ODDS = np.arange(256).astype(np.uint8).view(np.int8)
 FLOOR_OF_ODDS = (is_free(_ODDS) + 2 * is_occupied(_ODDS)).astype(np.uint8)  # unseen, free, obstacle
+UNWRITTEN = ("joins",)  # layers that are watched only to tell which subareas changed
 
 # For each key of a tick's data, the attributes whose use shows that a leaf reads it.
 READ_AS = {
@@ -50,6 +54,17 @@ READ_AS = {
     "commands": ("obeyed",),
     "reason": ("reason",),
 }
+
+
+def is_plain_composite(node: Behaviour) -> bool:
+    """Whether it gives no feedback, and its children's statuses alone decide its own and whom it ticks."""
+    return type(node) in (Sequence, Selector) and not getattr(node, "memory", True)
+
+
+def leaf_function(node: Behaviour) -> FunctionType | None:
+    """Not by way of `vars`, after which CPython reads a node's attributes more slowly."""
+    function = getattr(node, "_act", None) or getattr(node, "_ask", None)
+    return function if isinstance(function, FunctionType) else None
 
 
 def robot_data(runner: RobotRunner) -> dict[str, Any]:

@@ -11,10 +11,12 @@ import msgspec
 
 from multicap_bt import __version__
 from multicap_bt._errors import InputError
+from multicap_bt._recording import _cdr
 from multicap_bt._recording._coordinator import RecordedCoordinator
 from multicap_bt._recording._format import VERSION, Grid, Mate, Mission, encode, printable
 from multicap_bt._recording._pen import Pen
 from multicap_bt._recording._plan import Detail, Plan, field_plan
+from multicap_bt._recording._radio_log import RadioLog
 from multicap_bt._recording._robot import RecordedRobot
 from multicap_bt._recording._sink import Sink, slug
 from multicap_bt.hardware import Clock, Devices, Radio
@@ -43,8 +45,10 @@ class Recorder:
         self.tiling = Grid(
             layout.frame.x, layout.frame.y, layout.frame.yaw, layout.cell_size, layout.rows, layout.cols
         )
-        self._sink = Sink(file, self._give_up)
+        self._sink = Sink(file, self._give_up, not plan.rehearsed)
         self._stations: dict[str, Station] = {}
+        self._radio_log = RadioLog()
+        self._notes: list[Callable[[], float]] = []
         self._due, self._is_closed = -math.inf, False
         team = [
             Mate(
@@ -116,24 +120,41 @@ class Recorder:
     def keeps_inputs(self) -> bool:
         return self._sink.size < self.plan.inputs_until and not self.error
 
+    def copying(self, radio: Radio) -> Radio:
+        return self._radio_log.copying(radio) if self.keeps_inputs else radio
+
     def pen(self, station: str, clock: float) -> Pen:
         return Pen(self._sink, station, clock, self.plan.rehearsed)
 
-    def after_tick(self, note: Callable[[], float], is_last: bool = False) -> None:
+    def run_tick(self, tick: Callable[[], None], note: Callable[[], float]) -> None:
         """`note` takes down the tick and returns its time."""
+        self._notes.append(note)
         try:
-            now = note()
-        except Exception as error:
-            self._sink.fail(f"{type(error).__name__}: {error}")
+            tick()
+        except BaseException:
             self.flush()
-            return
-        if is_last or (now >= self._due and not self.plan.rehearsed):
+            raise
+        if not self.plan.rehearsed and (now := self.take_notes()) >= self._due:
             self._due = now + self.plan.period
             self.flush()
 
+    def take_notes(self) -> float:
+        """A rehearsal calls it once a step: noting all stations in a row is kinder to the cache."""
+        now = self._due
+        try:
+            for note in self._notes:
+                now = note()
+        except Exception as error:
+            self._sink.fail(f"{type(error).__name__}: {error}")
+        self._notes.clear()
+        return now
+
     def flush(self, is_last: bool = False) -> None:
+        self.take_notes()
         for station in self._stations.values():
             self._collect(station, is_last)
+        if (sent := self._radio_log.take()) and self.keeps_inputs:
+            self._sink.bulky.append((("", "radio"), _cdr.STRING, self._sink.newest, _cdr.string(sent)))
         self._sink.flush()
 
     def close(self) -> None:

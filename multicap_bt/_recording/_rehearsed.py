@@ -20,10 +20,13 @@ if TYPE_CHECKING:
 _FLUSH_TICKS = 10
 
 
-def record_rehearsal(folder: RunFolder, mission: Mission, detail: Detail) -> Recorder:
+def record_rehearsal(folder: RunFolder, mission: Mission, detail: Detail, is_watched: bool) -> Recorder:
     briefing = mission.scenario.briefing
     return Recorder(
-        *folder.open_recording(), briefing, mission.name, rehearsal_plan(detail, len(briefing.team))
+        *folder.open_recording(),
+        briefing,
+        mission.name,
+        rehearsal_plan(detail, len(briefing.team), is_watched),
     )
 
 
@@ -37,6 +40,7 @@ class RecordingHost(Host):
         self.recorder.add(WORLD, self._truth)
 
     def after_step(self, rehearsal: "Rehearsal") -> None:
+        self.recorder.take_notes()
         self._truth.obstacles.append(rehearsal.arena.obstacles)
         if rehearsal.clock.ticks % _FLUSH_TICKS == 0:
             self.recorder.flush()

@@ -3,7 +3,7 @@
 Each is whole, so any may be lost. They are taken out of the coordinator's mail before its tree sees it.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Annotated
 
 import msgspec
@@ -33,13 +33,9 @@ class Glimpse(Struct, omit_defaults=True):
 class SiftedRadio:
     """The coordinator's radio, less the glimpses."""
 
-    def __init__(self, radio: Radio, on_send: Callable[[bytes], None]) -> None:
+    def __init__(self, radio: Radio) -> None:
         self.glimpses: list[bytes] = []
-        self._radio, self._on_send = radio, on_send
-
-    def send(self, to: str, data: bytes) -> None:
-        self._on_send(data)
-        self._radio.send(to, data)
+        self.send, self._radio = radio.send, radio
 
     def receive(self) -> list[bytes]:
         arrived = self._radio.receive()

@@ -79,7 +79,7 @@ def _replay_life(
     devices = playback.devices(life.boot.devices)
     runner = RobotRunner(briefing, life.station, devices, playback, life.boot.boot, behaviours)
     trace = Trace(runner.root)
-    compare = _Comparison(life.shape, Shape(trace.nodes(())))
+    compare = _Comparison(life.shape, Shape(trace.nodes()))
     for calls in tape:
         recorded.apply(ticks.popleft())
         playback.load(calls)

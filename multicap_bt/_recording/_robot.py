@@ -1,9 +1,10 @@
 """A robot's control loop that records itself."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
-import msgspec
 from py_trees.behaviour import Behaviour
 
 from multicap_bt._recording import _cdr, _probe
@@ -11,7 +12,7 @@ from multicap_bt._recording._format import VERSION, Boot, Changes, Tick, encode
 from multicap_bt._recording._layers import Layers
 from multicap_bt._recording._relay import SHAPE_EVERY, Glimpse
 from multicap_bt._recording._standard import Standard
-from multicap_bt._recording._tape import Tape, device_calls
+from multicap_bt._recording._tape import END_OF_TICK, Tape, device_calls, join_pieces
 from multicap_bt._recording._trace import Trace
 from multicap_bt.hardware import Devices
 from multicap_bt.trees import BehaviourFactory, RobotView
@@ -45,30 +46,26 @@ class RecordedRobot(RobotRunner):
 
             return made
 
+        devices = replace(devices, radio=recorder.copying(devices.radio))
         tapped, jobs = (tape.tap(devices), tape.tap_jobs(jobs)) if tape else (devices, jobs)
         super().__init__(briefing, name, tapped, jobs, boot, list(map(noting, behaviours)))
-        self.trace = Trace(self.root)
+        self.trace = Trace(self.root, partial(_probe.robot_data, self), self._plan.data_every)
         self._time = now = _probe.robot_time(self)
         self._pen = pen = recorder.pen(name, now)
         self._standard, self._layers = Standard(pen, recorder.tiling), Layers(recorder.tiling)
-        self._nodes = self.trace.nodes(_probe.robot_data(self), added)
+        self._nodes = self.trace.nodes(added)
         self._who = briefing.mission_id, name, boot
         self._ticks: list[Tick] = []
-        self._inputs = [tape.cut()] if tape else []
-        self._sent: list[bytes] = []
+        self._inputs: list[bytes] = []
         self._count = self._flushes = 0
-        self._is_taping = tape is not None
+        if tape:
+            tape.log += END_OF_TICK
         present = [device for device in device_calls() if getattr(devices, device) is not None]
         origin = 0.0 if self._plan.rehearsed else None
         pen.write("tree", now, Boot(boot, now, self._nodes, pen.wall, origin, devices=present))
 
     def tick(self) -> None:
-        try:
-            super().tick()
-        except BaseException:
-            self._recorder.after_tick(self._note, is_last=True)
-            raise
-        self._recorder.after_tick(self._note)
+        self._recorder.run_tick(super().tick, self._note)
 
     def hand_in(self, is_last: bool) -> None:
         """Write all that has been noted."""
@@ -76,12 +73,10 @@ class RecordedRobot(RobotRunner):
         if ticks:
             pen.write("ticks", now, ticks)
             self._ticks = []
+        self._cut_tape()
         if self._inputs:
-            inputs = _cdr.byte_array(msgspec.msgpack.encode(self._inputs))
-            pen.bulk("inputs", _cdr.BYTES, pen.stamp(now), inputs)
-            pen.bulk("sent", _cdr.STRING, pen.stamp(now), _cdr.string(b"[%b]" % b",".join(self._sent)))
-            self._inputs, self._sent = [], []
-        self._is_taping &= self._recorder.keeps_inputs
+            pen.bulk("inputs", _cdr.BYTES, pen.stamp(now), _cdr.byte_array(join_pieces(self._inputs)))
+            self._inputs = []
         if not self._plan.rehearsed:
             self._write_own_map(is_last)
             if ticks and not is_last:  # by then the radio may be shut
@@ -89,20 +84,25 @@ class RecordedRobot(RobotRunner):
 
     def _note(self) -> float:
         self._time = now = _probe.robot_time(self)
-        data, pose, count = _probe.robot_data(self), _probe.robot_pose(self), self._count
-        self._ticks.append(self.trace.note(now, data, pose))
+        pose, count = _probe.robot_pose(self), self._count
+        self._ticks.append(self.trace.note(now, pose))
         self._count += 1
-        if self._tape and self._is_taping:
-            self._sent += [value[1] for call, value in self._tape.calls if call == "radio.send"]
-            self._inputs.append(self._tape.cut())
-        elif self._tape:
-            self._tape.calls.clear()
+        if self._tape:
+            self._tape.log += END_OF_TICK
+            if not self._plan.rehearsed:  # a real driver may fill the same array again
+                self._cut_tape()
         if pose and count % self._plan.pose_every == 0:
             self._standard.pose(now, pose, scan := _probe.robot_scan(self))
-            self._standard.path(now, data["path"] or [])
+            self._standard.path(now, self.trace.data["path"] or [])
             if count % self._plan.scan_every == 0:
                 self._standard.scan(scan)
         return now
+
+    def _cut_tape(self) -> None:
+        if self._tape and not self._recorder.keeps_inputs:
+            self._tape.log.clear()
+        elif self._tape and self._tape.log:
+            self._inputs.append(self._tape.cut())
 
     def _write_own_map(self, is_last: bool) -> None:
         """Its file may be opened without the coordinator's."""

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import BinaryIO
 
-from mcap.writer import Writer
+from mcap.writer import CompressionType, Writer
 
 from multicap_bt import __version__
 from multicap_bt._recording import _cdr
@@ -32,13 +32,16 @@ class Sink:
     It never raises for a disk that fails: it stops writing, and tells `on_error` once.
     """
 
-    def __init__(self, file: BinaryIO, on_error: Callable[[str], None]) -> None:
+    def __init__(self, file: BinaryIO, on_error: Callable[[str], None], in_background: bool) -> None:
         self.viewed: list[Entry] = []
         self.bulky: list[Entry] = []
+        self.newest = 0  # the stamp of the last message that the viewer reads
         self.size = 0  # bytes written
         self.has_failed = False
         self._file, self._on_error = file, on_error
-        self._writer = Writer(file, chunk_size=1 << 62)
+        # Zstandard packs tighter, but without a thread to do it in, it would be a rehearsal's largest cost.
+        compression = CompressionType.ZSTD if in_background else CompressionType.LZ4
+        self._writer = Writer(file, chunk_size=1 << 62, compression=compression)
         self._writer.start("ros2", f"multicap-bt {__version__}")
         self._schemas: dict[str, int] = {}
         self._channels: dict[tuple[str, str], int] = {}

@@ -1,7 +1,7 @@
 """Every call that a robot makes on its devices and jobs, noted so that a fresh tree can be given the same.
 
-A tick is a MessagePack list of [call, value], where a call is named as in "lidar.read". Its value is
-what it returned or, for a call that returns nothing, its arguments.
+A piece of tape is a MessagePack list of call, value, call, value, where a call is named as in "lidar.read".
+Its value is what it returned or, for a call that returns nothing, its arguments.
 """
 
 import inspect
@@ -20,6 +20,7 @@ from multicap_bt.trees._jobs import Job, Jobs, Value
 Calls = list[tuple[str, Any]]
 
 JOB_DONE, JOB_RESULT = "job.done", "job.result"
+END_OF_TICK = "", None
 RAISED = "!"  # after a call's name; the value is then the error's class and text
 FLOAT64, FLOAT32, AS_BEFORE, OTHER_ARRAY = 1, 2, 3, 4  # MessagePack extensions
 
@@ -40,91 +41,104 @@ def device_calls() -> dict[str, dict[str, Any]]:
 
 class Tape:
     def __init__(self) -> None:
-        self.calls: Calls = []  # of the tick under way; the taps hold on to this one list
+        self.log: list[Any] = []  # call, value, call, value; the taps hold on to this one list
         self._encode = msgspec.msgpack.Encoder(enc_hook=self._pack).encode
-        self._arrays: list[bytes] = []
-        self._arrays_before: list[bytes] = []
+        self._arrays: dict[int, Ext] = {}  # by id, while a piece is encoded
 
     def tap(self, devices: Devices) -> Devices:
         present = {name: device for name in device_calls() if (device := getattr(devices, name)) is not None}
-        taps: dict[str, Any] = {name: _Tap(name, device, self.calls) for name, device in present.items()}
+        taps: dict[str, Any] = {name: _Tap(name, device, self.log) for name, device in present.items()}
         return replace(devices, **taps)
 
     def tap_jobs(self, jobs: Jobs) -> Jobs:
-        return _TappedJobs(jobs, self.calls)
+        return _TappedJobs(jobs, self.log)
 
-    def cut(self) -> msgspec.Raw:
-        """End a tick. It is encoded at once, since a driver may fill the same array again."""
-        self._arrays_before, self._arrays = self._arrays, []
-        tick = msgspec.Raw(self._encode(self.calls))
-        self.calls.clear()
-        return tick
+    def cut(self) -> bytes:
+        """The piece since the last cut. Arrays are read only now, so no driver may have refilled them."""
+        with np.errstate(over="ignore"):
+            piece = self._encode(self.log)
+        self.log.clear()
+        self._arrays.clear()
+        return piece
 
     def _pack(self, value: Any) -> Any:
+        if earlier := self._arrays.get(id(value)):
+            return earlier
         if isinstance(value, np.generic):
             return value.item()
         if not isinstance(value, np.ndarray):
             raise NotImplementedError(f"a device gave a {type(value).__name__}, which cannot be recorded")
+        self._arrays[id(value)] = Ext(AS_BEFORE, len(self._arrays).to_bytes(4, "little"))
         if value.dtype != np.float64 or value.ndim != 1:
             return Ext(OTHER_ARRAY, msgspec.msgpack.encode((value.dtype.str, value.shape, value.tobytes())))
-        exact, place = value.tobytes(), len(self._arrays)
-        self._arrays.append(exact)
-        if place < len(self._arrays_before) and self._arrays_before[place] == exact:
-            return Ext(AS_BEFORE, b"")
-        short = value.astype(np.float32)
+        exact, short = value.tobytes(), value.astype(np.float32)
         is_exact = short.astype(np.float64).tobytes() == exact
         return Ext(FLOAT32, short.tobytes()) if is_exact else Ext(FLOAT64, exact)
+
+
+def join_pieces(pieces: list[bytes]) -> bytes:
+    return msgspec.msgpack.encode(list(map(msgspec.Raw, pieces)))
 
 
 def read_tape(messages: Iterator[memoryview]) -> Iterator[Calls]:
     """The calls of the robot's start, and then those of each tick."""
     arrays: list[Any] = []
-    before: list[Any] = []
 
     def unpack(code: int, data: memoryview) -> Any:
+        if code == AS_BEFORE:
+            return arrays[int.from_bytes(data, "little")]
         if code == OTHER_ARRAY:
             dtype, shape, raw = msgspec.msgpack.decode(data, type=tuple[str, list[int], bytes])
-            return np.frombuffer(raw, dtype).reshape(shape)
-        if code == AS_BEFORE:
-            arrays.append(before[len(arrays)])
+            arrays.append(np.frombuffer(raw, dtype).reshape(shape))
         else:
             arrays.append(np.frombuffer(bytes(data), "<f4" if code == FLOAT32 else "<f8").astype(np.float64))
         return arrays[-1]
 
-    decode = msgspec.msgpack.Decoder(Calls, ext_hook=unpack).decode
+    decode, calls = msgspec.msgpack.Decoder(list, ext_hook=unpack).decode, Calls()
     for message in messages:
-        for tick in msgspec.msgpack.decode(message, type=list[msgspec.Raw]):
-            before, arrays = arrays, []
-            yield decode(tick)
+        for piece in msgspec.msgpack.decode(message, type=list[msgspec.Raw]):
+            arrays.clear()
+            log = decode(piece)
+            for call, value in zip(log[::2], log[1::2], strict=True):
+                if call == END_OF_TICK[0]:
+                    yield calls
+                    calls = []
+                else:
+                    calls.append((str(call), value))
 
 
 class _Tap:
-    def __init__(self, name: str, device: Any, calls: Calls) -> None:
+    def __init__(self, name: str, device: Any, log: list[Any]) -> None:
         self._device = device
         for method, returns in device_calls()[name].items():
-            noted = _noted(f"{name}.{method}", getattr(device, method), calls, returns is type(None))
+            noted = _noted(f"{name}.{method}", getattr(device, method), log, returns is type(None))
             setattr(self, method, noted)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._device, name)
 
 
-def _noted(call: str, method: Callable[..., Any], calls: Calls, is_output: bool) -> Callable[..., Any]:
-    note = calls.append
+def _noted(call: str, method: Callable[..., Any], log: list[Any], is_output: bool) -> Callable[..., Any]:
+    note = log.extend
 
-    def tapped(*arguments: Any) -> Any:
-        if is_output:
-            note((call, arguments))
+    def read() -> Any:
         try:
-            value = method(*arguments)
+            value = method()
         except Exception as error:
             note(_raised(call, error))
             raise
-        if not is_output:
-            note((call, value))
+        note((call, value))
         return value
 
-    return tapped
+    def write(*arguments: Any) -> None:
+        note((call, arguments))
+        try:
+            method(*arguments)
+        except Exception as error:
+            note(_raised(call, error))
+            raise
+
+    return write if is_output else read
 
 
 def _raised(call: str, error: Exception) -> tuple[str, Any]:
@@ -132,28 +146,28 @@ def _raised(call: str, error: Exception) -> tuple[str, Any]:
 
 
 class _TappedJobs:
-    def __init__(self, jobs: Jobs, calls: Calls) -> None:
-        self._jobs, self._calls = jobs, calls
+    def __init__(self, jobs: Jobs, log: list[Any]) -> None:
+        self._jobs, self._log = jobs, log
 
     def submit(self, work: Callable[[], Value], /) -> Job[Value]:
-        return _TappedJob(self._jobs.submit(work), self._calls)
+        return _TappedJob(self._jobs.submit(work), self._log)
 
 
 class _TappedJob(Generic[Value]):
     """A result is not kept: replay plans it again, which tests the planner too."""
 
-    def __init__(self, job: Job[Value], calls: Calls) -> None:
-        self._job, self._calls = job, calls
+    def __init__(self, job: Job[Value], log: list[Any]) -> None:
+        self._job, self._log = job, log
 
     def done(self) -> bool:
-        self._calls.append((JOB_DONE, done := self._job.done()))
+        self._log.extend((JOB_DONE, done := self._job.done()))
         return done
 
     def result(self) -> Value:
         try:
             value = self._job.result()
         except Exception as error:
-            self._calls.append(_raised(JOB_RESULT, error))
+            self._log.extend(_raised(JOB_RESULT, error))
             raise
-        self._calls.append((JOB_RESULT, None))
+        self._log.extend((JOB_RESULT, None))
         return value

@@ -1,7 +1,7 @@
 """Watching a tree from outside: its shape once, and on each tick whatever changed."""
 
-from collections.abc import Collection, Iterable, Iterator
-from itertools import compress
+from collections.abc import Callable, Collection, Iterator
+from itertools import chain, compress
 from operator import attrgetter, ne
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from multicap_bt._recording._format import MAX_NODES, Node, Tick, printable
-from multicap_bt._recording._probe import READ_AS
+from multicap_bt._recording._probe import READ_AS, is_plain_composite, leaf_function
 from multicap_bt._report._tree_formats import kind_of
 
 KEY_EVERY = 100  # ticks; a reader never goes back further than this
@@ -18,94 +18,112 @@ NOT_TICKED = "-"
 STATUSES = {"S": Status.SUCCESS, "F": Status.FAILURE, "R": Status.RUNNING}
 
 _LETTERS = {id(status): letter for letter, status in STATUSES.items()}  # hashing an enum is slow
-_STATUS, _FEEDBACK = attrgetter("status"), attrgetter("feedback_message")
-_REMEMBERED = 16  # patterns of statuses; a tree goes round a handful
+_STATUS = attrgetter("status")
+_REMEMBERED = 256  # patterns of statuses; a tree goes round a few dozen
 
 
 class _Pattern(NamedTuple):
-    statuses: list[Status]
+    """While the watched nodes keep their statuses, all do, so a tick reads a quarter of the tree."""
+
     letters: str
-    ticked: list[Behaviour]
+    watched: list[Behaviour]
+    statuses: list[Status]
+    speakers: list[Behaviour]  # those that were ticked and may give feedback
+    numbers: list[int]  # theirs
 
 
 class Trace:
     """It reads the nodes after a tick, so the tree may be ticked in any way."""
 
-    def __init__(self, root: Behaviour) -> None:
+    def __init__(
+        self, root: Behaviour, read_data: Callable[[], dict[str, Any]] = dict, data_every: int = 1
+    ) -> None:
+        """`read_data` always gives the same keys in the same order.
+
+        It and the nodes' feedback are read whenever a status changes, and otherwise every `data_every` ticks.
+        """
+        self._read_data, self._data_every = read_data, data_every
         self.behaviours = list(_downwards(root))
         if len(self.behaviours) > MAX_NODES:
             raise ValueError(f"the tree has over {MAX_NODES} nodes")
-        self.status = NOT_TICKED * len(self.behaviours)
         self._feedback: dict[int, str] = {}
-        self._data: dict[str, Any] = {}
+        self.data = read_data()
         self._pose: tuple[float, float, float] | None = None
         self._numbers = {node: number for number, node in enumerate(self.behaviours)}
-        self._patterns: list[_Pattern] = []
-        self._texts: list[str] = []
+        self._patterns: dict[tuple[int, ...], _Pattern] = {}
+        self._pattern = self._read_pattern()
+        self.status = self._pattern.letters
+        self._said: dict[int, object] = dict.fromkeys(range(len(self.behaviours)), "")  # as the nodes gave it
         self._count = 0
 
-    def nodes(self, keys: Collection[str], added: Collection[Behaviour] = ()) -> list[Node]:
-        """`keys` are those of the data that will be noted; `added` are the roots of a user's branches."""
+    def nodes(self, added: Collection[Behaviour] = ()) -> list[Node]:
+        """`added` are the roots of a user's branches."""
         return [
             Node(
                 printable(node.name),
                 kind_of(node),
                 self._numbers[node.parent] if node.parent else -1,
-                _reads(node, keys),
+                _reads(node, self.data),
                 node in added,
             )
             for node in self.behaviours
         ]
 
-    def note(self, time: float, data: dict[str, Any], pose: tuple[float, float, float] | None = None) -> Tick:
-        """Call it once after each tick, with data that always has the same keys in the same order."""
-        tick, (_, status, ticked) = Tick(time), self._pattern()
-        texts = list(map(_FEEDBACK, ticked))
-        if status != self.status:
-            tick.status = self.status = status
-            tick.feedback = self._new_feedback(zip(ticked, texts, strict=True))
-        elif texts != self._texts:
-            changed = compress(zip(ticked, texts, strict=True), map(ne, texts, self._texts))
-            tick.feedback = self._new_feedback(changed)
-        self._texts = texts
-        if data != self._data and self._data:
-            tick.data = dict(compress(data.items(), map(ne, data.values(), self._data.values())))
-        self._data = data
+    def note(self, time: float, pose: tuple[float, float, float] | None = None) -> Tick:
+        """Call it once after each tick."""
+        tick, pattern, count = Tick(time), self._pattern, self._count
+        self._count = count + 1
+        if [node.status for node in pattern.watched] != pattern.statuses:
+            self._pattern = self._read_pattern()
+            tick.status = self.status = self._pattern.letters
+        if tick.status or count % self._data_every == 0:
+            self._note_data(tick)
         if pose:
             x, y, yaw = pose
             pose = (1000 * x + 0.5) // 1 / 1000, (1000 * y + 0.5) // 1 / 1000, (100 * yaw + 0.5) // 1 / 100
             if pose != self._pose:
                 tick.pose = self._pose = pose
-        self._count += 1
-        return self.whole(time) if self._count % KEY_EVERY == 1 else tick
+        return tick if count % KEY_EVERY else self.whole(time)
 
     def whole(self, time: float) -> Tick:
         feedback = {number: text for number, text in self._feedback.items() if text}
-        return Tick(time, True, self._pose, self.status, feedback, self._data)
+        return Tick(time, True, self._pose, self.status, feedback, self.data)
 
     def read_status(self) -> str:
         """A letter for each node, as the last tick left it."""
-        return self._pattern().letters
+        return self._read_pattern().letters
 
-    def _pattern(self) -> _Pattern:
-        statuses = list(map(_STATUS, self.behaviours))
-        for pattern in self._patterns:
-            if statuses == pattern.statuses:
-                if pattern is not self._patterns[0]:
-                    self._patterns = [pattern, *(other for other in self._patterns if other is not pattern)]
-                return pattern
-        letters = "".join(_LETTERS.get(id(status), NOT_TICKED) for status in statuses)
-        ticked = [node for node, letter in zip(self.behaviours, letters, strict=True) if letter != NOT_TICKED]
-        self._patterns = [_Pattern(statuses, letters, ticked), *self._patterns[:_REMEMBERED]]
-        return self._patterns[0]
+    def _read_pattern(self) -> _Pattern:
+        key = tuple(map(id, map(_STATUS, self.behaviours)))
+        if not (pattern := self._patterns.get(key)):
+            letters = "".join(_LETTERS.get(status, NOT_TICKED) for status in key)
+            if len(self._patterns) >= _REMEMBERED:
+                self._patterns.clear()
+            ticked = {
+                node for node, letter in zip(self.behaviours, letters, strict=True) if letter != NOT_TICKED
+            }
+            speakers = [node for node in self.behaviours if node in ticked and not is_plain_composite(node)]
+            watched = (
+                list(dict.fromkeys(chain(speakers, *(node.children for node in speakers)))) or self.behaviours
+            )
+            numbers = [self._numbers[node] for node in speakers]
+            pattern = self._patterns[key] = _Pattern(
+                letters, watched, [n.status for n in watched], speakers, numbers
+            )
+        return pattern
 
-    def _new_feedback(self, texts: Iterable[tuple[Behaviour, str]]) -> dict[int, str]:
-        known, numbers, new = self._feedback, self._numbers, {}
-        for node, text in texts:
-            number = numbers[node]
-            if text != known.get(number, "") != (plain := printable(text)):
-                new[number] = known[number] = plain
-        return new
+    def _note_data(self, tick: Tick) -> None:
+        numbers, texts = self._pattern.numbers, [node.feedback_message for node in self._pattern.speakers]
+        said = self._said
+        for number, text in compress(
+            zip(numbers, texts, strict=True), map(ne, texts, map(said.get, numbers))
+        ):
+            said[number] = text
+            tick.feedback[number] = self._feedback[number] = printable(text)
+        data = self._read_data()
+        if data != self.data:
+            tick.data = dict(compress(data.items(), map(ne, data.values(), self.data.values())))
+            self.data = data
 
 
 def _downwards(node: Behaviour) -> Iterator[Behaviour]:
@@ -116,7 +134,8 @@ def _downwards(node: Behaviour) -> Iterator[Behaviour]:
 
 def _reads(node: Behaviour, keys: Collection[str]) -> tuple[str, ...]:
     """Found in a leaf's code, so that watching it costs a tick nothing."""
-    names = {name for held in vars(node).values() if isinstance(held, FunctionType) for name in _names(held)}
+    function = leaf_function(node)
+    names = set() if function is None else _names(function)
     return tuple(key for key in keys if not names.isdisjoint(READ_AS.get(key, ())))
 
 

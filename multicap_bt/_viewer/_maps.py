@@ -21,7 +21,7 @@ def map_update(life: Life | None, time: float, held: str) -> dict[str, Any]:
     layers: dict[str, Any] = {}
     for name, grid in life.atlas.grids.items():
         entries = life.atlas.entries(name, since, count)
-        if name == "joins" or (since and not entries):
+        if since and not entries:
             continue
         if since and sum(len(ids) for ids, _ in entries) * _BYTES_A_CHANGE < grid.rows * grid.cols:
             ids, values = (np.concatenate(part).tolist() for part in zip(*entries, strict=True))

@@ -57,10 +57,15 @@ def test_every_tick_and_map_reads_back_as_it_was_in_a_run_that_recording_did_not
         assert np.array_equal(rehearsal.poses(), plain.poses())
 
     with Recording([path]) as recording:
+        before = {}
         for name, time, status, said in ticks:
             state = recording.life_at(name, time).state_at(time)
             assert state.status == status
-            assert all(state.feedback.get(n, "") == said[n] for n in said if status[n] != "-")
+            is_sampled = detail == "full" or status != before.get(name) or (name == "r1" and time % 0.5 == 0)
+            assert not is_sampled or all(
+                state.feedback.get(n, "") == said[n] for n in said if status[n] != "-"
+            )
+            before[name] = status
         for time, covered, subareas in maps:
             life = recording.mapper_at(time, "r1")
             count = life.changes_at(time)

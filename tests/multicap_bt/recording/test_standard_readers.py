@@ -78,5 +78,5 @@ def test_paths_tours_faults_and_fleet_messages_are_there(topics):
     for topic in ("/r1/path", "/r2/tour"):
         assert any(len(path.poses) > 1 for _, path in topics[topic])
     assert {"lidar_failed", "imu_failed"} <= {event["code"] for event in parsed("/coordinator/events")}
-    assert {message["type"] for message in parsed("/r1/sent")} >= {"Report"}
-    assert {message["type"] for message in parsed("/coordinator/sent")} >= {"Orders"}
+    sent = {(each["message"]["type"], each["to"]) for each in parsed("/radio")}
+    assert sent >= {("Report", "coordinator"), ("Orders", "r1"), ("Orders", "r2")}
