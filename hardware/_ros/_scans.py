@@ -61,7 +61,8 @@ def from_cloud(
 ) -> Scan:
     """The nearest point of the height band in each of `beams` sectors.
 
-    A sector that has points only outside the band is open. One with no point at all is unknown.
+    A sector with none is open only if a beam went through the band: down to the floor, or out of range.
+    Beams that went over the band say nothing of it, since those below them may have been blocked.
     """
     with np.errstate(invalid="ignore"):  # some drivers write inf in a gap
         x, y, z = placement.rotation @ _points(message)
@@ -76,10 +77,12 @@ def from_cloud(
     angles, width = np.arctan2(y, x), math.tau / beams
     sectors = np.rint((angles + math.pi) / width).astype(int) % beams
     nearest = np.full(beams, np.nan)
-    nearest[sectors] = np.inf
-    in_band = (z >= wiring.lidar_heights[0]) & (z <= wiring.lidar_heights[1])
+    lowest, highest = wiring.lidar_heights
+    share = range_max / np.sqrt(squared)  # of a beam that is within range
+    nearest[sectors[(z < lowest) | ((share <= 1) & (height + (z - height) * share <= highest))]] = np.inf
+    in_band = (z >= lowest) & (z <= highest)
     sectors, squared, angles = sectors[in_band], squared[in_band], angles[in_band]
-    np.minimum.at(nearest, sectors, squared)
+    np.fmin.at(nearest, sectors, squared)
     bearings, wins = np.arange(beams) * width - math.pi, squared == nearest[sectors]
     bearings[sectors[wins]] = angles[wins]
     return Scan(stamp, bearings, np.sqrt(nearest), range_max, (ahead, left))
