@@ -5,6 +5,8 @@ from typing import Any
 from rclpy.callback_groups import CallbackGroup
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+_EVENTS = 8
+
 
 def best_effort(depth: int = 1) -> Any:
     """As a subscriber, it is compatible with every publisher."""
@@ -67,20 +69,23 @@ class Inbox:
 
 
 class EventInbox(Inbox):
-    """For what is sent rarely: it also gets what a latching publisher sent earlier, though maybe twice.
+    """For what is sent rarely, and so must not be missed. A message may come twice.
 
-    It asks for that only once there is such a publisher, as any other would log a QoS mismatch.
+    It also subscribes reliably, and for what was latched earlier, but only once a publisher offers
+    that: any other would log a QoS mismatch.
     """
 
     def __init__(self, node: Any, kind: Any, topic: str) -> None:
-        super().__init__(node, kind, topic, best_effort(8))
+        super().__init__(node, kind, topic, best_effort(_EVENTS))
         self._written = topic
-        self._earlier: Inbox | None = None
+        self._surer: dict[bool, Inbox] = {}  # by whether it is latched
 
     def take(self) -> list[Any]:
-        if not self._earlier and any(
-            publisher.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
-            for publisher in self._node.get_publishers_info_by_topic(self.topic)
-        ):
-            self._earlier = Inbox(self._node, self.kind, self._written, latched())
-        return (self._earlier.take() if self._earlier else []) + super().take()
+        for publisher in self._node.get_publishers_info_by_topic(self.topic):
+            offered = publisher.qos_profile
+            is_latched = offered.durability == DurabilityPolicy.TRANSIENT_LOCAL
+            if offered.reliability == ReliabilityPolicy.RELIABLE and is_latched not in self._surer:
+                qos = latched() if is_latched else reliable(_EVENTS)
+                self._surer[is_latched] = Inbox(self._node, self.kind, self._written, qos)
+        # The reliable ones come last, since the last that they hold is the last that was sent.
+        return [*super().take(), *(message for inbox in self._surer.values() for message in inbox.take())]
