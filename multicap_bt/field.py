@@ -33,7 +33,7 @@ class Robot:
         loaded = load(os.fspath(mission), field=True)
         name = member_named(loaded, name).name
         with ExitStack() as stack:
-            jobs = stack.enter_context(closing(PlanningProcess()))
+            jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             self._runner = RobotRunner(loaded.scenario.briefing, name, devices, jobs, new_boot(), behaviours)
             if devices.tool:
                 stack.callback(devices.tool.switch, False)
@@ -73,7 +73,7 @@ class Coordinator:
     ) -> None:
         loaded = load(os.fspath(mission), field=True)
         with ExitStack() as stack:
-            jobs = stack.enter_context(closing(PlanningProcess()))
+            jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             book = stack.enter_context(closing(open_journal(loaded, Path(journal) if journal else None)))
             self._runner = resume_coordinator(loaded, radio, clock, jobs, book)
             self._stack = stack.pop_all()

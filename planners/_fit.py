@@ -108,13 +108,11 @@ def _place(
             return UNCOVERED, x, y
         if state == NOT_SEEN and hopeful:
             return UNKNOWN, x, y
-        if state == NOT_SEEN and i == 0:
-            break
     return OBSTACLE, cx, cy
 
 
 @njit(cache=True)
-def retile(
+def place_cells(
     pixels: LogOdds,
     cells: Ints,
     cols: int,
@@ -122,44 +120,70 @@ def retile(
     room: float,
     seen: float,
     covered: Bools,
-    allowed: Bytes,
     symbols: Bytes,
-    joins: Bytes,
     waypoints: Floats,
-) -> list[int]:
-    """Work out these cells and their joins again, in place. Returns the cells that changed."""
+) -> tuple[list[int], list[int]]:
+    """Work out these cells again, in place. Returns those whose symbol changed, and whose waypoint did."""
     size = pixels.shape[1] // cols
-    changed = [0 for _ in range(0)]
+    changed, moved = [0 for _ in range(0)], [0 for _ in range(0)]
     for cell in cells:
         symbol, x, y = _place(pixels, cell // cols, cell % cols, size, offsets, room, seen)
         if covered[cell] and symbol != OBSTACLE:
             symbol = COVERED
-        waypoints[cell, 0], waypoints[cell, 1] = x, y
+        if (symbol == OBSTACLE) != (symbols[cell] == OBSTACLE) or (x, y) != (
+            waypoints[cell, 0],
+            waypoints[cell, 1],
+        ):
+            waypoints[cell, 0], waypoints[cell, 1] = x, y
+            moved.append(cell)
         if symbol != symbols[cell]:
             symbols[cell] = symbol
             changed.append(cell)
-    for cell in cells:
+    return changed, moved
+
+
+@njit(cache=True)
+def pairs_to_try(
+    cells: Ints, cols: int, allowed: Bytes, symbols: Bytes, joins: Bytes
+) -> tuple[Ints, list[int]]:
+    """Rows of (cell, neighbour, direction) that may be joined, and the cells whose other joins were ended.
+
+    `cells` is sorted.
+    """
+    pairs, count, changed = np.empty((4 * len(cells), 3), np.int64), 0, [0 for _ in range(0)]
+    for index, cell in enumerate(cells):
         for direction, offset in enumerate((-1, cols, -cols, 1)):
             other = cell + offset
-            joined = (
-                allowed[cell] >> direction & 1 == 1
-                and symbols[cell] != OBSTACLE
-                and symbols[other] != OBSTACLE
-                and leg_state(
-                    pixels,
-                    waypoints[cell, 0],
-                    waypoints[cell, 1],
-                    waypoints[other, 0],
-                    waypoints[other, 1],
-                    room,
-                    0.0,
-                    False,
-                )
-                == CLEAR
-            )
-            if joined != (joins[cell] >> direction & 1 == 1):
+            if allowed[cell] >> direction & 1 and symbols[cell] != OBSTACLE and symbols[other] != OBSTACLE:
+                if not (direction == 0 and index and cells[index - 1] == other):  # which has asked already
+                    pairs[count, 0], pairs[count, 1], pairs[count, 2] = cell, other, direction
+                    count += 1
+            elif joins[cell] >> direction & 1:
                 joins[cell] ^= 1 << direction
                 joins[other] ^= 1 << (3 - direction)
                 changed.append(cell)
                 changed.append(other)
+    return pairs[:count], changed
+
+
+@njit(cache=True)
+def are_in_line(pixels: LogOdds, waypoints: Floats, pairs: Ints, room: float) -> Bools:
+    clear = np.empty(len(pairs), np.bool_)
+    for i in range(len(pairs)):
+        one, other = waypoints[pairs[i, 0]], waypoints[pairs[i, 1]]
+        clear[i] = leg_state(pixels, one[0], one[1], other[0], other[1], room, 0.0, False) == CLEAR
+    return clear
+
+
+@njit(cache=True)
+def set_joins(pairs: Ints, joined: Bools, joins: Bytes) -> list[int]:
+    """Returns the cells that changed."""
+    changed = [0 for _ in range(0)]
+    for i in range(len(pairs)):
+        cell, other, direction = pairs[i, 0], pairs[i, 1], pairs[i, 2]
+        if joined[i] != (joins[cell] >> direction & 1 == 1):
+            joins[cell] ^= 1 << direction
+            joins[other] ^= 1 << (3 - direction)
+            changed.append(cell)
+            changed.append(other)
     return changed

@@ -13,7 +13,7 @@ class GridCourse:
     """The robot slides without turning, and lands on each corner so that it never leaves the lines."""
 
     def __init__(self, start: Pose, top_speed: float, tick: float) -> None:
-        self.passed, self.speed = 0, 0.0
+        self.passed, self.speed, self.heading = 0, 0.0, start[2]
         self._top_speed, self._tick = top_speed, tick
         self._points: deque[Point] = deque([start[:2]])  # from the last one passed
         self._along = 0.0

@@ -41,14 +41,14 @@ class Jam:
         survey: Survey,
         places: Places,
         radii: Mapping[str, float],
-        routes: Mapping[str, Sequence[int]],
+        routes: Mapping[str, Sequence[Step]],
         leader: str,
         pushable: frozenset[str],
         budget: int,
     ) -> None:
         self._survey, self._places, self._radii, self._routes = survey, places, radii, routes
         self._leader, self._pushable, self._allowance, self._budget = leader, pushable, budget, 0
-        self._route = [places[leader], *(self._step(cell) for cell in routes[leader])]
+        self._route = [places[leader], *routes[leader]]
 
     def best(self) -> Manoeuvre | None:
         """The cheapest of: going round; the others making way; backing off to let them out."""
@@ -60,6 +60,8 @@ class Jam:
 
     def _detours(self) -> Iterator[list[Move]]:
         """Rejoin the route further on, without skipping a cell that it was to cover."""
+        if self._survey.is_floor:  # a stroke is not left
+            return
         rejoin = set()
         for step in self._route[1:]:
             rejoin.add(step.cell)
@@ -86,13 +88,19 @@ class Jam:
     def _onward(self, moves: list[Move], places: Places) -> list[Step] | None:
         """The leader's path along its route, as far as the others' moves have crossed it."""
         leader, route = self._leader, self._route
-        paths = self._spread(leader, places, frozenset())
-        path = next((path for path in paths if path[-1].cell == route[1].cell), None)
+        if self._survey.is_floor:  # it comes back the way that it made room by, and goes on with its stroke
+            made = [step for move in moves if move.robot == leader for step in move.steps[1:]]
+            path: list[Step] | None = [*made[::-1], route[0], self._granted(route[0], route[1])]
+            path = None if self._in_the_way(leader, path or [], places) else path
+        else:
+            paths = self._spread(leader, places, frozenset())
+            path = next((path for path in paths if path[-1].cell == route[1].cell), None)
         if path is None:
             return None
         crossed = [self._strip(move.robot, move.steps) for move in moves if move.robot != leader]
         for here, step in pairwise(route[1:]):
             passing = any(strip.touches(here.point, self._radii[leader]) for strip in crossed)
+            step = self._granted(path[-1], step)
             if not passing or not self._survey.tiling.is_free(step.cell):
                 break
             if self._in_the_way(leader, [here, step], places):
@@ -138,18 +146,20 @@ class Jam:
         """Paths over seen floor, shortest first, that touch no robot but those in `through`."""
         tiling, radius = self._survey.tiling, self._radii[robot]
         standing = [self._strip(n, [place]) for n, place in places.items() if n != robot and n not in through]
-        queue, seen = deque([[places[robot]]]), {places[robot].cell}
+        start = places[robot]
+        queue, seen = deque([[start]]), {start.cell}
         while queue and self._budget > 0:
             path = queue.popleft()
             for cell in tiling.neighbours(path[-1].cell):
                 if cell in seen or not tiling.is_free(cell):
                     continue
-                step = self._step(cell)
-                if not any(strip.blocks(path[-1].point, step.point, radius) for strip in standing):
+                longer = [*path, *(self._survey.steps_to(path[-1].point, cell) or ())]
+                legs = list(pairwise(step.point for step in longer[len(path) - 1 :]))
+                if legs and not any(strip.blocks(*leg, radius) for leg in legs for strip in standing):
                     self._budget -= 1
                     seen.add(cell)
-                    queue.append([*path, step])
-                    yield [*path, step]
+                    queue.append(longer)
+                    yield longer
 
     def _in_the_way(self, robot: str, path: list[Step], places: Places) -> list[str]:
         """The robots that stand on a path, in the order in which they would be met."""
@@ -166,15 +176,15 @@ class Jam:
         total = 0
         for robot in {move.robot for move in moves}:
             cells = [step.cell for move in moves if move.robot == robot for step in move.steps[1:]]
-            route = list(self._routes[robot])
+            route = [step.cell for step in self._routes[robot]]
             if cells[-1] in route:
                 total += max(len(cells) - route.index(cells[-1]) - 1, 0)
             else:
                 total += sum(cell not in route for cell in cells) * (2 if route else 1)
         return total
 
-    def _step(self, cell: int) -> Step:
-        return Step(cell, self._survey.waypoint(cell))
+    def _granted(self, end: Step, asked: Step) -> Step:
+        return self._survey.next_step(end, asked) or asked
 
     def _strip(self, robot: str, steps: Sequence[Step]) -> Strip:
         return Strip([step.point for step in steps], self._radii[robot])

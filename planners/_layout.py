@@ -22,6 +22,14 @@ def wrap(angle: float) -> float:
     return (angle + math.pi) % math.tau - math.pi
 
 
+def turn_at(before: Point, corner: Point, after: Point) -> float:
+    return wrap(bearing(corner, after) - bearing(before, corner))
+
+
+def bearing(start: Point, end: Point) -> float:
+    return math.atan2(end[1] - start[1], end[0] - start[0])
+
+
 def clamp(value: float, limit: float) -> float:
     return max(-limit, min(value, limit))
 

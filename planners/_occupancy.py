@@ -74,7 +74,8 @@ def agreement(
     col = ((origin[0] + along * np.cos(angles[hit])) // resolution).astype(int)
     row = ((origin[1] + along * np.sin(angles[hit])) // resolution).astype(int)
     inside = (row >= 0) & (row < pixels.shape[0]) & (col >= 0) & (col < pixels.shape[1])
-    return float((is_occupied(pixels[row * inside, col * inside]) | ~inside).any(axis=0).mean())
+    on_edge = inside[0] & ~inside[-1]  # which is solid; a hit far beyond it agrees with nothing
+    return float(((is_occupied(pixels[row * inside, col * inside]) & inside).any(axis=0) | on_edge).mean())
 
 
 @njit(cache=True)

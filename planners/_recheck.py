@@ -23,7 +23,7 @@ class Look(NamedTuple):
 def looks_at_walls(survey: Survey, reach: Bools, every_wall: bool) -> Iterator[Look]:
     """At each face that hides floor which is, or may be, uncovered."""
     layout, tiling, size = survey.layout, survey.tiling, survey.layout.pixels_per_cell
-    hidden = ~reach & ~survey.covered
+    hidden = ~reach & ~survey.covered & survey.wanted
     if not every_wall:
         blocks = is_free(survey.pixels).reshape(layout.rows, size, layout.cols, size)
         partly_free = blocks.sum(axis=(1, 3)).ravel() >= _PARTLY_FREE * size**2
@@ -73,7 +73,7 @@ def blocks_floor(survey: Survey, point: Point, cut_off: Bools) -> bool:
         row, col = (index * layout.pixels_per_cell + half for index in divmod(cell, layout.cols))
         was_floor = cell == layout.cell_at(point) or is_free(survey.pixels[row, col])
         under = survey.tiling.symbols[cell] == OBSTACLE and not survey.forbidden[row, col] and was_floor
-        if cut_off[cell] or (under and not survey.covered[cell]):
+        if cut_off[cell] or (under and survey.wanted[cell] and not survey.covered[cell]):
             return True
     return False
 

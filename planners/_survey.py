@@ -2,26 +2,30 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from multicap_bt.planners import _fit
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._ground import Strip
+from multicap_bt.planners._ground import Step, Strip
 from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, Point
 from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, LogOdds, is_free, is_occupied
 from multicap_bt.planners._regions import pixels_under
 from multicap_bt.planners._tiling import Tiling, inward_joins
 
-_PLACES_ACROSS = 10  # candidate waypoints along one side of a cell
 _FICKLE = 6  # times that an uncovered cell may be found blocked before robots stop coming back for it
 
 
 class Survey:
     """One tiling serves the whole team, so it is laid out for the robot that needs most room."""
 
-    def __init__(self, layout: Layout, forbidden: Bools, bodies: Sequence[Body], by_cell: bool) -> None:
+    is_floor = False  # whether robots drive free-form paths, rather than from waypoint to waypoint
+    _margin = 0  # pixels round two waypoints, within which their join may wind
+
+    def __init__(
+        self, layout: Layout, forbidden: Bools, bodies: Sequence[Body], zone: Bools | None = None
+    ) -> None:
         self.layout = layout
         self.clearance = max(body.clearance(layout.cell_size) for body in bodies)
         self.pixels: LogOdds = np.zeros(layout.fine_shape, np.int8)
@@ -31,11 +35,12 @@ class Survey:
         self.forbidden = forbidden
         self.appeared: set[int] = set()  # pixels of obstacles that stand where open floor was seen
         self.has_cuts = False
-        self._done = np.zeros(layout.cell_count, bool)  # covered, and not to be visited again
+        self.wanted = np.ones(layout.cell_count, bool) if zone is None else self._cells_in(zone)
+        self._done = ~self.wanted  # covered or not wanted, and not to be visited again
         self._stirred: list[Point] = []
         # Hits this near a known obstacle are put down to noise.
         self._open_span = math.ceil(2 * max(body.safety_margin for body in bodies) / layout.resolution)
-        self._offsets = _places(layout, min(_play(body, layout.cell_size, by_cell) for body in bodies))
+        self._offsets = self._places(bodies)
         self._times_blocked: Counter[int] = Counter()
         self._allowed = inward_joins(layout.rows, layout.cols)
         self._waypoints = np.zeros((layout.cell_count, 2))
@@ -44,10 +49,18 @@ class Survey:
         self.pixels[forbidden] = MOST_OCCUPIED
         self._retile(np.arange(layout.cell_count))
 
-    def merge(self, ids: Ints, values: LogOdds) -> Ints:
-        """Take in pixels that a robot saw. Returns those that became, or ceased to be, obstacles."""
+    def adopt(self, prior: LogOdds) -> None:
+        """Start from a map that may be out of date: its floor is seen before it is driven."""
+        self.pixels[:] = np.where(self.forbidden, MOST_OCCUPIED, prior)
+        self._retile(range(self.layout.cell_count), range(self.layout.cell_count))
+
+    def merge(self, ids: Ints, values: LogOdds, is_remembered: bool = False) -> Ints:
+        """Take in pixels that a robot saw. Returns those that became, or ceased to be, obstacles.
+
+        Stale pixels only fill gaps, unless they are remembered from a journal, which outranks a prior map.
+        """
         flat = self.pixels.ravel()
-        keep = ~self.forbidden.ravel()[ids] & ((values != STALE) | (flat[ids] == UNSEEN))
+        keep = ~self.forbidden.ravel()[ids] & ((values != STALE) | (flat[ids] == UNSEEN) | is_remembered)
         ids, values = ids[keep], values[keep]
         before, after = is_occupied(flat[ids]), is_occupied(values)
         came = _fit.in_open_floor(self.pixels, ids[after & ~before], self._open_span)
@@ -59,8 +72,8 @@ class Survey:
             )
         self.appeared.update(came)
         self._stirred += map(self.pixel_centre, came[:1])
-        self._retile_near(ids)
-        return ids[before != after]
+        self._retile_near(ids, flipped := ids[before != after])
+        return flipped
 
     def doubt(self, strip: Strip) -> Ints:
         """A robot stands somewhere on this strip, so none of it is driven until seen again."""
@@ -106,7 +119,7 @@ class Survey:
     def mend_cuts(self) -> None:
         whole = inward_joins(self.layout.rows, self.layout.cols)
         cut, self._allowed, self.has_cuts = np.flatnonzero(whole != self._allowed), whole, False
-        self._retile(cut)
+        self._retile((), cut.tolist())
 
     def cut(self, cell: int, other: int) -> None:
         """Stop planning over a join that looks open but cannot be driven."""
@@ -114,7 +127,12 @@ class Survey:
         self._allowed[cell] &= 15 ^ 1 << direction
         self._allowed[other] &= 15 ^ 1 << 3 - direction
         self.has_cuts = True
-        self._retile([cell])
+        self._retile((), [cell])
+
+    def refuse(self, start: Step, end: Step) -> None:
+        """Stop robots from asking for a leg that never comes to be seen clear."""
+        if end.point == self.waypoint(end.cell) and self.tiling.joined(start.cell, end.cell):
+            self.cut(start.cell, end.cell)
 
     def take_changes(self) -> set[int]:
         """The cells whose symbol or joins changed since the last call."""
@@ -132,6 +150,20 @@ class Survey:
         size = self.layout.resolution
         return self._waypoints.item(cell, 0) * size, self._waypoints.item(cell, 1) * size
 
+    def steps_to(self, start: Point, cell: int) -> list[Step] | None:
+        """The way to a cell's waypoint from a place in it or in a cell joined to it."""
+        return [Step(cell, self.waypoint(cell))]
+
+    def steps_on(self, end: Step, cell: int) -> list[Step] | None:
+        """The way that a robot asked for by naming a cell."""
+        return self.steps_to(end.point, cell)
+
+    def next_step(self, end: Step, asked: Step) -> Step | None:
+        """What to release after `end` for a step that a robot asked for, if the map still allows it."""
+        return (
+            Step(asked.cell, self.waypoint(asked.cell)) if self.tiling.joined(end.cell, asked.cell) else None
+        )
+
     def leg_state(self, start: Point, end: Point, clearance: float | None = None) -> int:
         """CLEAR only if the whole width of the straight leg has been seen to be free."""
         room, size = clearance or self.clearance, self.layout.resolution
@@ -145,44 +177,56 @@ class Survey:
             room -= self.layout.resolution / 4
         return room
 
-    def _retile_near(self, ids: Ints) -> None:
+    def _retile_near(self, ids: Ints, obstacles: Ints | None = None) -> None:
+        """After these pixels changed. Only those that came to be or ceased to be `obstacles` affect joins."""
         size, room = self.layout.pixels_per_cell, self.clearance / self.layout.resolution + 1
-        self._retile(_fit.cells_near(ids, self.pixels.shape[1], size, room, self._scratch))
-
-    def _retile(self, cells: Iterable[int] | Ints) -> None:
-        size, tiling = self.layout.resolution, self.tiling
-        self._changed.update(
-            _fit.retile(
-                self.pixels,
-                np.array(cells, np.int64),
-                tiling.cols,
-                self._offsets,
-                self.clearance / size,
-                self._must_see / size,
-                self._done,
-                self._allowed,
-                tiling.symbols,
-                tiling.joins,
-                self._waypoints,
-            )
+        obstacles, width = ids if obstacles is None else obstacles, self.pixels.shape[1]
+        rejoin = (
+            _fit.cells_near(obstacles, width, size, room + self._margin, self._scratch)
+            if len(obstacles)
+            else []
         )
+        self._retile(_fit.cells_near(ids, width, size, room, self._scratch), rejoin)
+
+    def _retile(self, cells: Sequence[int] | Ints, rejoin: Sequence[int] = ()) -> None:
+        size, tiling = self.layout.resolution, self.tiling
+        changed, moved = _fit.place_cells(
+            self.pixels,
+            np.array(cells, np.int64),
+            tiling.cols,
+            self._offsets,
+            self.clearance / size,
+            self._must_see / size,
+            self._done,
+            tiling.symbols,
+            self._waypoints,
+        )
+        self._changed.update(changed)
+        if moved or rejoin:
+            ordered = np.array(sorted({*moved, *rejoin}), np.int64)
+            pairs, ended = _fit.pairs_to_try(
+                ordered, tiling.cols, self._allowed, tiling.symbols, tiling.joins
+            )
+            self._changed.update(ended, _fit.set_joins(pairs, self._are_linked(pairs), tiling.joins))
+
+    def _are_linked(self, pairs: Ints) -> Bools:
+        return _fit.are_in_line(self.pixels, self._waypoints, pairs, self.clearance / self.layout.resolution)
+
+    def _places(self, bodies: Sequence[Body]) -> Floats:
+        """Candidate waypoints as rows of (dx, dy, extra room) in pixels from a cell's centre, best first."""
+        layout, size = self.layout, self.layout.pixels_per_cell
+        play = min(_play(body, layout.cell_size) for body in bodies) / layout.resolution
+        along = np.linspace(-0.2, 0.2, 5) * size
+        places = [(x, y) for x in along for y in along if 0 < math.hypot(x, y) <= play + 1e-9]
+        places.sort(key=lambda place: math.hypot(*place))
+        # A waypoint with room to spare is joined more often, since straight legs cut corners.
+        return np.array([(0, 0, 0), *((x, y, spare) for spare in (1.0, 0.0) for x, y in places)], float)
+
+    def _cells_in(self, zone: Bools) -> Bools:
+        size = self.layout.pixels_per_cell
+        return zone[size // 2 :: size, size // 2 :: size].ravel()
 
 
-def _play(body: Body, cell_size: float, by_cell: bool) -> float:
-    """How far a waypoint may lie from its cell's centre."""
-    if body.motion == "grid":
-        return 0.0
-    return max(0.2 * cell_size - body.swing(cell_size), 0.0) if by_cell else math.inf
-
-
-def _places(layout: Layout, play: float) -> Floats:
-    """Rows of (dx, dy, extra room) in pixels, best first."""
-    size = layout.pixels_per_cell
-    step = max(size // _PLACES_ACROSS, 1) if size >= _PLACES_ACROSS else size / _PLACES_ACROSS
-    count = int((size / 2 - 1e-6) // step)
-    along = np.arange(-count, count + 1) * step
-    places = sorted(((x, y) for x in along for y in along), key=lambda p: p[0] ** 2 + p[1] ** 2)
-    places = [place for place in places if math.hypot(*place) * layout.resolution <= play]
-    # A waypoint with room to spare is joined more often, since straight legs cut corners.
-    roomy = [(x, y, 1.0) for x, y in places[1:]]
-    return np.array([(0, 0, 0), *roomy, *((x, y, 0.0) for x, y in places[1:])], float)
+def _play(body: Body, cell_size: float) -> float:
+    """How far a waypoint may lie from its cell's centre, with the cell still covered from there."""
+    return 0.0 if body.motion == "grid" else 0.2 * cell_size - body.swing(cell_size)

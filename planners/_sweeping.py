@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Sweep:
-    lane_overlap: float = 0.0  # m
+    lane_overlap: float = 0.01  # m
     lane_direction: float | None = None  # rad in the map frame; None follows the building's walls
     # A scrap is left if fetching it would sweep new floor at less than this share of the full rate.
-    scrap_worth: float = 0.02
+    scrap_worth: float = 0.06

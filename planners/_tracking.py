@@ -27,6 +27,10 @@ class Course(Protocol):
     def speed(self) -> float:
         """The speed last asked for."""
 
+    @property
+    def heading(self) -> float:
+        """The way that the robot will face at the end."""
+
     def extend(self, point: Point) -> None: ...
 
     def locate(self, pose: Pose) -> None:
@@ -63,6 +67,10 @@ class WheeledCourse:
     def finished(self) -> bool:
         return not self._curves
 
+    @property
+    def heading(self) -> float:
+        return self._end[2]
+
     def extend(self, point: Point) -> None:
         x, y, yaw = self._end
         if math.dist((x, y), point) < ARRIVED:
@@ -96,7 +104,7 @@ class WheeledCourse:
                 return []
         else:
             bulge = 1 / math.cos(half) - 1
-            widest = min(self._swing / bulge, min(leg, last.length) / 2 / math.tan(half))
+            widest = min(self._swing / bulge, min(leg / 2, last.length) / math.tan(half))
             radius = self._body.arc_radius if self._is_car else widest * 0.999
             cut, swing = radius * math.tan(half), radius * bulge
         left = last.length - cut - (self._along if len(self._curves) == 1 else 0.0)

@@ -33,7 +33,7 @@ class Driver:
     first: int = 0  # the number of steps[0], counted from when it took ground
     on_lines: bool = False  # grid motion
     horizon: float = 0.0  # m that it needs ahead of it to keep its speed
-    route: list[int] = field(default_factory=list)  # cells that it asks for after its last step
+    route: list[Step] = field(default_factory=list)  # what it asks for after its last step
     seniority: float = math.inf  # lower goes first; infinite when it has nowhere to go
     takes_work: bool = True  # its work may be exchanged
     responsive: bool = True  # it will drive what it is released
@@ -104,12 +104,15 @@ class Traffic:
         driver, tiling = self.drivers[name], self._survey.tiling
         end = driver.steps[-1]
         move = next((move for move in self._moves if move.robot == name), None)
-        if move is None and (end.cell == NO_CELL or not tiling.is_free(end.cell)):
+        is_adrift = end.cell == NO_CELL or not tiling.is_free(end.cell)
+        if move is None and is_adrift and not (self._survey.is_floor and driver.route):
             return self._join_tiling(name)
-        if move is None and not (driver.route and tiling.joined(end.cell, driver.route[0])):
+        step = (
+            move.steps[1] if move else self._survey.next_step(end, driver.route[0]) if driver.route else None
+        )
+        if step is None:
             driver.route, driver.waiting_since = [], None
             return False
-        step = move.steps[1] if move else Step(driver.route[0], self._survey.waypoint(driver.route[0]))
         if step.cell in self.closed and driver.takes_work and not move:
             return False
         if driver.waiting_since is None:
@@ -129,7 +132,8 @@ class Traffic:
 
     def _grant(self, driver: Driver, step: Step) -> None:
         driver.steps.append(step)
-        driver.route = driver.route[1:] if driver.route[:1] == [step.cell] else []
+        same = 1 if self._survey.is_floor else 0  # the point, or else the cell
+        driver.route = driver.route[1:] if driver.route and driver.route[0][same] == step[same] else []
 
     def _not_clear(self, name: str, step: Step, move: Move | None, now: float) -> bool:
         driver, survey = self.drivers[name], self._survey
@@ -137,19 +141,18 @@ class Traffic:
         if len(driver.steps) > 1:  # it may yet see the leg on its way
             driver.waiting_since = now
             return False
-        if end.point != survey.waypoint(end.cell) and self._join_tiling(name):
+        if not survey.is_floor and end.point != survey.waypoint(end.cell) and self._join_tiling(name):
             self._moves.clear()
             return True
         if driver.waiting_since is not None and now - driver.waiting_since > _PATIENCE:
             if move:
                 self._moves.clear()
-            if step.point == survey.waypoint(step.cell):
-                survey.cut(end.cell, step.cell)
+            survey.refuse(end, step)
             driver.waiting_since = None
         return False
 
     def _join_tiling(self, name: str) -> bool:
-        """Release a straight leg from wherever the robot stands to a waypoint near by."""
+        """Release the way from wherever the robot stands to a waypoint near by."""
         driver, survey = self.drivers[name], self._survey
         start, tiling = driver.steps[-1].point, survey.tiling
         room = survey.room_at(start)
@@ -164,8 +167,13 @@ class Traffic:
                 and min(abs(point[0] - start[0]), abs(point[1] - start[1])) > driver.radius / 2
             ):
                 continue
-            if survey.leg_state(start, point, room) == CLEAR and not self._is_taken(name, start, point, None):
-                self._grant(driver, Step(cell, point))
+            steps = survey.steps_to(start, cell) or [Step(cell, point)]
+            if all(
+                survey.leg_state(*leg, room) == CLEAR and not self._is_taken(name, *leg, None)
+                for leg in pairwise([start, *(step.point for step in steps)])
+            ):
+                for step in steps:
+                    self._grant(driver, step)
                 return True
         return False
 
@@ -186,7 +194,7 @@ class Traffic:
         driver = self.drivers[name]
         if not driver.route or self.manoeuvring(name):
             return None
-        leg = driver.steps[-1].point, self._survey.waypoint(driver.route[0])
+        leg = driver.steps[-1].point, driver.route[0].point
         for other, rest in self._rests().items():
             if other != name and Strip([rest.point], self.drivers[other].radius).blocks(*leg, driver.radius):
                 return other
@@ -229,7 +237,7 @@ class Traffic:
         budget = _SEARCH_BUDGET if exchangeable else 4 * _SEARCH_BUDGET
         best = Jam(self._survey, rests, radii, routes, name, pushable, budget).best()
         if exchangeable and blocker is not None:
-            is_nearer = rests[blocker].cell == leader.route[0]
+            is_nearer = not self._survey.is_floor and rests[blocker].cell == leader.route[0].cell
             if best is None or (best.cost > _WORTH_PASSING and is_nearer):
                 return None if self.manoeuvring(blocker) else blocker
         if best is None and blocker in pushable:  # with nowhere to step aside, it is herded along

@@ -1,15 +1,18 @@
 """A run's figures, measured from the true poses and the true map rather than from what robots report."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from multicap_bt.planners._floor._site import any_in_blocks
 from multicap_bt.planners._layout import Bools, Floats, Ints
 from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._leftovers import Leftover, explain_missed, list_leftovers
 from multicap_bt.sim._reach import final_reach
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.sim._visits import FirstVisits, approached_squares, count_visits, first_under_tools
+from multicap_bt.trees._briefing import TICK
 
 # Poses are measured as they are saved, to 0.1 mm, so that anyone can recompute the figures from the file.
 POSE_DECIMALS = 4
@@ -78,7 +81,10 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
         _robot_figures(member.name, poses[:, index], float(first_covered[index]), record)
         for index, member in enumerate(team)
     )
-    false_claims = record.claimed & ~_visited_cells(scenario, positions, first)
+    if record.swept is None:
+        false_claims = record.claimed & ~_visited_cells(scenario, positions, first)
+    else:
+        false_claims = _falsely_swept(scenario, positions, record.swept)
     excused = {reason: pixels & ~swept for reason, pixels in (reach.lost | reach.beyond).items()}
     missed = explain_missed(scenario, record, false_claims, coverable & ~swept)
     left, left_as = list_leftovers(world, missed, excused)
@@ -129,6 +135,17 @@ def _visited_cells(scenario: Scenario, positions: Floats, first: FirstVisits) ->
         return resample(first.sample >= 0, (world.frame, world.resolution), shape, tiling, False)
     # Beside a wall a waypoint lies anywhere in its cell, not at the centre.
     return approached_squares(layout.frame.to_local(positions) / layout.cell_size, _QUARTER_CELL, shape)
+
+
+def _falsely_swept(scenario: Scenario, positions: Floats, swept: Bools) -> Bools:
+    """The cells with a pixel that is held to be swept, though no tool came as near as noise explains."""
+    layout, slack = scenario.briefing.layout, 3 * scenario.noise.pose + _TOOL_TOLERANCE
+    radii = [
+        (math.hypot(member.body.tool_width, member.body.max_speed * TICK) / 2 + slack) / layout.resolution
+        for member in scenario.briefing.team
+    ]
+    under = first_under_tools(layout.frame.to_local(positions) / layout.resolution, radii, layout.fine_shape)
+    return any_in_blocks(swept & (under.sample < 0), layout.pixels_per_cell)
 
 
 def _overlap_ratio(scenario: Scenario, positions: Floats, coverable: Bools) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from multicap_bt.planners._floor._swath import SWEPT
 from multicap_bt.planners._layout import Floats
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._physics import Arena
@@ -57,6 +58,7 @@ def make_record(
         final_free=final_free,
         final_forbidden=None if survey.forbidden is fleet.briefing.forbidden else survey.forbidden,
         fine_map=survey.pixels,
+        swept=fleet.floor.marks == SWEPT if fleet.floor else None,
     )
 
 

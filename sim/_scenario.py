@@ -68,3 +68,4 @@ class Record:
     final_free: Bools | None = None  # World.free, if a door was still shut at the end
     final_forbidden: Bools | None = None  # Briefing.forbidden, if the operator added zones
     fine_map: LogOdds | None = None  # the coordinator's, in which forbidden pixels count as occupied
+    swept: Bools | None = None  # on a floor, the fine pixels that the coordinator holds to be swept

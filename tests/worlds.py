@@ -99,7 +99,8 @@ def random_floor(seed, robots):
     forbidden = np.ones(layout.fine_shape, bool)
     forbidden[: int(free.shape[0] * size / 0.05), : int(free.shape[1] * size / 0.05)] = False
     return Scenario(
-        World(free, size, Frame(), by_cell=False), Briefing("test", layout, forbidden, team, sweep=Sweep())
+        World(free, size, Frame(), by_cell=False),
+        Briefing("test", layout, forbidden, team, subarea_cells=12, recheck="appeared", sweep=Sweep()),
     )
 
 
@@ -128,7 +129,7 @@ def show(survey, free, cells):
 
 def blind_survey(shape):
     layout = Layout(Frame(), CELL, *shape, 6)
-    return Survey(layout, np.zeros(layout.fine_shape, bool), [BODIES["grid"]], by_cell=True)
+    return Survey(layout, np.zeros(layout.fine_shape, bool), [BODIES["grid"]])
 
 
 def known_survey(free):

@@ -13,6 +13,7 @@ COORDINATOR = "coordinator"  # its radio address, which no robot may take
 OPERATOR = "@operator"  # no robot's name can start with @
 PLANNERS = ("multicap",)
 DEFAULT_SUBAREA_CELLS = 2
+LANES_IN_SUBAREA = 12  # by default, on a floor
 
 Recheck = Literal["appeared", "sealed", "all"]
 Verb = Literal["pause", "resume", "abort", "stop", "release", "retire", "add", "keep_out"]
@@ -57,6 +58,11 @@ class Briefing:
     sweep: Sweep | None = None  # None covers cells, each by passing within a quarter cell of its centre
     zone: Bools | None = None  # the fine pixels to cover; None is all. Robots drive through the rest
     prior: LogOdds | None = None  # fine pixels: STALE where a prior map is free, MOST_OCCUPIED, or UNSEEN
+
+    @property
+    def is_floor(self) -> bool:
+        """Whether robots sweep square metres along free-form paths. `grid` motion can only cover cells."""
+        return self.sweep is not None and all(member.body.motion != "grid" for member in self.team)
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)

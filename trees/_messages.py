@@ -14,7 +14,7 @@ from multicap_bt.trees._incidents import Code
 from multicap_bt.trees._lifecycles import Phase
 
 PROTOCOL = 1
-MAX_ROUTE = 48  # cells
+MAX_ROUTE = 48  # cells or points
 MAX_DETAIL = 300  # characters
 MAX_CORNERS = 1000
 ERRAND = 0  # in place of a lease id, for a route that is not work
@@ -46,12 +46,13 @@ class Stream(Struct, frozen=True, array_like=True):
     received: Count = 0
 
 
-class Request(Struct, frozen=True):
-    """The cells that a robot wants released after step number `after`."""
+class Request(Struct, frozen=True, omit_defaults=True):
+    """The cells, or on a floor the points, that a robot wants released after step number `after`."""
 
     lease: Count
     after: Count
-    cells: Annotated[list[Count], Meta(max_length=MAX_ROUTE)]
+    cells: Annotated[list[Count], Meta(max_length=MAX_ROUTE)] = []
+    points: Annotated[list[Place], Meta(max_length=MAX_ROUTE)] = []
 
 
 class Holding(Struct, frozen=True, omit_defaults=True):
@@ -88,14 +89,17 @@ class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     finished: Count = 0  # the last lease that it has no more to plan for
     pixels: Stream = Stream()  # what it saw; acknowledges Orders.pixels
     cells: Stream = Stream()  # what it covered; acknowledges Orders.cells
+    marks: Stream | None = None  # on a floor, the pixels that it swept; acknowledges Orders.marks
 
 
-class Lease(Struct, frozen=True):
+class Lease(Struct, frozen=True, omit_defaults=True):
     """A subarea to cover. Its cells follow the graph while the lease stands."""
 
     id: Count
     cells: list[Count]
     exit: Count | None = None
+    direction: Annotated[float, Meta(ge=-7, le=7)] = 0.0  # of the building's walls
+    visit: list[Count] = []  # cells to drive to, though they are swept
 
 
 class Release(Struct, frozen=True):
@@ -128,6 +132,9 @@ class Orders(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     teammates: list[Teammate] = []  # those within sight of its LiDAR
     pixels: Stream = Stream()  # obstacles that the team found, or found gone
     cells: Stream = Stream()  # the tiling
+    marks: Stream | None = (
+        None  # on a floor, the pixels that teammates swept or the operator put out of bounds
+    )
 
 
 class Command(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):

@@ -46,6 +46,7 @@ class Account(Struct, frozen=True, kw_only=True):
     immobile: list[str]  # stopped, retired or failed
     parked: list[str]
     added_zones: bytes | None  # the forbidden pixels, packed and deflated, if the operator added any
+    swept: bytes | None = None  # on a floor, the pixels that were swept, likewise
 
 
 Bulletin = TypeVar("Bulletin", Status, Account)

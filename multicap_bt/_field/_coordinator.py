@@ -37,7 +37,7 @@ def run_coordinator(mission: Mission, folder: Path, fresh: bool, ros_args: Seque
     _refuse_if_over(folder)
     fleet, team = mission.network.fleet, [member.name for member in mission.scenario.briefing.team]
     with (
-        closing(PlanningProcess()) as jobs,
+        closing(PlanningProcess(mission.scenario.briefing)) as jobs,
         closing(open_journal(mission, folder / JOURNAL)) as journal,
         Node(COORDINATOR, fleet, ros_args) as node,
     ):

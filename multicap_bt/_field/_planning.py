@@ -9,6 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from multiprocessing.connection import wait
 
@@ -16,21 +17,28 @@ import numpy as np
 
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Frame, Layout
+from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.trees._briefing import Briefing, Limits, Member
 from multicap_bt.trees._jobs import Value
 
 
+def warm_up(briefing: Briefing) -> None:
+    """Rehearse a tiny mission like it. Kernels compile or load on first use, which outlasts a tick."""
+    _rehearse_tiny(briefing.is_floor, any(m.body.motion == "car" for m in briefing.team), briefing.planner)
+
+
 @cache
-def warm_up() -> None:
-    """Rehearse a tiny mission. Kernels compile or load on first use, which takes far longer than a tick."""
-    free = np.ones((3, 4), bool)
-    free[1, 1] = False
-    layout, body = Layout(Frame(), 1.0, 3, 4, 8), Body("diff", 0.2, 1.0, 2.0, 4.0, 4.0, 0.2, 3.0, 90, 0.05)
-    team = Member("a", body, (0.5, 0.5, 0.0)), Member("b", body, (1.5, 0.5, 0.0))
-    briefing = Briefing("", layout, np.zeros(layout.fine_shape, bool), team, limits=Limits(mission=20.0))
-    rehearse(Scenario(World(free, 1.0, Frame(), by_cell=False), briefing))
+def _rehearse_tiny(is_floor: bool, has_car: bool, planner: str) -> None:
+    free = np.ones((6, 9), bool)
+    free[2, 3] = free[3:, 6] = False
+    layout, body = Layout(Frame(), 0.5, 6, 9, 6), Body("diff", 0.15, 0.5, 1.0, 4.0, 4.0, 0.1, 3.0, 90, 0.05)
+    other = replace(body, motion="car") if has_car else body
+    team = Member("a", body, (0.25, 0.25, 0.0)), Member("b", other, (1.25, 0.25, 0.0))
+    briefing = Briefing("", layout, np.zeros(layout.fine_shape, bool), team, planner, 4, Limits(mission=12.0))
+    briefing = replace(briefing, sweep=Sweep() if is_floor else None)
+    rehearse(Scenario(World(free, 0.5, Frame(), by_cell=False), briefing))
 
 
 class PlanningProcess:
@@ -39,8 +47,9 @@ class PlanningProcess:
     If that process dies, its job fails and the next job starts another.
     """
 
-    def __init__(self) -> None:
-        warm_up()
+    def __init__(self, briefing: Briefing) -> None:
+        self._briefing = briefing
+        warm_up(briefing)
         self._start()
         self._pid.result()
 
@@ -62,11 +71,11 @@ class PlanningProcess:
     def _start(self) -> None:
         # A fork inherits the loaded kernels. The child runs only planners, so other threads do no harm.
         context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        self._pool = ProcessPoolExecutor(1, context, _serve_parent)
+        self._pool = ProcessPoolExecutor(1, context, _serve_parent, (self._briefing,))
         self._pid = self._pool.submit(os.getpid)
 
 
-def _serve_parent() -> None:
+def _serve_parent(briefing: Briefing) -> None:
     """Ctrl-C reaches the whole process group, but only the parent's end should end this process."""
     parent = multiprocessing.parent_process()
     assert parent
@@ -78,4 +87,4 @@ def _serve_parent() -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
-    warm_up()
+    warm_up(briefing)

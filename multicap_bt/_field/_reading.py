@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multicap_bt._field._bulletins import Account, Status
+from multicap_bt.planners._floor._swath import SWEPT
 from multicap_bt.planners._layout import Bools, Floats, Ints
 from multicap_bt.planners._occupancy import is_free, is_occupied
 from multicap_bt.planners._subareas import State
@@ -111,6 +112,7 @@ def account(runner: CoordinatorRunner) -> Account:
         ],
         parked=[name for name, peer in peers if peer.connection and peer.connection.report.duty == "parked"],
         added_zones=zlib.compress(np.packbits(survey.forbidden).tobytes()) if has_zones else None,
+        swept=zlib.compress(np.packbits(fleet.floor.marks == SWEPT).tobytes()) if fleet.floor else None,
     )
 
 

@@ -37,7 +37,7 @@ def run_robot(
     """Returns the mission's outcome, or None if a signal came first."""
     name, wiring = member.name, mission.network.wiring(member.name)
     with (
-        closing(PlanningProcess()) as jobs,
+        closing(PlanningProcess(mission.scenario.briefing)) as jobs,
         Node(f"multicap_{ros_name(name)}", wiring.namespace, ros_args) as node,
     ):
         node.catch_signals()

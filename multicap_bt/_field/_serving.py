@@ -44,7 +44,8 @@ def serve(
     if problem := shared_topic(mission.network):
         raise InputError(f"{problem} In one simulated world, each robot needs its own ros.namespace.")
     mission_yaml = mission.to_yaml(folder.path)
-    interrupts.run(warm_up)  # once, here, so that the nodes find the kernels compiled
+    # Once, here, so that the nodes find the kernels compiled.
+    interrupts.run(lambda: warm_up(mission.scenario.briefing))
     with tempfile.TemporaryDirectory(prefix="multicap-") as scratch:
         crew = Crew(mission, Path(scratch), serving.wall_clock) if serving.runs_nodes else None
         with crew or nullcontext(), Node("world", mission.network.fleet, serving.ros_args) as node:

@@ -146,6 +146,7 @@ class Truth:
             obstacles=obstacles,
             final_free=final_free,
             final_forbidden=_unpacked(account.added_zones, layout) if account.added_zones else None,
+            swept=_unpacked(account.swept, layout) if account.swept else None,
         )
 
     def _sample(self) -> None:

@@ -87,7 +87,8 @@ def describe_text(mission: Mission, facts: dict[str, Any] | None = None) -> str:
     cells, (width, height) = facts["cells"], facts["extent_m"]
     floor = f"{facts['free_area_m2']:,.1f} m² free"
     if facts["free_area_m2"] != facts["map_free_area_m2"]:
-        floor += f" within the boundary and outside keep-out zones, of {facts['map_free_area_m2']:,.1f} m² on the map"
+        floor += " within the boundary and outside keep-out zones,"
+        floor += f" of {facts['map_free_area_m2']:,.1f} m² on the map"
     if world := mission.world_file:
         source = f"built-in scene {world.path.stem}" if world.built_in else facts["world"]
     else:

@@ -15,7 +15,7 @@ from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._network import read_network
 from multicap_bt._mission._prior import lay_prior
 from multicap_bt._mission._regions import read_regions
-from multicap_bt._mission._schema import DefaultKeys, MissionKeys
+from multicap_bt._mission._schema import MOST_SUBAREA_CELLS, DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
 from multicap_bt._mission._source import (
     anchored,
@@ -36,7 +36,7 @@ from multicap_bt.planners._occupancy import LogOdds
 from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.sim._script import Noise
-from multicap_bt.trees._briefing import Briefing, Limits
+from multicap_bt.trees._briefing import LANES_IN_SUBAREA, Briefing, Limits
 
 
 def load(
@@ -86,14 +86,13 @@ def load(
         forbidden=fleet.forbidden,
         team=fleet.team,
         planner=planner or keys.planner,
-        subarea_cells=keys.subarea_cells,
         limits=Limits(**dict(keys.limits)),
         return_home=keys.return_home,
-        recheck=keys.recheck,
         sweep=_sweep(document, keys, world, fleet, notes),
         zone=fleet.zone,
         prior=prior,
     )
+    briefing = _with_suitable_defaults(briefing, keys)
     notes += fleet.notes
     network = read_network(document, keys, fleet.team, notes)
     scenario = Scenario(
@@ -134,6 +133,16 @@ def _sweep(
     if abs(sweep.lane_direction or 0) > math.tau + 0.01:
         notes.append(f"sweep.lane_direction, {sweep.lane_direction:g}, is read as radians, not degrees.")
     return sweep
+
+
+def _with_suitable_defaults(briefing: Briefing, keys: MissionKeys) -> Briefing:
+    """On a floor, lanes need length, and every outer wall has unknown ground behind it."""
+    cells, recheck = briefing.subarea_cells, briefing.recheck
+    if briefing.is_floor:
+        lanes = LANES_IN_SUBAREA * max(member.body.tool_width for member in briefing.team)
+        cells = min(max(round(lanes / briefing.layout.cell_size), LANES_IN_SUBAREA // 2), MOST_SUBAREA_CELLS)
+        recheck = "appeared"
+    return replace(briefing, subarea_cells=keys.subarea_cells or cells, recheck=keys.recheck or recheck)
 
 
 def _of_smaller_robots(

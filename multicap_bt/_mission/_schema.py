@@ -21,8 +21,9 @@ from multicap_bt._mission._values import (
     one_of,
 )
 from multicap_bt.planners._body import Motion
-from multicap_bt.trees._briefing import COORDINATOR, DEFAULT_SUBAREA_CELLS, PLANNERS, Limits, Recheck
+from multicap_bt.trees._briefing import COORDINATOR, PLANNERS, Limits, Recheck
 
+MOST_SUBAREA_CELLS = 64
 VERSION = 1
 MAX_ROBOTS = 256
 MAX_SEED = 2**32 - 1
@@ -127,9 +128,9 @@ class MissionKeys(Section):
     world: MapName | None = None
     seed: int = Field(default=0, ge=0, le=MAX_SEED)
     planner: Annotated[str, BeforeValidator(in_lower_case), AfterValidator(_check_planner)] = PLANNERS[0]
-    subarea_cells: int = Field(default=DEFAULT_SUBAREA_CELLS, ge=1, le=32)
+    subarea_cells: int | None = Field(default=None, ge=1, le=MOST_SUBAREA_CELLS)
     return_home: bool = False
-    recheck: Annotated[Recheck, one_of("a choice of what to recheck", get_args(Recheck))] = "sealed"
+    recheck: Annotated[Recheck, one_of("a choice of what to recheck", get_args(Recheck))] | None = None
     area: AreaKeys = AreaKeys()
     sweep: SweepKeys = SweepKeys()  # type: ignore[valid-type]
     limits: LimitKeys = LimitKeys()  # type: ignore[valid-type]

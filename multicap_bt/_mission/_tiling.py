@@ -18,6 +18,8 @@ MAX_PIXELS_PER_CELL = 128
 MAX_CLEARANCE_PIXELS = 64
 
 _ROUNDING = 1e-9
+_FEWEST_PIXELS = 4  # across a cell that has been divided
+_WIDEST_CELL = 2.5  # clearances, on a floor
 _CELL_SIZE = ("area", "cell_size")
 _RESOLUTION = ("area", "map_resolution")
 
@@ -27,6 +29,15 @@ def lay_out(
 ) -> Layout:
     """Allocates nothing, so a layout that is too large is refused before it costs anything."""
     size = world.resolution if world.by_cell else area.cell_size or min(r.body.tool_width for r in team)
+    if not world.by_cell and all(robot.body.motion != "grid" for robot in team):
+        # Strokes do not follow the cells. A cell with room on both sides of a wall would hide one of them.
+        widest = _WIDEST_CELL * max(robot.body.radius + robot.body.safety_margin for robot in team)
+        widest = max(widest, _FEWEST_PIXELS * (area.map_resolution or 0))
+        if (parts := math.ceil(size / widest - _ROUNDING)) > 1:
+            size /= parts
+            notes += [f"Divided area.cell_size by {parts}, so that thin walls part cells."] * bool(
+                area.cell_size
+            )
     radius = min(robot.body.radius for robot in team)
     on_grid = all(robot.body.motion == "grid" for robot in team)
     wanted = area.map_resolution or (radius if on_grid else radius / 4)

@@ -4,18 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from multicap_bt.planners._fit import BLOCKED, CLEAR, NOT_SEEN, leg_state
+from multicap_bt.planners._floor._survey import FloorSurvey
 from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
-from multicap_bt.planners._survey import Survey
 from multicap_bt.planners._tiling import COVERED, OBSTACLE, UNCOVERED, UNKNOWN, Tiling
 from tests.worlds import CLEANER, blind_survey, known_survey, parse, show
 
 
 def floor(walls, forbidden=None):
     layout = Layout(Frame(), 0.5, 3, 4, 10)
-    survey = Survey(
-        layout, np.zeros((30, 40), bool) if forbidden is None else forbidden, [CLEANER], by_cell=False
-    )
+    survey = FloorSurvey(layout, np.zeros((30, 40), bool) if forbidden is None else forbidden, [CLEANER])
     survey.merge(np.arange(1200), np.where(walls, MOST_OCCUPIED, MOST_FREE).astype(np.int8).ravel())
     return survey
 

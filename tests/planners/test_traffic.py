@@ -27,11 +27,8 @@ def run(drawing, goals, takes_work=False, radius=0.6):
             if goals.get(name) == driver.steps[0].cell:
                 reached[name] = divmod(goals.pop(name), cols)
             driver.seniority = rank.get(goals.get(name), math.inf)
-            driver.route = (
-                shortest_path(survey.tiling, driver.steps[-1].cell, [goals[name]])[1:]
-                if name in goals
-                else []
-            )
+            path = shortest_path(survey.tiling, driver.steps[-1].cell, [goals[name]]) if name in goals else []
+            driver.route = [Step(cell, survey.waypoint(cell)) for cell in path[1:]]
         if not goals:
             return reached, {name: divmod(d.steps[-1].cell, cols) for name, d in traffic.drivers.items()}
         for one, other in traffic.release(float(tick)):

@@ -110,3 +110,10 @@ def test_noisy_cars_cover_a_map_with_doors():
     scenario = scripted("1.#...  ..#.#.  ....#2", motion="car")
     scenario = replace(scenario, noise=Noise(range=0.03, pose=0.05, yaw=0.01))
     assert_covered(scenario, rehearse(scenario))
+
+
+def test_a_jump_off_the_map_is_not_taken_for_a_correction():
+    scenario = scripted("1..  ...", Fault("pose_jump", 0.5, 10, "r1", offset=(-20.0, 0.0, 0.0)), motion="car")
+    rehearsal = begun(scenario, 10)
+    assert "Wait for devices" in running(rehearsal, "r1")
+    assert_covered(scenario, finish(rehearsal))

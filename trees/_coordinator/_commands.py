@@ -69,7 +69,8 @@ def clear_zones(fleet: Coordinator) -> Result:
         grounds = {name: [step.point for step in driver.steps] for name, driver in drivers.items()}
         near = [n for n, points in grounds.items() if _gap(points, zone) < survey.clearance]
         if not near or fleet.worked - zone.since > _LEAVE_WITHIN:
-            survey.forbid(pixels_in(survey.layout, zone.shape))
+            survey.forbid(pixels := pixels_in(survey.layout, zone.shape))
+            fleet.publish_marks(pixels)
             fleet.zones.remove(zone)
     fleet.traffic.closed = closed = {cell for zone in fleet.zones for cell in zone.cells}
     for name in drivers if closed else ():

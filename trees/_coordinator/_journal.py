@@ -8,7 +8,7 @@ from pathlib import Path
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"MCAB", "big")
-_SHELVES = ("notes", "commands", "incidents", "chunks")
+_SHELVES = ("notes", "commands", "incidents", "chunks", "swept")
 
 
 class JournalError(Exception):
@@ -24,6 +24,7 @@ class Entries:
     commands: dict[int, bytes] = field(default_factory=dict)
     incidents: dict[int, bytes] = field(default_factory=dict)
     chunks: dict[int, bytes] = field(default_factory=dict)  # of the fine map
+    swept: dict[int, bytes] = field(default_factory=dict)  # chunks again, a bit a pixel
 
     def __bool__(self) -> bool:
         return any(vars(self).values())

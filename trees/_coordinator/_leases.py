@@ -102,7 +102,8 @@ def _result(
 def _wanted(fleet: Coordinator, subareas: list[Subarea]) -> list[Subarea]:
     """Those that nobody holds, with an open cell that no released path is about to cover."""
     leased = {peer.assignment.subarea.id for peer in fleet.peers.values() if peer.assignment}
-    promised = {step.cell for driver in fleet.traffic.drivers.values() for step in driver.steps}
+    drivers = () if fleet.floor else fleet.traffic.drivers.values()  # passing a waypoint sweeps only a part
+    promised = {step.cell for driver in drivers for step in driver.steps}
     is_open = fleet.survey.tiling.is_open
     return [
         node
@@ -138,4 +139,7 @@ def _lease(fleet: Coordinator, lease_id: int, subarea: Subarea, tour: list[int])
     onward = (node for centre in tour if (node := graph.at(centre)) and node.state is not State.CLOSED)
     following = next((node for node in onward if graph.connected(subarea.centre, node.id)), None)
     exit_cell = graph.exit_cell(subarea, following) if following and following.id != subarea.id else None
-    return Lease(lease_id, sorted(subarea.cells), exit_cell)
+    if not fleet.floor:
+        return Lease(lease_id, sorted(subarea.cells), exit_cell)
+    visit = sorted(subarea.cells.intersection(look.viewpoint for look in fleet.recheck.pending))
+    return Lease(lease_id, sorted(subarea.cells), exit_cell, fleet.floor.direction, visit)

@@ -70,6 +70,7 @@ def _orders(fleet: Coordinator, peer: Peer, connection: Connection) -> Orders:
         teammates=teammates,
         pixels=connection.pixels.stream() if heard else Stream(),
         cells=connection.cells.stream() if heard else Stream(),
+        marks=connection.marks.stream() if heard and connection.marks else None,
     )
 
 

@@ -6,9 +6,10 @@ from typing import get_args
 import numpy as np
 
 from multicap_bt.planners._fit import CLEAR
+from multicap_bt.planners._floor._swath import UNSWEPT
 from multicap_bt.planners._ground import NO_CELL, Step, Strip
 from multicap_bt.planners._layout import Bools, Ints, Point
-from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
+from multicap_bt.planners._occupancy import UNSEEN, LogOdds, is_free, is_occupied
 from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._state import CHUNK, Connection, Coordinator, Peer
@@ -23,6 +24,7 @@ _POOR_LINK, _GOOD_LINK = 0.15, 0.02  # shares of reports lost
 _SAME_OBSTACLE = 5, 30.0  # cells and seconds within which the operator is not told again
 _TRAIL = 6.0  # s for which passed ground is remembered
 _CUTS_LAST = 60.0  # s
+_MARK_TICKS = 20  # between batches of what teammates swept
 
 
 @action("Gather reports")
@@ -46,6 +48,10 @@ def refine_graph(fleet: Coordinator) -> Result:
         fleet.mended_at = fleet.now
     elif fleet.now - fleet.mended_at > _CUTS_LAST:
         fleet.survey.mend_cuts()
+    if fleet.floor:
+        fleet.floor.read_direction()
+        for pixels in fleet.floor.take_retold():
+            fleet.publish(pixels)
     for place in fleet.survey.take_stirs():
         _note_obstacle(fleet, place)
     if changed := sorted(fleet.survey.take_changes()):
@@ -84,9 +90,13 @@ def _connect(fleet: Coordinator, peer: Peer, report: Report) -> Connection:
         fleet.log.note("robot_restarted", name, fleet.elapsed)
     pixels = Feed(fleet.read_pixels, survey.pixels.size, overrules=True)
     cells = Feed(survey.tiling.pack, survey.layout.cell_count)
-    pixels.mark(np.flatnonzero((survey.pixels != 0) & ~survey.forbidden))
+    prior, marks = fleet.briefing.prior, None
+    pixels.mark(np.flatnonzero((survey.pixels != (UNSEEN if prior is None else prior)) & ~survey.forbidden))
+    if floor := fleet.floor:
+        marks = Feed(floor.marks.ravel().__getitem__, floor.marks.size, every=_MARK_TICKS)
+        marks.mark(np.flatnonzero((floor.marks != UNSWEPT) & ~fleet.briefing.forbidden))
     cells.mark(np.arange(survey.layout.cell_count))
-    peer.boot, peer.connection = report.header.boot, Connection(report, fleet.now, pixels, cells)
+    peer.boot, peer.connection = report.header.boot, Connection(report, fleet.now, pixels, cells, marks)
     fleet.withdraw_work(name)
     return peer.connection
 
@@ -130,7 +140,7 @@ def _follow(fleet: Coordinator, peer: Peer, driver: Driver, report: Report, hold
     if held and (held.lease.id == report.finished or report.duty != "working" or on_errand):
         fleet.withdraw_work(peer.member.name)
     if request and (on_errand or (peer.assignment and request.lease == peer.assignment.lease.id)):
-        _take_request(fleet, driver, request)
+        _take_request(fleet, peer, driver, request)
     elif not peer.assignment:
         driver.route = []
     if not on_errand:
@@ -155,10 +165,22 @@ def _merge(fleet: Coordinator, peer: Peer, connection: Connection, report: Repor
         fleet.publish(survey.merge(ids, odds), connection)
         fleet.unsaved_chunks.update((ids // CHUNK).tolist())
     for ids, _ in connection.cells.take(report.cells):
-        if len(new := ids[~survey.covered[ids]]):
-            fleet.progressed_at = fleet.covered_at = fleet.worked
-            fleet.unsaved.covered.update(new.tolist())
-        survey.cover(ids)
+        _cover(fleet, ids)
+    if fleet.floor and connection.marks and report.marks:
+        for ids, _ in connection.marks.take(report.marks):
+            swept, cells = fleet.floor.sweep(ids)
+            if len(swept):
+                fleet.progressed_at = fleet.covered_at = fleet.worked
+                fleet.publish_marks(swept, connection)
+                fleet.unsaved_marks.update((swept // CHUNK).tolist())
+                _cover(fleet, cells)
+
+
+def _cover(fleet: Coordinator, cells: Ints) -> None:
+    if len(new := cells[~fleet.survey.covered[cells]]):
+        fleet.progressed_at = fleet.covered_at = fleet.worked
+        fleet.unsaved.covered.update(new.tolist())
+    fleet.survey.cover(cells)
 
 
 def _on_teammates(fleet: Coordinator, peer: Peer, ids: Ints, odds: LogOdds) -> Bools:
@@ -180,13 +202,28 @@ def _on_teammates(fleet: Coordinator, peer: Peer, ids: Ints, odds: LogOdds) -> B
     return false
 
 
-def _take_request(fleet: Coordinator, driver: Driver, request: Request) -> None:
+def _take_request(fleet: Coordinator, peer: Peer, driver: Driver, request: Request) -> None:
     """A request that was overtaken by a release still stands if the release followed it."""
-    start = request.after - driver.first
-    if 0 <= start < len(driver.steps) and max(request.cells, default=0) < fleet.survey.layout.cell_count:
-        released = [step.cell for step in driver.steps[start + 1 :]]
-        if request.cells[: len(released)] == released:
-            driver.route = request.cells[len(released) :]
+    start, survey, connection = request.after - driver.first, fleet.survey, peer.connection
+    assert connection
+    if not 0 <= start < len(driver.steps) or (
+        driver.route and connection.taken == (request, connection.epoch)
+    ):
+        return
+    released, route = driver.steps[start + 1 :], []
+    if request.points and survey.is_floor:
+        if request.points[: len(released)] != [step.point for step in released]:
+            return
+        route = [Step(survey.layout.cell_at(point), point) for point in request.points[len(released) :]]
+    else:
+        is_sound = max(request.cells, default=0) < survey.layout.cell_count
+        if not is_sound or request.cells[: len(released)] != [step.cell for step in released]:
+            return
+        for cell in request.cells[len(released) :]:
+            if not (steps := survey.steps_on((route or driver.steps)[-1], cell)):
+                break
+            route += steps
+    driver.route, connection.taken = route, (request, connection.epoch)
 
 
 def _note_obstacle(fleet: Coordinator, place: Point) -> None:

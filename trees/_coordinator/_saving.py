@@ -3,6 +3,7 @@
 import msgspec
 import numpy as np
 
+from multicap_bt.planners._floor._swath import SWEPT
 from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, is_occupied
 from multicap_bt.trees._coordinator._commands import carry_out
 from multicap_bt.trees._coordinator._journal import Entries, JournalError
@@ -56,7 +57,10 @@ def resume(fleet: Coordinator) -> None:
         fleet.peers[name].boot, fleet.peers[name].ever_anchored = boot, True
     for index, data in saved.chunks.items():
         values = np.frombuffer(data, np.int8)
-        survey.merge(index * CHUNK + np.flatnonzero(values), values[values != UNSEEN])
+        survey.merge(index * CHUNK + np.flatnonzero(values), values[values != UNSEEN], is_remembered=True)
+    for index, data in saved.swept.items():
+        if fleet.floor:
+            fleet.floor.sweep(index * CHUNK + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8))))
     survey.appeared = set(notes.appeared)
     survey.cover(np.array(sorted(saved.covered), np.int64))
     fleet.log.restore([msgspec.json.decode(data, type=Incident) for data in saved.incidents.values()])
@@ -78,6 +82,10 @@ def _gather_map(fleet: Coordinator) -> None:
         fleet.unsaved.chunks[index] = (
             kept * ((values != UNSEEN) & ~survey.forbidden.ravel()[part])
         ).tobytes()
+    while fleet.floor and fleet.unsaved_marks:
+        index = fleet.unsaved_marks.pop()
+        marks = fleet.floor.marks.ravel()[index * CHUNK : (index + 1) * CHUNK]
+        fleet.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
     boots = {name: peer.boot for name, peer in fleet.peers.items()}
     notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.appeared), fleet.recheck.began_at)
     fleet.unsaved.notes[0] = msgspec.json.encode(notes)

@@ -10,6 +10,7 @@ import shapely
 from transitions import Machine
 
 from multicap_bt.hardware import Clock, Radio
+from multicap_bt.planners._floor._survey import FloorSurvey
 from multicap_bt.planners._ground import NO_CELL, Strip
 from multicap_bt.planners._layout import Bools, Ints, Point
 from multicap_bt.planners._recheck import Look
@@ -45,6 +46,8 @@ class Connection:
     heard_at: float
     pixels: Feed
     cells: Feed
+    marks: Feed | None
+    taken: object = None  # the last request that was made into a route, and the ground that it followed
     epoch: int | None = None  # of the last ground that it took
     loss: float = 0.0  # the recent share of its reports that came late or never
 
@@ -106,7 +109,11 @@ class Coordinator:
         self.mission = mission_lifecycle()
         self.reason = ""  # why it ended
         bodies = [member.body for member in briefing.team]
-        self.survey = Survey(briefing.layout, briefing.forbidden, bodies, by_cell=briefing.sweep is None)
+        site = briefing.layout, briefing.forbidden, bodies, briefing.zone
+        self.floor = FloorSurvey(*site) if briefing.is_floor else None
+        self.survey = self.floor or Survey(*site)
+        if briefing.prior is not None:
+            self.survey.adopt(briefing.prior)
         self.graph = SubareaGraph(self.survey.tiling, briefing.subarea_cells)
         self.traffic = Traffic(self.survey)
         self.log = IncidentLog()
@@ -122,6 +129,7 @@ class Coordinator:
         self.receipts: list[Receipt] = []
         self.journal, self.unsaved = journal, Entries()
         self.unsaved_chunks: set[int] = set()
+        self.unsaved_marks: set[int] = set()  # chunks too
         self.now = self.booted_at = self.started_at = self.saved_at = self.mended_at = clock.now()
         self.failing_since: float | None = None
         self.failed_at = -math.inf
@@ -171,6 +179,11 @@ class Coordinator:
         for peer in self.peers.values():
             if peer.connection and peer.connection is not source:
                 peer.connection.pixels.mark(pixels)
+
+    def publish_marks(self, pixels: Ints, source: Connection | None = None) -> None:
+        for peer in self.peers.values():
+            if peer.connection and peer.connection.marks and peer.connection is not source:
+                peer.connection.marks.mark(pixels)
 
     def withdraw_work(self, name: str) -> None:
         self.peers[name].assignment = None

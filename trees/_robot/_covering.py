@@ -9,9 +9,11 @@ from multicap_bt.planners._sweep import sweep, visit
 from multicap_bt.planners._tiling import UNKNOWN
 from multicap_bt.planners._tsp import order_cells
 from multicap_bt.trees._nodes import FAILURE, RUNNING, SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._robot._routes import travel
 from multicap_bt.trees._robot._state import Robot, Work
 
 _STEPS_AHEAD = 8
+_TAKE_OVER = 3  # cells
 
 
 @action("Request tour")
@@ -22,8 +24,8 @@ def request_tour(robot: Robot) -> Result:
         return (FAILURE, "nothing to share out") if orders.no_work else (RUNNING, "waiting for a subarea")
     if robot.held.end == NO_CELL:
         return RUNNING, "waiting for a path to a waypoint"
-    promised = {step.cell for mate in orders.teammates for step in mate.steps[1:]}
-    promised.update(step.cell for step in robot.held.steps)
+    ahead = [*robot.held.steps, *(step for mate in orders.teammates for step in mate.steps[1:])]
+    promised = set() if robot.is_floor else {step.cell for step in ahead}
     is_open = robot.link.tiling.is_open
     work.todo = {cell for cell in work.lease.cells if is_open(cell)} - promised - robot.link.unconfirmed
     return SUCCESS, f"holds lease {work.lease.id}"
@@ -32,10 +34,11 @@ def request_tour(robot: Robot) -> Result:
 @action("Go to subarea")
 def go_to_subarea(robot: Robot) -> Result:
     work = _work(robot)
-    work.entered |= robot.held.end in work.lease.cells
+    work.entered |= _has_arrived(robot, work) if robot.is_floor else robot.held.end in work.lease.cells
     if work.entered or not work.todo:
         return SUCCESS, "its path has entered the subarea"
-    _ask(robot, "transit", lambda: (shortest_path(robot.link.tiling, robot.held.end, work.todo) or [])[1:])
+    tiling, purpose = robot.link.tiling, "transit" if robot.is_floor else ("transit", work.todo)
+    travel(robot, work.lease.id, purpose, lambda: shortest_path(tiling, robot.held.end, work.todo))
     return RUNNING, f"on its way to lease {work.lease.id}"
 
 
@@ -84,6 +87,16 @@ def report_completion(robot: Robot) -> Result:
     """Gives back the lease. The cells themselves are claimed one by one, as the tool passes."""
     robot.finished, robot.work = _work(robot).lease.id, None
     return SUCCESS, f"all of lease {robot.finished} is covered or on a released path"
+
+
+def _has_arrived(robot: Robot, work: Work) -> bool:
+    """On a floor its strokes take over a little early, unless they have failed to reach what is left."""
+    tiling, end = robot.link.tiling, robot.held.end
+    if work.is_swept:
+        return end in work.todo
+    near = robot.briefing.layout.cells_around(robot.held.steps[-1].point, _TAKE_OVER)
+    goals = set(work.lease.cells).intersection(near)
+    return len(shortest_path(tiling, end, goals, near) or range(99)) <= _TAKE_OVER + 1
 
 
 def _work(robot: Robot) -> Work:

@@ -7,6 +7,7 @@ from multicap_bt.planners._guard import free_distance
 from multicap_bt.planners._layout import Point
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._robot._routes import note_snag
 from multicap_bt.trees._robot._state import Leg, Robot
 
 _BLOCKED_FOR = 1.0  # s before it asks for another way
@@ -40,6 +41,8 @@ def start_again_from_here(robot: Robot) -> Result:
         return RUNNING, "stopping"
     leg = next_leg(robot) if robot.blocked_since is not None else None
     robot.refused, robot.shuns = leg if leg and NO_CELL not in leg else None, leg[1] if leg else None
+    if leg:
+        note_snag(robot)
     robot.take_ground_here()
     return SUCCESS, "asking for another way"
 

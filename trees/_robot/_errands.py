@@ -4,6 +4,7 @@ from multicap_bt.planners._errands import cell_for, parking_place, surest_path
 from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.trees._messages import ERRAND
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._robot._routes import travel
 from multicap_bt.trees._robot._state import Robot
 
 _FULL = 0.98
@@ -47,7 +48,7 @@ def is_battery_low(robot: Robot) -> Answer:
         ahead = (len(robot.held.steps) + _CELLS_AHEAD) * robot.briefing.layout.cell_size
         needed += (_DETOURS * way + ahead) / body.battery_range
     if not charge.is_low and level < needed:
-        covered = len(robot.link.covered)
+        covered = robot.progress
         charge.fruitless_trips = charge.fruitless_trips + 1 if covered == charge.covered_before else 0
         charge.is_low, charge.covered_before = True, covered
     elif charge.is_low and level >= _FULL and charge.fruitless_trips < _FRUITLESS_TRIPS:
@@ -100,7 +101,7 @@ def report_for_work(robot: Robot) -> Result:
 def _go_to(robot: Robot, goal: int) -> bool:
     ground = robot.held
     if ground.end not in (goal, NO_CELL):
-        robot.ask(ERRAND, goal, lambda: (surest_path(robot.link.tiling, ground.end, goal) or [])[1:])
+        travel(robot, ERRAND, goal, lambda: surest_path(robot.link.tiling, ground.end, goal))
     return ground.end == goal and ground.course.finished
 
 

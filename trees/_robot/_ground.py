@@ -18,7 +18,9 @@ _COVER_WITHIN = 0.24  # cells from the waypoint
 class HeldGround:
     """It begins as the spot where the robot stands, and is replaced whole when given back."""
 
-    def __init__(self, body: Body, cell_size: float, pose: Pose, epoch: int, coordinator: int | None) -> None:
+    def __init__(
+        self, body: Body, cell_size: float, pose: Pose, epoch: int, coordinator: int | None, is_floor: bool
+    ) -> None:
         self.coordinator = coordinator  # the boot of the one that releases it
         self.given_back = False  # it lasts only while the robot brakes
         self.is_left = False  # the robot has strayed from it
@@ -31,6 +33,8 @@ class HeldGround:
         self.top_speed = min(
             body.max_speed, 1.9 * math.sqrt(self._within**2 - body.swing(cell_size) ** 2) / TICK
         )
+        if is_floor:
+            self.top_speed = body.max_speed
         self.course: Course = (
             GridCourse(pose, self.top_speed, TICK)
             if body.motion == "grid"
@@ -53,8 +57,8 @@ class HeldGround:
                 self.steps.append(step)
                 self.course.extend(step.point)
 
-    def advance(self, pose: Pose, target: Callable[[Step], Point]) -> list[int]:
-        """Follow the robot, and return the cells whose `target` it has just been over."""
+    def advance(self, pose: Pose, centre: Callable[[int], Point]) -> list[int]:
+        """Follow the robot, and return the cells whose centres it has just been over."""
         self.course.locate(pose)
         passed = self.course.passed - self.first
         reached = self.steps[1 : passed + 1]
@@ -67,5 +71,5 @@ class HeldGround:
             step.cell
             for step in reached
             if step.cell != NO_CELL
-            and min(math.dist(target(step), place) for place in places) <= self._within
+            and min(math.dist(centre(step.cell), place) for place in places) <= self._within
         ]

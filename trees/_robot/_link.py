@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from multicap_bt.hardware import Devices
+from multicap_bt.planners._floor._swath import KEPT_OUT, SWEPT
 from multicap_bt.planners._layout import Ints
-from multicap_bt.planners._occupancy import STALE, LogOdds, is_free
+from multicap_bt.planners._occupancy import STALE, UNSEEN, LogOdds, is_free
 from multicap_bt.planners._tiling import Bytes, Tiling
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
 from multicap_bt.trees._feeds import BadBatch, Feed
@@ -14,6 +15,7 @@ from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._post import Post
 
 _MAP_TICKS = 3  # between batches of the map: each costs the coordinator a refinement
+_MARK_TICKS = 5
 
 
 class Link:
@@ -23,6 +25,12 @@ class Link:
             devices.radio, devices.clock, Orders, briefing.mission_id, name, boot, [COORDINATOR]
         )
         self.pixels: LogOdds = np.zeros(layout.fine_shape, np.int8)
+        if briefing.prior is not None:
+            self.pixels[:] = briefing.prior
+        self.marks: Bytes = np.zeros((0, 0), np.uint8)  # on a floor, what became of each pixel
+        if briefing.is_floor:
+            self.marks = briefing.forbidden * np.uint8(KEPT_OUT)
+        self._prior = briefing.prior
         self.tiling = Tiling.unknown(layout.rows, layout.cols)
         self.tiling_version = 0
         self.covered: set[int] = set()  # by this robot
@@ -70,6 +78,8 @@ class Link:
             for ids, values in self.cell_feed.take(orders.cells):
                 self.tiling.unpack(ids, values)
                 self.tiling_version += 1
+            for ids, values in self.mark_feed.take(orders.marks) if orders.marks else ():
+                self.marks.ravel()[ids] = values
         except BadBatch:
             self.post.dropped["malformed"] += 1
         if self.cell_feed.is_drained:
@@ -79,9 +89,13 @@ class Link:
         """A new coordinator is sent everything that the robot knows."""
         self.pixel_feed = Feed(self._read_pixels, self.pixels.size, every=_MAP_TICKS)
         self.cell_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), len(self.tiling.symbols))
+        self.mark_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), self.marks.size, every=_MARK_TICKS)
         if self.orders:
             self.pixels[is_free(self.pixels)] = STALE  # a teammate may have stopped anywhere meanwhile
-            self.pixel_feed.mark(np.flatnonzero(self.pixels))
+            self.pixel_feed.mark(
+                np.flatnonzero(self.pixels != (UNSEEN if self._prior is None else self._prior))
+            )
+            self.mark_feed.mark(np.flatnonzero(self.marks == SWEPT))
             self.cell_feed.mark(sorted(self.covered))
 
     def _read_pixels(self, ids: Ints) -> Bytes:
@@ -91,5 +105,5 @@ class Link:
         cells = [step.cell for step in orders.release.steps] if orders.release else []
         cells.append(orders.go_to or 0)
         if orders.lease:
-            cells += [*orders.lease.cells, orders.lease.exit or 0]
+            cells += [*orders.lease.cells, *orders.lease.visit, orders.lease.exit or 0]
         return all(-1 <= cell < len(self.tiling.symbols) for cell in cells)

@@ -6,6 +6,7 @@ from multicap_bt.planners._chassis import STILL
 from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
 from multicap_bt.trees._robot._driving import next_leg, room_along
+from multicap_bt.trees._robot._routes import note_snag
 from multicap_bt.trees._robot._state import Robot, Stall
 
 _TRIES = 3
@@ -64,6 +65,7 @@ def hand_back_and_rest(robot: Robot) -> Result:
         # Stalling here again, after driving elsewhere, points to something that the LiDAR cannot see.
         robot.refused = leg if leg in robot.stalled_on else None
         robot.stalled_on.add(leg)
+        note_snag(robot)
     robot.stall.rest_until, robot.stall.tries = robot.now + robot.limits.retry, _TRIES
     robot.senses.odometry.forget_effort()
     robot.give_back()

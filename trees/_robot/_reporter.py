@@ -32,6 +32,7 @@ class Reporter:
             finished=robot.finished,
             pixels=link.pixel_feed.stream() if linked else Stream(),
             cells=link.cell_feed.stream() if linked else Stream(),
+            marks=link.mark_feed.stream() if linked and robot.is_floor else None,
         )
         link.post.send(COORDINATOR, report)
 
@@ -41,6 +42,9 @@ class Reporter:
             return None
         speed, swing = ground.top_speed, robot.body.swing(robot.briefing.layout.cell_size)
         horizon = stopping_distance(robot, speed) + speed * (_LEAD + robot.link.round_trip) + 2.5 * swing
+        horizon += (
+            speed * _LEAD * robot.is_floor
+        )  # a corner is rounded only if the leg after it is known in time
         return Holding(
             ground.epoch, ground.origin, robot.pose[:2], ground.first, horizon, robot.shuns, robot.refused
         )

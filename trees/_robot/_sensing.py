@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from multicap_bt.planners._floor._swath import sweep
 from multicap_bt.planners._layout import Floats
 from multicap_bt.planners._occupancy import integrate
 from multicap_bt.trees._messages import Orders
@@ -55,7 +56,7 @@ def update_map(robot: Robot) -> Result:
         senses.scan_angles,
         senses.scan.ranges,
         min(senses.scan.range_max, robot.body.lidar_range),
-        layout.cell_size + robot.body.clearance(layout.cell_size) + layout.resolution,
+        layout.cell_size * (1 + robot.is_floor) + robot.body.clearance(layout.cell_size) + layout.resolution,
         _teammate_legs(orders),
     )
     robot.link.pixel_feed.mark(changed)
@@ -65,23 +66,33 @@ def update_map(robot: Robot) -> Result:
 @action("Mark covered")
 def mark_covered(robot: Robot) -> Result:
     if not robot.ground:
+        robot.swept_at = None
         return SUCCESS, "it holds no ground"
-    centre, by_cell = robot.briefing.layout.centre, robot.briefing.sweep is None
-    cells = robot.ground.advance(robot.pose, lambda step: centre(step.cell) if by_cell else step.point)
-    first = len(robot.link.covered)
+    cells, before = robot.ground.advance(robot.pose, robot.briefing.layout.centre), robot.progress
     if robot.senses.troubles or not robot.tool_on:
+        robot.swept_at = None
         return SUCCESS, "claiming nothing"
-    for cell in cells:
-        robot.link.cover(cell)
-    if (
-        len(robot.link.covered) > first
-        and robot.failure
-        and robot.now - robot.failure.time > robot.limits.retry
-    ):
+    if robot.is_floor:
+        _mark_swept(robot)
+    else:
+        for cell in cells:
+            robot.link.cover(cell)
+    if robot.progress > before and robot.failure and robot.now - robot.failure.time > robot.limits.retry:
         robot.failure = None
     if robot.stall and math.dist(robot.stall.place, robot.pose[:2]) > 2 * robot.body.radius:
         robot.stall = None
+    if robot.is_floor:
+        return SUCCESS, f"{robot.swept * robot.briefing.layout.resolution**2:.0f} m² so far"
     return SUCCESS, f"{len(robot.link.covered)} cells so far"
+
+
+def _mark_swept(robot: Robot) -> None:
+    size, here = robot.briefing.layout.resolution, robot.pose[:2]
+    if here != robot.swept_at:
+        leg = np.array([robot.swept_at or here, here]) / size
+        new = sweep(robot.link.marks, leg, robot.body.tool_width / 2 / size)
+        robot.link.mark_feed.mark(new)
+        robot.swept_at, robot.swept = here, robot.swept + len(new)
 
 
 def _teammate_legs(orders: Orders) -> Floats:

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from multicap_bt.hardware import Devices
 from multicap_bt.planners._chassis import STILL, Velocity
 from multicap_bt.planners._curves import Pose
+from multicap_bt.planners._floor._lanes import Pattern
+from multicap_bt.planners._floor._plans import Plan
+from multicap_bt.planners._floor._site import Site
 from multicap_bt.planners._layout import Point
 from multicap_bt.trees._briefing import TICK, Briefing
 from multicap_bt.trees._jobs import Job, Jobs
@@ -29,6 +32,25 @@ class Work:
     order: list[int] = field(default_factory=list)  # the TSP's
     ordering: Job[list[int]] | None = None
     ordered: set[int] = field(default_factory=set)  # the cells that the TSP was given
+    patterns: list[Pattern] = field(default_factory=list)  # of its lanes
+    unswept: float = math.inf  # pixels, when it last came to the end of its strokes
+    is_swept: bool = False  # all that it could see of the lease; it has yet to go to the rest
+
+
+@dataclass
+class Route:
+    """Free-form points that a robot asks for, numbered like the steps of its ground."""
+
+    first: int  # the number of points[0], which has been released
+    points: list[Point]
+    purpose: object = None
+    job: Job[Plan] | None = None
+    plan: Plan | None = None  # the last one that was added
+    is_new: bool = False  # that plan came on this tick
+    is_from_rest: bool = False  # nothing was still to be driven when that plan was begun
+    site: Site | None = None  # what it was planned on
+    planned_at: float = -math.inf
+    checked_at: float = -math.inf
 
 
 @dataclass
@@ -57,7 +79,7 @@ class Charge:
     way_to_dock: float | None = None  # m from the end of its path; None if it has no dock or no way there
     measured_for: object = None
     fruitless_trips: int = 0
-    covered_before: int = -1  # how many cells it had covered when it last turned for its dock
+    covered_before: int = -1  # its progress when it last turned for its dock
 
 
 class Robot:
@@ -65,6 +87,7 @@ class Robot:
         self.briefing, self.name, self.devices, self.jobs = briefing, name, devices, jobs
         self.member = briefing.member(name)
         self.body, self.limits = self.member.body, briefing.limits
+        self.is_floor = briefing.is_floor
         self.link = Link(briefing, name, devices, boot)
         self.senses = Senses(devices, briefing.layout, self.body)
         self.now = self.booted_at = self.drove_at = devices.clock.now()
@@ -77,6 +100,10 @@ class Robot:
         self.work: Work | None = None
         self.finished = 0  # lease id
         self.plan: tuple[object, Request] | None = None  # the last route, and what it was planned from
+        self.route: Route | None = None  # on a floor, in place of `plan`
+        self.snags: list[Point] = []  # where something that is not on its map has stopped it
+        self.swept = 0  # pixels that it was the first over, as far as it knew
+        self.swept_at: Point | None = None  # where its tool was on the last tick, if at work
         self.stall: Stall | None = None
         self.failure: Failure | None = None
         self.charge = Charge()
@@ -101,6 +128,11 @@ class Robot:
         return self.ground
 
     @property
+    def progress(self) -> int:
+        """A count that grows whenever it covers something."""
+        return len(self.link.covered) + self.swept
+
+    @property
     def is_at_rest(self) -> bool:
         """After a restart, it may still be braking from whatever it was doing before."""
         braking = 0.0 if self.body.motion == "grid" else self.body.max_speed / self.body.max_accel
@@ -111,8 +143,10 @@ class Robot:
         """Hold nothing but the spot on which it stands."""
         self.epoch += 1
         cell_size = self.briefing.layout.cell_size
-        self.ground = HeldGround(self.body, cell_size, self.pose, self.epoch, self.link.coordinator)
-        self.blocked_since, self.plan, self.drove_at = None, None, self.now
+        self.ground = HeldGround(
+            self.body, cell_size, self.pose, self.epoch, self.link.coordinator, self.is_floor
+        )
+        self.blocked_since, self.plan, self.route, self.drove_at = None, None, None, self.now
 
     def give_back(self) -> None:
         """Give up its work at once, and its ground as soon as it has stopped."""

@@ -11,6 +11,7 @@ from multicap_bt.trees._robot import _errands as errands
 from multicap_bt.trees._robot import _holding as holding
 from multicap_bt.trees._robot import _recovery as recovery
 from multicap_bt.trees._robot import _sensing as sensing
+from multicap_bt.trees._robot import _sweeping as sweeping
 from multicap_bt.trees._robot._state import Robot
 from multicap_bt.trees._robot._view import BehaviourFactory, RobotView
 
@@ -104,6 +105,12 @@ def cover(robot: Robot) -> Behaviour:
         covering.go_to_subarea(robot),
         selector(
             "Choose pattern",
+            sequence(
+                "Cover floor",
+                sweeping.is_floor(robot),
+                sweeping.drive_strokes(robot),
+                sweeping.leave_scraps(robot),
+            ),
             sequence("Cover exploring", covering.is_exploring(robot), covering.sweep_back_and_forth(robot)),
             sequence(
                 "Cover explored", covering.plan_shortest_route(robot), covering.follow_shortest_route(robot)

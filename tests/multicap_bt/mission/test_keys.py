@@ -93,7 +93,7 @@ def test_an_unfit_name_is_refused_by_name(files, name):
         ("robots: [{name: é}, {name: e\N{COMBINING ACUTE ACCENT}}]", "two robots are named é"),
         pytest.param(f"robots: [{'{}, ' * 257}]", "at most 256 entries", id="257 robots"),
         ("planner: best", "Choose from: multicap"),
-        ("subarea_cells: 33", "at most 32"),
+        ("subarea_cells: 65", "at most 64"),
         ("seed: 1.5", "whole number"),
         ("limits: {mission: 0}", "above 0"),
         ("limits:\n  release: 3", "line 3: limits.release (3 s) must be longer than limits.silent (3 s)"),

@@ -70,7 +70,9 @@ def test_every_plan_leaves_a_robot_that_works_in_the_end(plans):
 def test_robots_look_again_at_every_wall_when_there_is_a_door(plans):
     for planned in plans:
         has_door = any(fault.kind == "door" for fault in planned.faults)
-        assert planned.briefing.recheck == ("all" if has_door else "sealed")
+        assert planned.briefing.recheck == (
+            "all" if has_door else "appeared" if planned.briefing.is_floor else "sealed"
+        )
 
 
 def test_every_plan_is_a_valid_mission_file_that_loads_as_the_same_plan(tmp_path):

@@ -7,15 +7,8 @@ from multicap_bt._stress._tally import tally
 from multicap_bt.sim._rehearsal import Rehearsal
 from tests.worlds import cell_scenario, drawn, random_cells
 
-KEEPS_DRIVING = pytest.mark.xfail(
-    reason="with all covered, the last robot drives on until the mission gives up"
-)
 
-
-@pytest.mark.parametrize(
-    ("seed", "motion"),
-    [*enumerate(["grid", "car", "diff", "grid", "car"]), pytest.param(5, "diff", marks=KEEPS_DRIVING)],
-)
+@pytest.mark.parametrize(("seed", "motion"), list(enumerate(["grid", "car", "diff"] * 2)))
 def test_the_team_keeps_its_promise_under_overlapping_faults(seed, motion):
     scenario = cell_scenario(*random_cells(seed, 1 + seed % 3, seed % 2, size=6), motion, wait=40.0)
 
