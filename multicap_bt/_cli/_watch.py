@@ -14,7 +14,7 @@ from multicap_bt._cli._view import Runs
 if TYPE_CHECKING:
     from multicap_bt._recording._recording import Recording
 
-_EVERY = 0.2  # s
+_EVERY, _STALLED = 0.2, 3.0  # s
 _COLOURS = {"S": "green", "F": "red", "R": "blue", "-": "dim"}
 
 _Line = tuple[str, str]  # with its style
@@ -53,10 +53,14 @@ def _screens(recording: "Recording", station: str, unfolded: bool) -> Iterator[l
     from multicap_bt._recording._format import printable
 
     ascii_only = not can_show("✓▶├→◇·", sys.stdout)
+    end, grew_at = recording.end, time.monotonic()
     while True:
+        end, grew_at = recording.end, grew_at if recording.end == end else time.monotonic()
         now, life = recording.end, recording.life_at(station, recording.end)
         why = explain(recording, station, now)
         heads = [f"{moment_text(recording, now)}  {why.headline}", *why.causes]
+        if time.monotonic() - grew_at > _STALLED:
+            heads.append("Nothing new is being recorded. This is the last that was.")
         lines = [(printable(head), "bold red" if number else "bold") for number, head in enumerate(heads)]
         if life:
             rows = tree_lines(life.shape, life.state_at(now), unfolded, ascii_only)

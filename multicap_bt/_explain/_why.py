@@ -5,13 +5,14 @@ from itertools import groupby
 from msgspec import Struct
 
 from multicap_bt._explain._times import seconds
-from multicap_bt._recording._format import Event, printable
+from multicap_bt._recording._format import Event, Fleet, printable
 from multicap_bt._recording._life import OFF, SLACK, Life, Spell, State
 from multicap_bt._recording._recording import Recording
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._incidents import RESPONSES, Response
 
 _LOOK_BACK = 120.0  # s
+_QUIET = 1.0  # s without an answer, after which that is why a robot stands
 _EPISODES, _EVENTS = 5, 6  # the most that are told
 _MOODS = {"moving": "is moving", "standing": "is standing still"}
 
@@ -98,9 +99,11 @@ def trouble_texts(robot: str, state: State) -> list[str]:
         )
         for code, detail, response in troubles
     ]
-    if not texts and state.data.get("mood") == "trouble":
-        return [f"The coordinator has not answered {robot} for {state.data.get('last answer (s ago)')} s"]
-    return texts
+    return texts or ([_silence(robot, state)] if state.data.get("mood") == "trouble" else [])
+
+
+def _silence(robot: str, state: State) -> str:
+    return printable(f"No answer has reached {robot} for {state.data.get('last answer (s ago)')} s")
 
 
 def _troubles(state: State) -> list[tuple[str, str, Response | None]]:
@@ -115,7 +118,7 @@ def _troubles(state: State) -> list[tuple[str, str, Response | None]]:
 
 
 def _causes(recording: Recording, station: str, time: float, state: State) -> tuple[list[str], str]:
-    causes, data, fleet = trouble_texts(station, state), state.data, recording.fleet_at(time)
+    causes, data = trouble_texts(station, state), state.data
     if data.get("stopped"):
         causes.append("The operator stopped " + ("the fleet" if station == COORDINATOR else station))
     elif data.get("mission") in ("paused", "stopped"):
@@ -126,12 +129,25 @@ def _causes(recording: Recording, station: str, time: float, state: State) -> tu
         causes.append(str(data["reason"]).removesuffix("."))
     if data.get("blocked"):
         causes.append(f"The LiDAR of {station} shows something on its path")
-    peer = fleet.robots.get(station) if fleet else None
-    if not causes and peer and peer.waiting and data.get("mood") == "standing":
-        causes.append(
-            f"{station} waits for ground: its way on is not yet seen to be clear, or a teammate holds it"
-        )
+    if station == COORDINATOR:
+        causes += [e.text for e in _concerning(recording, station, time) if _is_open(e, time, "incident")][
+            :_EVENTS
+        ]
+    elif not causes and data.get("mood") == "standing":
+        causes += _waiting(station, state, recording.fleet_at(time))
     return causes, next((response.action for *_, response in _troubles(state) if response), "")
+
+
+def _waiting(robot: str, state: State, fleet: Fleet | None) -> list[str]:
+    """Why a robot stands although nothing is wrong with it."""
+    age, peer = state.data.get("last answer (s ago)"), fleet and fleet.robots.get(robot)
+    if isinstance(age, float) and age >= _QUIET:
+        return [_silence(robot, state)]
+    if state.data.get("mission") == "ready":
+        return ["The coordinator releases no ground until it has accounted for the whole team"]
+    if peer and peer.waiting:
+        return [f"{robot} waits for ground: its way on is not yet seen to be clear, or a teammate holds it"]
+    return []
 
 
 def _finding(life: Life, state: State, number: int) -> Finding:

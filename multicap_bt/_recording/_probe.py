@@ -1,5 +1,6 @@
 """All that recording and the viewer know of the insides of a robot and of the coordinator."""
 
+import math
 from collections.abc import Iterable
 from types import FunctionType
 from typing import Any
@@ -83,9 +84,9 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
     return {
         "mood": mood,
         "troubles": troubles,
-        "speed (m/s)": int(10 * (forward * forward + sideways * sideways) ** 0.5 + 0.5) / 10,
-        "battery": senses.battery and int(100 * senses.battery + 0.5) / 100,
-        "last answer (s ago)": age and int(10 * age + 0.5) / 10,
+        "speed (m/s)": (10 * math.hypot(forward, sideways) + 0.5) // 1 / 10,
+        "battery": senses.battery and (100 * senses.battery + 0.5) // 1 / 100,
+        "last answer (s ago)": age and (10 * age + 0.5) // 1 / 10,
         "mission": orders and orders.phase,
         "stopped": orders and orders.stop,
         "retired": orders and orders.retire,

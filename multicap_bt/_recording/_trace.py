@@ -1,5 +1,6 @@
 """Watching a tree from outside: its shape once, and on each tick whatever changed."""
 
+import math
 from collections.abc import Callable, Collection, Iterator
 from itertools import chain, compress
 from operator import attrgetter, ne
@@ -81,7 +82,7 @@ class Trace:
         if pose:
             x, y, yaw = pose
             pose = (1000 * x + 0.5) // 1 / 1000, (1000 * y + 0.5) // 1 / 1000, (100 * yaw + 0.5) // 1 / 100
-            if pose != self._pose:
+            if pose != self._pose and math.isfinite(x + y + yaw):
                 tick.pose = self._pose = pose
         return tick if count % KEY_EVERY else self.whole(time)
 

@@ -14,7 +14,7 @@ CAUSES = [
     ("r2", 8, "The IMU of r2 failed", "Device unhealthy?"),
     ("r1", 14.5, "r1 is stuck", "Stuck?"),
     ("r2", 21, "r2 is in emergency stop", "Emergency stop?"),
-    ("r1", 30, "The coordinator has not answered r1", "Link lost?"),
+    ("r1", 30, "No answer has reached r1", "Link lost?"),
     ("r2", 50, "The battery of r2 is low", "Battery low?"),
 ]
 
@@ -44,6 +44,14 @@ def test_a_robot_at_work_is_given_no_cause_from_a_teammates_fault(recording):
     why = explain(recording, "r2", 5.6)
 
     assert (why.causes, why.mood) == ([], "moving")
+
+
+def test_a_robot_that_stands_while_the_coordinator_is_down_does_not_blame_the_traffic(recording):
+    assert [cause[:24] for cause in explain(recording, "r2", 37.9).causes] == ["No answer has reached r2"]
+
+
+def test_the_coordinator_names_what_holds_the_fleet(recording):
+    assert explain(recording, "coordinator", 21).causes == [f"{r} is in emergency stop" for r in ("r1", "r2")]
 
 
 def test_a_robot_that_is_down_is_not_shown_as_still_deciding(recording):
