@@ -47,6 +47,7 @@ def describe_moment(recording: Recording, station: str, time: float) -> dict[str
             "life": life.number,
             "relayed": life.boot.relayed,
             "status": state.status,
+            "path": life.shape.decision(state.status).path,
             "feedback": state.feedback,
             "data": state.data,
         },

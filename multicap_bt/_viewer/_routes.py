@@ -54,7 +54,7 @@ class _Tree(Struct):
 class Routes:
     def __init__(self, recording: Recording, desk: Desk | None) -> None:
         self._recording, self._desk = recording, desk
-        self._grew_at = -_STILL_GROWING
+        self._grew_at = time.monotonic() - (0 if desk else _STILL_GROWING)
         self._id = {"server": secrets.token_hex(8)}  # by which a page that was left open knows a new run
 
     def table(self) -> list[web.RouteDef]:
@@ -76,13 +76,17 @@ class Routes:
         # First, so that the recording holds all that it tells of.
         control = self._desk and self._desk.describe()
         recording.refresh()
-        if recording.end != end:
+        if recording.end != end or (control and control.get("paused")):
             self._grew_at = time.monotonic()
-        is_growing = bool(control and control["open"]) or time.monotonic() - self._grew_at < _STILL_GROWING
+        is_open, is_fresh = (
+            bool(control and control["open"]),
+            time.monotonic() - self._grew_at < _STILL_GROWING,
+        )
         at = recording.end if query.t is None else min(max(query.t, recording.start), recording.end)
         return describe_moment(recording, query.station, at) | {
             **self._id,
-            "live": is_growing and not recording.is_finished,
+            "live": (is_open or is_fresh) and not recording.is_finished,
+            "stalled": is_open and not is_fresh and not recording.is_finished,
             "control": control,
             "map": map_update(recording.mapper_at(at, query.station), at, query.map),
             "truth": map_update(recording.world(), at, query.truth),

@@ -12,6 +12,8 @@ import { Transport } from "./transport.js";
 import { Tree } from "./tree.js";
 import { showWhy } from "./why.js";
 
+const STALLED = "Nothing new is being recorded. What you see is not current.";
+
 token();
 const session = new Session(await get("run"));
 const map = new MapView(session);
@@ -49,15 +51,15 @@ function writeAddress() {
   }, 400);
 }
 
-function showHeading({ live, control, notes }) {
+function showHeading({ live, stalled, control, notes }) {
   const kind = session.run.rehearsed ? "rehearsal" : "field run";
   const watching = control?.open && !token() ? ["Watching only: commands need the link that was printed."] : [];
   setText(byId("mode"), live ? `Live ${kind}` : `Recorded ${kind}`);
-  setText(byId("notes"), (live ? watching : notes).join(" "));
+  setText(byId("notes"), stalled ? STALLED : (live ? watching : notes).join(" "));
+  document.body.classList.toggle("offline", stalled);
 }
 
 session.addEventListener("moment", () => {
-  document.body.classList.remove("offline");
   showHeading(session.moment);
   showWhy(session, tree);
   for (const part of parts) part.show(session.moment);

@@ -1,5 +1,6 @@
 // What the map shows, from the bottom up. Each layer draws in metres: in the map frame, or in the tiling's.
 
+import { clamp } from "./dom.js";
 import { Picture, packed } from "./maps.js";
 
 export const UNKNOWN = "#e4e8ed";
@@ -17,7 +18,8 @@ const PALETTES = {
 };
 
 export const LAYERS = [
-  { name: "Known floor", draw: drawFloor, key: [["unknown", UNKNOWN], ["free", FLOOR], ["obstacle", WALL], ["keep-out", ZONE]] },
+  { name: "Known floor", draw: drawFloor, key: [["unknown", UNKNOWN], ["free", FLOOR], ["obstacle", WALL]] },
+  { name: "Keep-out zones", draw: drawZones, key: [["keep-out", ZONE]], needs: "forbidden" },
   { name: "Covered floor", draw: drawCovered, key: [["covered", COVERED]] },
   { name: "Subareas", draw: drawSubareas, isLocal: true, key: Object.entries(STATES) },
   { name: "True world", draw: drawTruth, needsTruth: true, isOff: true, key: [["true world", `${TRUTH}55`]] },
@@ -27,6 +29,12 @@ export const LAYERS = [
   { name: "Released paths", draw: drawPaths, isLocal: true },
   { name: "Robots", draw: drawRobots, isLocal: true },
 ];
+
+/** In pixels: its true size, unless that would be too small to see. */
+export function markerRadius({ team, tiling }, robot, scale) {
+  const room = Math.sqrt((tiling.rows * tiling.cols) / team.length) * tiling.size * scale;
+  return Math.max(team[robot].radius * scale, clamp(room / 14, 4, 7));
+}
 
 function paint({ context, scale }, maps, name, palette, blend) {
   maps.layers.get(name)?.picture(palette).draw(context, scale, blend);
@@ -61,6 +69,9 @@ function centreOf({ size, cols }, cell) {
 function drawFloor(pen, { maps }) {
   paint(pen, maps, "cells", PALETTES.blocked);
   paint(pen, maps, "floor", PALETTES.floor);
+}
+
+function drawZones(pen, { maps }) {
   paint(pen, maps, "forbidden", PALETTES.forbidden);
 }
 
@@ -152,7 +163,7 @@ function drawRobots(pen, { moment, run, station }) {
     stroke(pen, square, run.colours[robot], 1.5);
   });
   moment.robots.forEach(({ pose: [x, y, yaw], mood }, robot) => {
-    const radius = Math.max(run.team[robot].radius, 7 * pixel);
+    const radius = markerRadius(run, robot, pen.scale) * pixel;
     const at = (angle, reach) => [x + reach * radius * Math.cos(yaw + angle), y + reach * radius * Math.sin(yaw + angle)];
     if (mood === "trouble") stroke(pen, disc(x, y, radius + 4 * pixel), "#d6202e", 2.5);
     if (run.team[robot].name === station) fill(pen, disc(x, y, radius + 9 * pixel), `${run.colours[robot]}38`);

@@ -1,8 +1,8 @@
 // The map panel: its layers, its camera, and clicks on it.
 
 import { Camera } from "./camera.js";
-import { FONT, addZoom, byId, clamp, fillKey, freshContext, html } from "./dom.js";
-import { LAYERS, UNKNOWN } from "./map-layers.js";
+import { FONT, addZoom, byId, fillKey, freshContext, html } from "./dom.js";
+import { LAYERS, UNKNOWN, markerRadius } from "./map-layers.js";
 
 const REACH = 20; // pixels within which a click finds a robot
 
@@ -36,7 +36,8 @@ export class MapView {
     const { session, camera } = this;
     if (!session.moment) return;
     const context = freshContext(this.#canvas);
-    const layers = LAYERS.filter((layer) => this.#shown.has(layer));
+    const hasAny = (name) => !name || session.maps.layers.get(name)?.values.includes(1);
+    const layers = LAYERS.filter((layer) => this.#shown.has(layer) && hasAny(layer.needs));
     this.#polygon(context, this.outline, UNKNOWN, "#cbd2db");
     for (const layer of layers) {
       context.save();
@@ -107,14 +108,19 @@ export class MapView {
   }
 
   #names(context) {
-    const { team } = this.session.run;
-    const { clientWidth: width, clientHeight: height } = this.#canvas;
-    context.textAlign = "center";
-    this.#robotPlaces().forEach(([x, y], robot) => {
-      const above = y - Math.max(team[robot].radius * this.camera.scale, 7) - 7;
-      const isInView = x === clamp(x, 0, width) && y === clamp(y, 0, height);
-      if (isInView) this.#label(context, team[robot].name, x, above < 10 ? 2 * y - above + 8 : above, "#1d2530");
-    });
+    const { run, moment } = this.session;
+    const [places, taken] = [this.#robotPlaces(), []];
+    const rank = (robot) => (run.team[robot].name === moment.station ? 0 : moment.robots[robot].mood === "trouble" ? 1 : 2);
+    Object.assign(context, { textAlign: "center", font: `600 11px ${FONT}` });
+    for (const robot of [...places.keys()].sort((one, two) => rank(one) - rank(two))) {
+      const [[x, y], { name }] = [places[robot], run.team[robot]];
+      const gap = markerRadius(run, robot, this.camera.scale) + 6;
+      const label = { x, y: y - gap < 9 ? y + gap + 8 : y - gap, half: context.measureText(name).width / 2 };
+      const hides = (other) => Math.abs(other.x - x) < other.half + label.half && Math.abs(other.y - label.y) < 11;
+      if (taken.some(hides)) continue;
+      taken.push(label);
+      this.#label(context, name, x, label.y, "#1d2530");
+    }
   }
 
   #scaleBar(context) {

@@ -52,12 +52,12 @@ export class Tree extends EventTarget {
     if (!tree) return;
     const isMoving = session.isPlaying || (live && session.time === null && !control?.paused);
     const hit = control?.hit?.station === station ? control.hit.node : null;
-    this.#arrange(why.path, [this.chosen, hit], isMoving);
+    this.#arrange(tree.path, [this.chosen, hit], isMoving);
     const isMine = (point) => point.station === station || (point.station === null && station !== COORDINATOR);
     const breaks = new Set((control?.breakpoints ?? []).filter(isMine).map((point) => point.node));
     this.#drawn.forEach(({ box, sign, link, tooltip }, number) => {
-      const [status, isLit] = [tree.status[number], why.path.includes(number)];
-      const marks = { lit: isLit, tip: number === why.path.at(-1), chosen: number === this.chosen };
+      const [status, isLit] = [tree.status[number], tree.path.includes(number)];
+      const marks = { lit: isLit, tip: number === tree.path.at(-1), chosen: number === this.chosen };
       for (const [name, isOn] of Object.entries({ ...marks, breaks: breaks.has(number) })) {
         box.classList.toggle(name, isOn);
       }

@@ -45,6 +45,15 @@ def go_to(page, seconds):
     expect(page.locator("#track")).to_have_attribute("aria-valuetext", f"{seconds:.1f} s")
 
 
+def click_map(page, x, y):
+    """The rooms are 30 m by 21 m, and are fitted within a margin of 12 pixels."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box = page.locator("#map").bounding_box()
+    scale = min((box["width"] - 24) / 30, (box["height"] - 24) / 21)
+    position = {"x": box["width"] / 2 + scale * (x - 15), "y": box["height"] / 2 - scale * (y - 10.5)}
+    page.click("#map", position=position)
+
+
 def covered_pixels(page):
     return page.evaluate(COUNT_PIXELS, 0xFFD1E8C4)
 
@@ -61,7 +70,10 @@ def live_rehearsal(folder):
         folder / "run",
     ]
     with subprocess.Popen(
-        [*command, "--view", "--paused", "--port", "0"], stdout=subprocess.PIPE, text=True
+        [*command, "--view", "--paused", "--port", "0"],
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as run:
         try:
             yield run, next(line.split()[1] for line in run.stdout if line.startswith("Viewer:"))
@@ -128,10 +140,11 @@ def test_the_map_follows_time_both_ways_and_its_layers_switch_and_zoom(page, rep
     button(page, "Zoom out of the map").click()
     assert covered_pixels(page) == pytest.approx(later / 1.6**2, rel=0.3)
     page.click("#layer-menu summary")
+    absent = "Keep-out zones", "Rehearsed obstacles"
     for name in page.locator("#layers label").all_inner_texts():
         before = page.evaluate("map.toDataURL()")
         page.get_by_label(name, exact=True).click()
-        assert (page.evaluate("map.toDataURL()") == before) == (name == "Rehearsed obstacles"), name
+        assert (page.evaluate("map.toDataURL()") == before) == (name in absent), name
 
 
 def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_played(page, tmp_path):
@@ -166,8 +179,13 @@ def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_pl
 
         page.click("#inject summary")
         button(page, "Obstacle…").click()
-        page.click("#map")
-        expect(page.locator("#toast")).to_contain_text("obstacle")
+        click_map(page, 22.5, 10.5)
+        expect(page.locator("#toast")).to_have_text("Injected obstacle.")
+        button(page, "Keep out…").click()
+        for corner in (18, 1), (24, 1), (24, 5):
+            click_map(page, *corner)
+        button(page, "Done").click()
+        expect(page.locator("#toast")).to_contain_text("The zone is closed")
         button(page, "Stop fleet").click()
         button(page, "Play").click()
         expect(page.locator("#phase")).to_have_text("stopped")
@@ -185,7 +203,8 @@ def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_pl
 
     played = yaml.safe_load((tmp_path / "run/mission.yaml").read_text())
     assert (played["faults"][0]["kind"], played["faults"][0]["at"]) == ("lidar_loss", pytest.approx(0.8))
-    assert [command["command"] for command in played["commands"]] == ["stop", "release", "abort"]
+    assert [command["command"] for command in played["commands"]] == ["keep_out", "stop", "release", "abort"]
+    assert played["faults"][1]["position"] == pytest.approx([22.5, 10.5], abs=0.3)
     again = rehearse(tmp_path / "run/mission.yaml", out=tmp_path / "again", record="off")
     assert (again.folder / "trajectory.csv").read_text() == (tmp_path / "run/trajectory.csv").read_text()
 

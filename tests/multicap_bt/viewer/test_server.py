@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from multicap_bt import InputError
+from multicap_bt._viewer import _routes
 from multicap_bt._viewer._attach import live_viewer
 from multicap_bt._viewer._server import Address, Viewer
 from tests.recorded import field_day
@@ -92,6 +93,15 @@ def test_a_coordinators_viewer_shows_the_robots_trees_and_ticks_go_on_past_a_sta
         moment = next(moment for moment in moments if moment["end"] > 4)
 
     assert (moment["live"], moment["tree"]["relayed"], moment["why"]["names"][0]) == (True, True, "Robot")
+
+
+def test_a_live_run_whose_recording_has_stopped_is_not_shown_as_current(field, monkeypatch):
+    viewer, *_ = field
+    monkeypatch.setattr(_routes, "_STILL_GROWING", 3600)
+    assert not ask(viewer, "/api/moment?station=r1")[1]["stalled"]
+
+    monkeypatch.setattr(_routes, "_STILL_GROWING", 0)
+    assert ask(viewer, "/api/moment?station=r1")[1]["stalled"]
 
 
 def test_a_recording_takes_no_commands_and_answers_no_foreign_name(replay):
