@@ -1,5 +1,6 @@
 """A robot's size and limits, and the room that follows from them."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -30,6 +31,16 @@ class Body:
     @property
     def arc_radius(self) -> float:
         return self.min_turn_radius * _STEERING_RESERVE
+
+    @property
+    def turn_time(self) -> float:
+        """About the seconds that a right-angle corner adds to a path."""
+        if self.motion == "diff":
+            return math.pi / 2 / self.max_turn_rate + self.max_speed / self.max_accel
+        if self.motion == "car":
+            speed = min(self.max_speed, self.max_turn_rate * self.arc_radius)
+            return max(self.arc_radius * (math.pi / 2 / speed - 2 / self.max_speed), 0.0)
+        return 0.0
 
     def swing(self, cell_size: float) -> float:
         """How far a car may stray from the straight lines between waypoints in order to turn."""

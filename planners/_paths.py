@@ -34,10 +34,10 @@ def distances(tiling: Tiling, cells: Sequence[int]) -> Ints:
 class Targets:
     """A shrinking set of cells, from which the nearest is asked for again and again."""
 
-    def __init__(self, tiling: Tiling, cells: Sequence[int]) -> None:
+    def __init__(self, tiling: Tiling, cells: Sequence[int] | Ints) -> None:
         self._tiling = tiling
         self._wanted = np.zeros(len(tiling.joins), np.bool_)
-        self._wanted[list(cells)] = True
+        self._wanted[np.array(cells, np.int64)] = True
         self._steps = np.full(len(tiling.joins), -1, np.int64)
         self._queue = np.empty(len(tiling.joins), np.int64)
         self._found = np.empty((1, 2), np.int64)

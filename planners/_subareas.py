@@ -7,6 +7,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from multicap_bt.planners._layout import Ints
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._tiling import COVERED, OBSTACLE, UNKNOWN, Tiling
 
@@ -42,7 +43,10 @@ class SubareaGraph:
         self.nodes: dict[int, Subarea] = {}
         self.edges: dict[int, dict[int, list[int]]] = {}
         self.node_of = np.full(len(tiling.symbols), -1)
-        self._tiling, self._size = tiling, subarea_cells
+        self._tiling = tiling
+        row, col = np.divmod(np.arange(len(tiling.symbols)), tiling.cols)
+        self._square_of = row // subarea_cells * tiling.cols + col // subarea_cells
+        self._members = _members(self._square_of)
         self._joins = tiling.joins.copy()
         self._ids = count()
         self._parts: dict[int, int] | None = None
@@ -54,7 +58,7 @@ class SubareaGraph:
         for cell in changed:
             old, new = self._joins.item(cell), tiling.joins.item(cell)
             if old != new or (tiling.symbols.item(cell) == OBSTACLE) != (self.node_of.item(cell) < 0):
-                squares.add(self._square(cell))
+                squares.add(self._square_of.item(cell))
                 self._joins[cell] = new
             if new & ~old:
                 widened.append(cell)
@@ -69,6 +73,22 @@ class SubareaGraph:
         if squares:
             self._parts = None
         return Work(len(squares), searches)
+
+    def regroup(self, cells: Ints, squares: Ints) -> None:
+        """Put these cells in new squares, which may have any shape. Numbers only tell them apart."""
+        before = set(self._square_of[cells].tolist())
+        for node in set(self.node_of[np.isin(self._square_of, list(before))].tolist()) - {-1}:
+            self._unlink(node)
+            self.node_of[list(self.nodes.pop(node).cells)] = -1
+            del self.edges[node]
+        self._square_of[cells] = squares + self._square_of.max() + 1
+        self._members, self._parts = _members(self._square_of), None
+        changed = (before | set(self._square_of[cells].tolist())) & self._members.keys()
+        for node in [node for square in sorted(changed) for node in self._flood(square)]:
+            self._link(node)
+
+    def set_apart(self, cells: list[int]) -> None:
+        self.regroup(np.array(cells), np.zeros(len(cells), int))
 
     def at(self, cell: int) -> Subarea | None:
         return self.nodes.get(self.node_of.item(cell))
@@ -89,18 +109,9 @@ class SubareaGraph:
         path = path or shortest_path(self._tiling, node.centre, [following.centre]) or []
         return next((cell for cell in reversed(path) if cell in node.cells), None)
 
-    def _square(self, cell: int) -> tuple[int, int]:
-        row, col = divmod(cell, self._tiling.cols)
-        return row - row % self._size, col - col % self._size
-
-    def _flood(self, square: tuple[int, int]) -> list[int]:
+    def _flood(self, square: int) -> list[int]:
         """Find a square's subareas again. One that neither split nor merged keeps its id."""
-        tiling = self._tiling
-        cells = [
-            row * tiling.cols + col
-            for row in range(square[0], min(square[0] + self._size, tiling.rows))
-            for col in range(square[1], min(square[1] + self._size, tiling.cols))
-        ]
+        tiling, cells = self._tiling, self._members[square]
         parts = _components(tiling, {cell for cell in cells if tiling.symbols.item(cell) != OBSTACLE})
         origins = [{self.node_of.item(cell) for cell in part} - {-1} for part in parts]
         before = {self.node_of.item(cell) for cell in cells} - {-1}
@@ -158,6 +169,13 @@ class SubareaGraph:
                             parts[other] = root
                             stack.append(other)
         return self._parts
+
+
+def _members(square_of: Ints) -> dict[int, list[int]]:
+    members: dict[int, list[int]] = {}
+    for cell, square in enumerate(square_of.tolist()):
+        members.setdefault(square, []).append(cell)
+    return members
 
 
 def _components(tiling: Tiling, cells: set[int]) -> list[frozenset[int]]:

@@ -1,17 +1,21 @@
 """All that robots and the coordinator are told before a mission. It holds nothing of the true world."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._catalogue import BY_CELL, BY_SUBAREA
 from multicap_bt.planners._layout import Bools, Layout
 from multicap_bt.planners._occupancy import LogOdds
+from multicap_bt.planners._outlook import Planner
 from multicap_bt.planners._sweeping import Sweep
 
 TICK = 0.1  # s
 COORDINATOR = "coordinator"  # its radio address, which no robot may take
 OPERATOR = "@operator"  # no robot's name can start with @
-PLANNERS = ("multicap",)
+PLANNERS = (*BY_SUBAREA, *BY_CELL)
+DEFAULT_PLANNER = "multicap"
 DEFAULT_SUBAREA_CELLS = 2
 LANES_IN_SUBAREA = 12  # by default, on a floor
 
@@ -48,7 +52,7 @@ class Briefing:
     layout: Layout
     forbidden: Bools  # fine pixels that touch a keep-out zone or lie partly beyond the boundary
     team: tuple[Member, ...]
-    planner: str = "multicap"
+    planner: str = DEFAULT_PLANNER
     subarea_cells: int = DEFAULT_SUBAREA_CELLS
     limits: Limits = field(default_factory=Limits)
     return_home: bool = False
@@ -58,11 +62,19 @@ class Briefing:
     sweep: Sweep | None = None  # None covers cells, each by passing within a quarter cell of its centre
     zone: Bools | None = None  # the fine pixels to cover; None is all. Robots drive through the rest
     prior: LogOdds | None = None  # fine pixels: STALE where a prior map is free, MOST_OCCUPIED, or UNSEEN
+    own_planner: Callable[[], Planner] | None = None  # a user's, which `planner` then merely names
 
     @property
     def is_floor(self) -> bool:
         """Whether robots sweep square metres along free-form paths. `grid` motion can only cover cells."""
         return self.sweep is not None and all(member.body.motion != "grid" for member in self.team)
+
+    def make_planner(self) -> Planner | None:
+        """None if work is to be shared out by subareas, as `balanced` does on a floor."""
+        if self.own_planner:
+            return self.own_planner()
+        by_subarea = self.planner in BY_SUBAREA or (self.planner == "balanced" and self.is_floor)
+        return None if by_subarea else BY_CELL[self.planner]()
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)

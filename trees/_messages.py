@@ -100,6 +100,7 @@ class Lease(Struct, frozen=True, omit_defaults=True):
     exit: Count | None = None
     direction: Annotated[float, Meta(ge=-7, le=7)] = 0.0  # of the building's walls
     visit: list[Count] = []  # cells to drive to, though they are swept
+    in_order: bool = False  # the cells are to be visited as listed
 
 
 class Release(Struct, frozen=True):

@@ -21,7 +21,7 @@ from multicap_bt._mission._values import (
     one_of,
 )
 from multicap_bt.planners._body import Motion
-from multicap_bt.trees._briefing import COORDINATOR, PLANNERS, Limits, Recheck
+from multicap_bt.trees._briefing import COORDINATOR, DEFAULT_PLANNER, PLANNERS, Limits, Recheck
 
 MOST_SUBAREA_CELLS = 64
 VERSION = 1
@@ -127,7 +127,7 @@ class MissionKeys(Section):
     version: int = VERSION
     world: MapName | None = None
     seed: int = Field(default=0, ge=0, le=MAX_SEED)
-    planner: Annotated[str, BeforeValidator(in_lower_case), AfterValidator(_check_planner)] = PLANNERS[0]
+    planner: Annotated[str, BeforeValidator(in_lower_case), AfterValidator(_check_planner)] = DEFAULT_PLANNER
     subarea_cells: int | None = Field(default=None, ge=1, le=MOST_SUBAREA_CELLS)
     return_home: bool = False
     recheck: Annotated[Recheck, one_of("a choice of what to recheck", get_args(Recheck))] | None = None

@@ -2,13 +2,19 @@
 
 from functools import partial
 
-from multicap_bt.planners._paths import Targets, shortest_path
+from msgspec.structs import replace
+
+from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._subareas import State, Subarea
-from multicap_bt.planners._tours import plan_tours
+from multicap_bt.planners._tours import nearest_stops, plan_tours
+from multicap_bt.trees._coordinator._balancing import balanced_tours, is_balanced, keep
 from multicap_bt.trees._coordinator._state import Assignment, Coordinator, Peer
+from multicap_bt.trees._coordinator._stretches import review_stretch
 from multicap_bt.trees._jobs import Job
 from multicap_bt.trees._messages import Lease
 from multicap_bt.trees._nodes import SUCCESS, Result, action, describe
+
+_IDLE_FOR = 2.0  # s before tours that left a robot out are planned again
 
 
 @action("Review leases")
@@ -18,10 +24,18 @@ def review_leases(fleet: Coordinator) -> Result:
         if not (held := peer.assignment) or (anchor := fleet.anchor(name)) is None:
             continue
         _note_blocked(fleet, anchor, held)
+        if fleet.planner:
+            review_stretch(fleet, peer, anchor)
+            continue
         subarea = fleet.graph.nodes.get(held.subarea.id) or _nearest_part(fleet, anchor, held.subarea)
         if not subarea or subarea.state is State.CLOSED or not fleet.graph.connected(anchor, subarea.id):
             fleet.withdraw_work(name)
-        elif subarea.cells != held.subarea.cells or subarea.state is not held.subarea.state:
+        elif (
+            subarea.cells != held.subarea.cells
+            or subarea.state is not held.subarea.state
+            or held.is_exit_stale
+        ):
+            held.is_exit_stale = False
             held.subarea, held.lease = subarea, _lease(fleet, held.lease.id, subarea, held.tour)
         else:
             held.subarea = subarea
@@ -35,40 +49,61 @@ def share_out_tours(fleet: Coordinator) -> Result:
         return SUCCESS, "solving"
     if fleet.touring:
         (job, starts), fleet.touring = fleet.touring, None
-        for name, tour in _result(fleet, job, starts).items():
-            if name in _available(fleet):
-                _assign_first(fleet, fleet.peers[name], tour)
+        _hand_out(fleet, _result(fleet, job, starts), starts)
     starts = _available(fleet)
     if not starts:
         return SUCCESS, "every robot has work"
+    if fleet.now < fleet.tours_due and all(fleet.peers[name].no_work for name in starts):
+        return SUCCESS, "the others are better placed for what is left"
     wanted = _wanted(fleet, fleet.open_subareas())
     for name, anchor in starts.items():
         fleet.peers[name].no_work = not any(fleet.graph.connected(anchor, node.id) for node in wanted)
     if all(fleet.peers[name].no_work for name in starts):
+        fleet.tours_due = fleet.now + _IDLE_FOR / 4
         return SUCCESS, "nothing to share out"
-    centres = [node.centre for node in wanted]
-    fleet.touring = (
-        fleet.jobs.submit(partial(plan_tours, fleet.survey.tiling.copy(), starts, centres)),
-        starts,
+    solve = nearest_stops if fleet.briefing.planner == "multicap-no-gt" else plan_tours
+    work = (
+        balanced_tours(fleet, wanted)
+        if is_balanced(fleet)
+        else partial(solve, fleet.survey.tiling.copy(), starts, [node.centre for node in wanted])
     )
+    fleet.touring = fleet.jobs.submit(work), starts
     return SUCCESS, "solving"
+
+
+def _hand_out(fleet: Coordinator, tours: dict[str, list[int]], starts: dict[str, int]) -> None:
+    if is_balanced(fleet):
+        keep(fleet, tours)
+    for name in _available(fleet).keys() & starts.keys():
+        if not tours.get(name):
+            fleet.peers[name].no_work, fleet.tours_due = True, fleet.now + _IDLE_FOR
+    for name in _available(fleet):
+        _assign_first(fleet, fleet.peers[name], tours.get(name, []))
 
 
 def exchange_work(fleet: Coordinator, one: Peer, other: Peer) -> None:
     one.assignment, other.assignment = other.assignment, one.assignment
+    if fleet.planner:
+        fleet.consulting.exchanges.append((one.member.name, other.member.name))
     for peer in (one, other):
-        if held := peer.assignment:
+        if (held := peer.assignment) and fleet.planner:
+            held.lease = replace(held.lease, id=next(fleet.lease_ids))
+            held.pinned = next((cell for cell in held.lease.cells if fleet.survey.tiling.is_open(cell)), None)
+        elif held:
             held.lease = _lease(fleet, next(fleet.lease_ids), held.subarea, held.tour)
 
 
 def _note_blocked(fleet: Coordinator, anchor: int, held: Assignment) -> None:
-    if fleet.graph.nodes.get(held.subarea.id) is held.subarea and fleet.graph.connected(
-        anchor, held.subarea.id
-    ):
+    """Count each cell of a lease once when it turns out to be blocked."""
+    if held.checked_for == (fleet.version, anchor):
         return
-    for cell in held.subarea.cells:
-        node = fleet.graph.at(cell)
-        if not node or not fleet.graph.connected(anchor, node.id):
+    held.checked_for, graph = (fleet.version, anchor), fleet.graph
+    node = graph.nodes.get(held.subarea.id)
+    if node and node.cells == held.subarea.cells and graph.connected(anchor, node.id):
+        return
+    for cell in held.subarea.cells - held.blocked:
+        if (number := graph.node_of.item(cell)) < 0 or not graph.connected(anchor, number):
+            held.blocked.add(cell)
             fleet.survey.found_blocked(cell)
 
 
@@ -76,10 +111,7 @@ def _available(fleet: Coordinator) -> dict[str, int]:
     return {
         name: anchor
         for name, anchor in fleet.workers().items()
-        if (peer := fleet.peers[name]).lifecycle.state == "active"
-        and not peer.assignment
-        and peer.go_to is None
-        and fleet.traffic.drivers[name].responsive
+        if not fleet.peers[name].assignment and fleet.can_take_work(name)
     }
 
 
@@ -91,10 +123,9 @@ def _result(
         tours = job.result()
     except Exception as error:
         fleet.log.track("coordinator_failed", None, True, fleet.elapsed, describe(error))
-        targets = Targets(
-            fleet.survey.tiling, [node.centre for node in _wanted(fleet, fleet.open_subareas())]
+        return nearest_stops(
+            fleet.survey.tiling, starts, [node.centre for node in _wanted(fleet, fleet.open_subareas())]
         )
-        return {name: [found[0]] for name, start in starts.items() if (found := targets.nearest(start))}
     fleet.log.track("coordinator_failed", None, False, fleet.elapsed)
     return tours
 
@@ -121,6 +152,7 @@ def _assign_first(fleet: Coordinator, peer: Peer, tour: list[int]) -> None:
         if not peer.assignment and subarea and _wanted(fleet, [subarea]):
             lease_id, rest = next(fleet.lease_ids), tour[index + 1 :]
             peer.assignment = Assignment(_lease(fleet, lease_id, subarea, rest), subarea, rest, lease_id)
+            peer.no_work = False
             return
 
 

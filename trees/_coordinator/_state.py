@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -13,6 +14,7 @@ from multicap_bt.hardware import Clock, Radio
 from multicap_bt.planners._floor._survey import FloorSurvey
 from multicap_bt.planners._ground import NO_CELL, Strip
 from multicap_bt.planners._layout import Bools, Ints, Point
+from multicap_bt.planners._outlook import Outlook, Planner
 from multicap_bt.planners._recheck import Look
 from multicap_bt.planners._subareas import State, Subarea, SubareaGraph
 from multicap_bt.planners._survey import Survey
@@ -36,6 +38,29 @@ class Assignment:
     subarea: Subarea
     tour: list[int]  # the centres that were to follow
     seniority: int  # the id of the first lease on this work, which it keeps when it changes hands
+    pinned: int | None = None  # a planner may not replace it while this cell is open
+    is_exit_stale: bool = False
+    checked_for: object = None
+    blocked: set[int] = field(default_factory=set)  # its cells that turned out to be
+
+
+@dataclass
+class Balancing:
+    """Of subareas, on a floor."""
+
+    tours: dict[str, list[int]] = field(default_factory=dict)
+    direction: float = 0.0  # of the coarse grid
+    split_at: float = -math.inf
+
+
+@dataclass
+class Consulting:
+    """With a planner that names cells."""
+
+    job: Job[tuple[Planner, Mapping[str, Sequence[int] | Set[int]]]] | None = None
+    outlook: Outlook | None = None
+    asked_at: float = -math.inf
+    exchanges: list[tuple[str, str]] = field(default_factory=list)  # that it has not been told of
 
 
 @dataclass
@@ -119,6 +144,9 @@ class Coordinator:
         self.log = IncidentLog()
         self.lease_ids = count(1)
         self.touring: tuple[Job[dict[str, list[int]]], dict[str, int]] | None = None  # and the starts
+        self.planner, self.consulting = briefing.make_planner(), Consulting()
+        self.balancing = Balancing()
+        self.tours_due = -math.inf  # when tours that left a robot idle are worth planning again
         self.version = 0  # of the tiling
         self.zones: list[Zone] = []
         self.recheck = Recheck()
@@ -162,6 +190,12 @@ class Coordinator:
             and peer.connection.report.duty != "parked"
             and (cell := self.anchor(name)) is not None
         }
+
+    def can_take_work(self, name: str) -> bool:
+        peer, driver = self.peers[name], self.traffic.drivers.get(name)
+        on_duty = peer.connection is not None and peer.connection.report.duty == "working"
+        is_free = peer.lifecycle.state == "active" and peer.go_to is None and on_duty
+        return is_free and driver is not None and driver.responsive and self.anchor(name) is not None
 
     def open_subareas(self) -> list[Subarea]:
         """Those not yet covered that some robot can reach. The rest are dropped until a way opens."""

@@ -6,6 +6,7 @@ from py_trees.behaviour import Behaviour
 
 from multicap_bt.hardware import Clock, Radio
 from multicap_bt.trees._briefing import Briefing
+from multicap_bt.trees._coordinator import _balancing as balancing
 from multicap_bt.trees._coordinator import _closing as closing
 from multicap_bt.trees._coordinator import _commands as commands
 from multicap_bt.trees._coordinator import _leases as leases
@@ -13,6 +14,7 @@ from multicap_bt.trees._coordinator import _orders as orders
 from multicap_bt.trees._coordinator import _progress as progress
 from multicap_bt.trees._coordinator import _reports as reports
 from multicap_bt.trees._coordinator import _saving as saving
+from multicap_bt.trees._coordinator import _stretches as stretches
 from multicap_bt.trees._coordinator import _watch as watch
 from multicap_bt.trees._coordinator._journal import Journal
 from multicap_bt.trees._coordinator._state import Coordinator
@@ -49,10 +51,12 @@ def keep_working(fleet: Coordinator) -> Behaviour:
         "Keep the fleet working",
         commands.clear_zones(fleet),
         closing.tick_off_looks(fleet),
+        balancing.reshape_subareas(fleet),
         leases.review_leases(fleet),
         selector(
             "Find work",
             sequence("Wrap up", closing.is_nothing_left(fleet), wrap_up(fleet)),
+            sequence("Plan by cells", stretches.plans_by_cell(fleet), stretches.consult_planner(fleet)),
             leases.share_out_tours(fleet),
         ),
         orders.release_paths(fleet),

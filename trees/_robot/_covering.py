@@ -35,11 +35,25 @@ def request_tour(robot: Robot) -> Result:
 def go_to_subarea(robot: Robot) -> Result:
     work = _work(robot)
     work.entered |= _has_arrived(robot, work) if robot.is_floor else robot.held.end in work.lease.cells
-    if work.entered or not work.todo:
+    if work.entered or not work.todo or (work.lease.in_order and not robot.is_floor):
         return SUCCESS, "its path has entered the subarea"
     tiling, purpose = robot.link.tiling, "transit" if robot.is_floor else ("transit", work.todo)
     travel(robot, work.lease.id, purpose, lambda: shortest_path(tiling, robot.held.end, work.todo))
     return RUNNING, f"on its way to lease {work.lease.id}"
+
+
+@condition("Order given?")
+def is_order_given(robot: Robot) -> Answer:
+    given = _work(robot).lease.in_order
+    return given, "the planner chose the order" if given else "the order is left to the robot"
+
+
+@action("Follow the given order")
+def follow_given_order(robot: Robot) -> Result:
+    work = _work(robot)
+    order = [cell for cell in work.lease.cells if cell in work.todo]
+    robot.ask(work.lease.id, order, lambda: visit(robot.link.tiling, robot.held.end, order, _STEPS_AHEAD))
+    return _progress(work)
 
 
 @condition("Exploring?")

@@ -111,6 +111,7 @@ def cover(robot: Robot) -> Behaviour:
                 sweeping.drive_strokes(robot),
                 sweeping.leave_scraps(robot),
             ),
+            sequence("Cover in order", covering.is_order_given(robot), covering.follow_given_order(robot)),
             sequence("Cover exploring", covering.is_exploring(robot), covering.sweep_back_and_forth(robot)),
             sequence(
                 "Cover explored", covering.plan_shortest_route(robot), covering.follow_shortest_route(robot)

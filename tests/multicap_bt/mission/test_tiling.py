@@ -44,7 +44,7 @@ def test_the_mission_id_changes_with_the_team_the_tiling_and_the_zones(files):
         ("area: {map_resolution: 0.001}", 1, "over the limit of 67,108,864"),
         ("area: {map_resolution: 0.05}", 256, "for 256 robots"),
         (
-            "{area: {cell_size: 10, map_resolution: 0.05}, robot: {motion: grid}}",
+            "area: {cell_size: 10, map_resolution: 0.05}\nrobot: {motion: grid}",
             1,
             "200 fine pixels wide, over the limit of 128",
         ),

@@ -1,0 +1,113 @@
+"""Distances and near neighbours among the stops of tours, found only when they are asked for."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from multicap_bt.planners._layout import Ints
+from multicap_bt.planners._tiling import Bytes, Tiling
+
+FAR = 1 << 20  # steps between cells with no way between them
+NEIGHBOURS = 8
+_REMEMBERED = 1 << 15  # pairs
+
+
+class Network(NamedTuple):
+    """It holds for one tiling. A kernel fills in what it finds."""
+
+    joins: Bytes
+    cols: int
+    places: Ints  # [cell, (column, row, connected part)]
+    near: Ints  # [cell, 1 + NEIGHBOURS]: how many are listed, or 0 until they are found; then the stops
+    known: Ints  # [slot, (pair + 1, steps, whether that is exact rather than a least value)]
+    scratch: Ints  # [(is visited, those visited, two stacks), cell]; the first row is left all 0
+
+
+def network_of(tiling: Tiling, starts: Ints) -> Network:
+    """Cells that no start leads to are in part -1."""
+    count = len(tiling.joins)
+    places = np.empty((count, 3), np.int64)
+    network = Network(
+        tiling.joins,
+        tiling.cols,
+        places,
+        np.zeros((count, 1 + NEIGHBOURS), np.int64),
+        np.zeros((_REMEMBERED, 3), np.int64),
+        np.zeros((4, 4 * count), np.int64),
+    )
+    _lay_out(tiling.joins, tiling.cols, starts, places, network.scratch[1])
+    return network
+
+
+@njit(cache=True)
+def _lay_out(joins: Bytes, cols: int, starts: Ints, places: Ints, queue: Ints) -> None:
+    for cell in range(len(joins)):
+        places[cell, 0], places[cell, 1], places[cell, 2] = cell % cols, cell // cols, -1
+    for part, start in enumerate(starts):
+        queue[0], head, tail = start, 0, int(places[start, 2] < 0)
+        if tail:
+            places[start, 2] = part
+        while head < tail:
+            cell, head = queue[head], head + 1
+            for direction, offset in enumerate((-1, cols, -cols, 1)):
+                if joins[cell] >> direction & 1 and places[cell + offset, 2] < 0:
+                    places[cell + offset, 2], queue[tail], tail = part, cell + offset, tail + 1
+
+
+@njit(cache=True, inline="always")
+def least_steps(places: Ints, one: int, other: int) -> int:
+    return abs(places[one, 0] - places[other, 0]) + abs(places[one, 1] - places[other, 1])
+
+
+@njit(cache=True)
+def steps_between(network: Network, one: int, other: int, limit: int) -> int:
+    """The length of the shortest path or, if that is over `limit`, some number that is too."""
+    joins, cols, places, _, known, scratch = network
+    if places[one, 2] != places[other, 2]:
+        return FAR
+    pair = min(one, other) * len(joins) + max(one, other) + 1
+    slot = (pair * 0x9E3779B1 >> 12) & (_REMEMBERED - 1)
+    is_known = known[slot, 0] == pair
+    if is_known and (known[slot, 2] or known[slot, 1] > limit):
+        return known[slot, 1]
+    # A* with two stacks: a step towards the goal keeps the estimate, and any other adds two to it.
+    estimate, now, later, visited, exact = least_steps(places, one, other), 2, 3, 0, 0
+    scratch[now, 0], waiting, postponed = one, 1, 0
+    while estimate <= limit and not exact:
+        while waiting and not exact:
+            waiting -= 1
+            cell = scratch[now, waiting]
+            if scratch[0, cell]:
+                continue
+            scratch[0, cell], scratch[1, visited], visited = 1, cell, visited + 1
+            left, exact = least_steps(places, cell, other), int(cell == other)
+            for direction, offset in enumerate((-1, cols, -cols, 1)):
+                if joins[cell] >> direction & 1 and not scratch[0, cell + offset]:
+                    if least_steps(places, cell + offset, other) < left:
+                        scratch[now, waiting], waiting = cell + offset, waiting + 1
+                    else:
+                        scratch[later, postponed], postponed = cell + offset, postponed + 1
+        if not exact:
+            estimate, now, later, waiting, postponed = estimate + 2, later, now, postponed, 0
+    for i in range(visited):
+        scratch[0, scratch[1, i]] = 0
+    known[slot, 0], known[slot, 1], known[slot, 2] = pair, estimate, exact
+    return estimate
+
+
+@njit(cache=True)
+def nearest_stops(network: Network, owners: Ints, start: int, found: Ints) -> int:
+    """Fill `found` with the stops nearest to a cell, other than itself, and return how many."""
+    joins, cols, scratch = network.joins, network.cols, network.scratch
+    scratch[0, start], scratch[1, 0], head, tail, count = 1, start, 0, 1, 0
+    while head < tail and count < len(found):
+        cell, head = scratch[1, head], head + 1
+        if owners[cell] >= 0 and cell != start:
+            found[count], count = cell, count + 1
+        for direction, offset in enumerate((-1, cols, -cols, 1)):
+            if joins[cell] >> direction & 1 and not scratch[0, cell + offset]:
+                scratch[0, cell + offset], scratch[1, tail], tail = 1, cell + offset, tail + 1
+    for i in range(tail):
+        scratch[0, scratch[1, i]] = 0
+    return count
