@@ -3,15 +3,24 @@
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from multicap_bt._field import _reading as reading
 from multicap_bt._field._planning import PlanningProcess
-from multicap_bt._field._stations import member_named, new_boot, open_journal, resume_coordinator
+from multicap_bt._field._stations import (
+    member_named,
+    open_journal,
+    open_recorder,
+    resume_coordinator,
+    start_robot,
+)
 from multicap_bt._mission import load
-from multicap_bt.hardware import Clock, Devices, Radio, Twist
+from multicap_bt.hardware import Clock, Devices, Lidar, Radio, Scan, Twist
 from multicap_bt.trees import BehaviourFactory
-from multicap_bt.trees._robot._runner import RobotRunner
+from multicap_bt.trees._briefing import COORDINATOR
 
 __all__ = ["Coordinator", "Robot"]
 
@@ -19,6 +28,7 @@ __all__ = ["Coordinator", "Robot"]
 class Robot:
     """One robot of a mission file. Leaving its `with` block stops the drive and the tool.
 
+    With a `record` folder it writes NAME.mcap there.
     Raises InputError if the mission is not valid or has no robot of that name.
     """
 
@@ -29,12 +39,15 @@ class Robot:
         devices: Devices,
         *,
         behaviours: Sequence[BehaviourFactory] = (),
+        record: str | os.PathLike[str] | None = None,
     ) -> None:
         loaded = load(os.fspath(mission), field=True)
         name = member_named(loaded, name).name
         with ExitStack() as stack:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
-            self._runner = RobotRunner(loaded.scenario.briefing, name, devices, jobs, new_boot(), behaviours)
+            recorder = open_recorder(stack, loaded, name, _path(record))
+            devices = replace(devices, lidar=_PlainLidar(devices.lidar))
+            self._runner = start_robot(loaded, name, devices, jobs, behaviours, recorder)
             if devices.tool:
                 stack.callback(devices.tool.switch, False)
             stack.callback(devices.drive.command, Twist())
@@ -59,7 +72,8 @@ class Robot:
 class Coordinator:
     """The coordinator of a mission file, at the radio address "coordinator". Use it in a `with` block.
 
-    With a `journal` file it saves its progress, and resumes from what is there.
+    With a `journal` file it saves its progress, and resumes from what is there. With a `record` folder
+    it writes coordinator.mcap there.
     Raises InputError if the mission is not valid or the journal cannot be used.
     """
 
@@ -70,12 +84,14 @@ class Coordinator:
         clock: Clock,
         *,
         journal: str | os.PathLike[str] | None = None,
+        record: str | os.PathLike[str] | None = None,
     ) -> None:
         loaded = load(os.fspath(mission), field=True)
         with ExitStack() as stack:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
-            book = stack.enter_context(closing(open_journal(loaded, Path(journal) if journal else None)))
-            self._runner = resume_coordinator(loaded, radio, clock, jobs, book)
+            book = stack.enter_context(closing(open_journal(loaded, _path(journal))))
+            recorder = open_recorder(stack, loaded, COORDINATOR, _path(record))
+            self._runner = resume_coordinator(loaded, radio, clock, jobs, book, recorder)
             self._stack = stack.pop_all()
 
     def __enter__(self) -> "Coordinator":
@@ -91,3 +107,24 @@ class Coordinator:
 
     def tick(self) -> None:
         self._runner.tick()
+
+
+@dataclass(frozen=True)
+class _PlainLidar:
+    """A kernel would be compiled anew, in the middle of a tick, for each other kind of number or array.
+
+    The arrays are copied too, since a driver may go on writing to its own.
+    """
+
+    lidar: Lidar
+
+    def read(self) -> Scan | None:
+        if (scan := self.lidar.read()) is None:
+            return None
+        bearings, ranges = (np.array(each, float).reshape(-1) for each in (scan.bearings, scan.ranges))
+        ahead, left = map(float, scan.origin)
+        return Scan(float(scan.stamp), bearings, ranges, float(scan.range_max), (ahead, left))
+
+
+def _path(place: str | os.PathLike[str] | None) -> Path | None:
+    return None if place is None else Path(place)

@@ -18,6 +18,7 @@ from multicap_bt._cli._terminal import say, warn
 from multicap_bt._cli._tree import tree
 from multicap_bt._cli._view import view
 from multicap_bt._cli._watch import watch
+from multicap_bt._cli._world import world
 from multicap_bt._errors import InputError
 
 _TYPER_INTERRUPTED = 130
@@ -31,7 +32,7 @@ app = typer.Typer(
 )
 for command in (rehearse, init, check, stress, tree, view, explain, watch, replay):
     app.command()(command)
-for node in (field.coordinator, field.robot, field.command, field.doctor, field.world):
+for node in (field.coordinator, field.robot, field.command, field.doctor, world):
     app.command(cls=field.RosCommand)(node)
 
 

@@ -2,21 +2,26 @@
 
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import Enum
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NoReturn, cast, get_args
+from typing import TYPE_CHECKING, Annotated, Any, cast, get_args
 
 import typer
 from typer.core import TyperCommand
 
 from multicap_bt._cli._terminal import say, warn
+from multicap_bt._cli._view import ViewHost, ViewPort
 from multicap_bt._errors import InputError
 from multicap_bt._field import require_ros
 
 if TYPE_CHECKING:
-    from multicap_bt._field._serving import Serving
-    from multicap_bt._mission import Mission
+    from multicap_bt._recording._plan import Detail
+    from multicap_bt._recording._recorder import Recorder
 
-_ROS_ARGS = "--ros-args"
+ROS_ARGS = "--ros-args"
 
 MissionArgument = Annotated[str, typer.Argument(metavar="MISSION", help="The mission file.")]
 NameOption = Annotated[str, typer.Option("--name", metavar="NAME", help="The robot's name in the mission.")]
@@ -26,16 +31,29 @@ FolderOption = Annotated[
 ]
 
 
+class Record(str, Enum):
+    FULL = "full"
+    LIGHT = "light"
+    OFF = "off"
+
+    @property
+    def detail(self) -> "Detail | None":
+        return None if self is Record.OFF else cast("Detail", self.value)
+
+
+RecordOption = Annotated[Record, typer.Option(help="How much goes into its .mcap file. Replay needs full.")]
+
+
 class RosCommand(TyperCommand):
     """Keeps `--ros-args`, and all that follows it, for rclpy."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        split = args.index(_ROS_ARGS) if _ROS_ARGS in args else len(args)
-        ctx.meta[_ROS_ARGS] = args[split:]
+        split = args.index(ROS_ARGS) if ROS_ARGS in args else len(args)
+        ctx.meta[ROS_ARGS] = args[split:]
         return super().parse_args(ctx, args[:split])
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return [*super().collect_usage_pieces(ctx), f"[{_ROS_ARGS} ...]"]
+        return [*super().collect_usage_pieces(ctx), f"[{ROS_ARGS} ...]"]
 
 
 def coordinator(
@@ -43,16 +61,26 @@ def coordinator(
     source: MissionArgument,
     out: FolderOption = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Set the journal aside, and start anew.")] = False,
+    record: RecordOption = Record.FULL,
+    view: Annotated[bool, typer.Option("--view", help="Serve the viewer, which takes commands too.")] = False,
+    host: ViewHost = "127.0.0.1",
+    port: ViewPort = None,
 ) -> None:
     """Lead a mission as a ROS 2 node, resuming from its journal."""
+    if view and record is Record.OFF:
+        raise InputError("--view shows the recording, so it cannot go with --record off. Leave one out.")
+    if not view and (port is not None or host != "127.0.0.1"):
+        raise InputError("--host and --port are for the viewer. Add --view.")
     require_ros()
-    from multicap_bt._field._coordinator import ACCOUNT_FILE, run_coordinator
+    from multicap_bt._field._coordinator import run_coordinator
+    from multicap_bt._field._results import ACCOUNT_FILE
     from multicap_bt._field._stations import station_folder
     from multicap_bt._mission import load
 
     mission = load(source, field=True)
     folder = station_folder(mission, "coordinator", out)
-    account = run_coordinator(mission, folder, fresh, context.meta[_ROS_ARGS])
+    attend = partial(_viewing, host, port) if view else None
+    account = run_coordinator(mission, folder, fresh, record.detail, attend, context.meta[ROS_ARGS])
     if account is None:
         say("Stopped before the mission's end. The same command, without --fresh, resumes it.")
         raise typer.Exit(1)
@@ -63,6 +91,16 @@ def coordinator(
     raise typer.Exit(account.outcome != "complete")
 
 
+@contextmanager
+def _viewing(host: str, port: int | None, recorder: "Recorder", runner: Any) -> Iterator[None]:
+    from multicap_bt._viewer._attach import live_viewer
+    from multicap_bt._viewer._server import Address
+
+    with live_viewer(recorder, runner, Address(host, port)) as viewer:
+        say(viewer.greeting)
+        yield
+
+
 def robot(
     context: typer.Context,
     source: MissionArgument,
@@ -71,6 +109,7 @@ def robot(
     behaviour: Annotated[
         list[str] | None, typer.Option(metavar="MODULE:NAME", help="A branch of your own. May be repeated.")
     ] = None,
+    record: RecordOption = Record.FULL,
 ) -> None:
     """Drive one robot as a ROS 2 node."""
     require_ros()
@@ -81,7 +120,8 @@ def robot(
     mission = load(source, field=True)
     member, behaviours = member_named(mission, name), [*map(import_behaviour, behaviour or ())]
     folder = station_folder(mission, member.name, out)
-    raise typer.Exit(run_robot(mission, member, folder, behaviours, context.meta[_ROS_ARGS]) != "complete")
+    outcome = run_robot(mission, member, folder, record.detail, behaviours, context.meta[ROS_ARGS])
+    raise typer.Exit(outcome != "complete")
 
 
 def command(
@@ -119,7 +159,7 @@ def command(
         if value is not None and key not in VERBS[order].keys:
             raise InputError(f"{order} does not take {label}. Leave it out.")
     mission = load(source, field=True)
-    refusal = give_command(mission, order, name, _corners(zone), timeout, context.meta[_ROS_ARGS])
+    refusal = give_command(mission, order, name, _corners(zone), timeout, context.meta[ROS_ARGS])
     if refusal:
         warn(refusal)
         raise typer.Exit(1)
@@ -139,73 +179,13 @@ def doctor(
     from multicap_bt._mission import load
 
     mission = load(source, field=True)
-    findings = examine(mission, member_named(mission, name), seconds, context.meta[_ROS_ARGS])
+    findings = examine(mission, member_named(mission, name), seconds, context.meta[ROS_ARGS])
     for finding in findings:
         level = finding.level.upper() if finding.level == "problem" else finding.level
         say(f"{level:<8} {finding.subject:<15} {finding.text}")
     problems = sum(finding.level == "problem" for finding in findings)
     say(f"\n{name} is not ready. Problems to mend: {problems}." if problems else f"\n{name} is ready.")
     raise typer.Exit(problems > 0)
-
-
-def world(
-    context: typer.Context,
-    source: MissionArgument,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one under runs/.")
-    ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in --out.")] = False,
-    speed: Annotated[float, typer.Option(metavar="N", help="At most this many times real time.")] = 1.0,
-    wall_clock: Annotated[
-        bool,
-        typer.Option("--wall-clock", help="Run on the system's clock, with no /clock, waiting for nobody."),
-    ] = False,
-) -> None:
-    """Serve the simulator as robot topics and /clock, and write a report on the run."""
-    require_ros()
-    from multicap_bt._field._serving import Serving
-    from multicap_bt._mission import load
-
-    if not speed >= 0.05 or (wall_clock and speed != 1):
-        raise InputError(
-            f"--speed {speed:g} cannot be used. Give at least 0.05, and only 1 with --wall-clock."
-        )
-    _serve(load(source), source, out, overwrite, Serving(False, speed, wall_clock, context.meta[_ROS_ARGS]))
-
-
-def dress_rehearse(mission: "Mission", source: str | None, out: Path | None, overwrite: bool) -> NoReturn:
-    """multicap rehearse --ros."""
-    require_ros()
-    from multicap_bt._field._serving import Serving
-
-    _serve(mission, source, out, overwrite, Serving(runs_nodes=True))
-
-
-def _serve(
-    mission: "Mission", source: str | None, out: Path | None, overwrite: bool, serving: "Serving"
-) -> NoReturn:
-    from multicap_bt._api import claim_folder
-    from multicap_bt._cli._progress import progress_display
-    from multicap_bt._cli._rehearse import _closing_summary
-    from multicap_bt._field._crew import keep_to_this_machine
-    from multicap_bt._field._serving import serve
-    from multicap_bt._field._truth import servable
-    from multicap_bt._interrupts import Interrupts
-
-    mission = servable(mission, serving.runs_nodes)
-    with Interrupts() as interrupts, claim_folder(mission, source, out, overwrite) as folder:
-        if serving.runs_nodes:
-            domain = keep_to_this_machine()
-            say(f"Rehearsing {mission.name} over ROS 2, on this machine only, with ROS_DOMAIN_ID={domain}")
-        else:
-            options = "" if serving.wall_clock else " with --ros-args -p use_sim_time:=true"
-            say(f"Serving the world of {mission.name}. Start its coordinator and robots{options}")
-        for note in mission.notes:
-            say(f"  {note}")
-        with progress_display(mission.scenario, interrupts) as on_progress:
-            summary = serve(mission, serving, folder, interrupts, on_progress)
-        say(_closing_summary(summary, folder.path))
-    raise typer.Exit(summary["outcome"] != "complete" or summary["collisions"] > 0)
 
 
 def _corners(zone: str | None) -> list[tuple[float, float]]:

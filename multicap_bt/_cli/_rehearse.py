@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from multicap_bt._cli._field import dress_rehearse
 from multicap_bt._cli._terminal import say
 from multicap_bt._cli._view import ViewHost, ViewPort
+from multicap_bt._cli._world import dress_rehearse
 from multicap_bt._errors import InputError
 
 
@@ -60,13 +60,13 @@ def rehearse(
 
     if view and record is Record.OFF:
         raise InputError("--view shows the recording, so it cannot go with --record off. Leave one out.")
-    if ros and (view or record is not Record.AUTO):
-        raise InputError("--view and --record cannot go with --ros. Leave them out.")
+    if ros and paused:
+        raise InputError("ROS nodes cannot be held at a tick. Leave out --paused, or --ros.")
     if not view and (paused or port is not None or host != "127.0.0.1"):
         raise InputError("--paused, --host and --port are for the viewer. Add --view.")
     mission = load(source, robots=robots, planner=planner, seed=seed, resolution=resolution)
     if ros:
-        dress_rehearse(mission, source, out, overwrite)
+        dress_rehearse(mission, source, out, overwrite, record.value, (host, port) if view else None)
     interrupts, live = Interrupts(), None
     if view:
         from multicap_bt._cli._live import LiveRehearsal
@@ -98,7 +98,7 @@ def rehearse(
 
 def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
     from multicap_bt._report._findings import area, counted, headline_figures
-    from multicap_bt._report._folder import PAGE, PICTURE, RECORDING
+    from multicap_bt._report._folder import NODES, PAGE, PICTURE, RECORDING
     from multicap_bt._report._trouble_text import trouble_lines
 
     rows = headline_figures(summary)
@@ -115,7 +115,7 @@ def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
             f"Picture: {folder / PICTURE}",
             *(
                 [f"Replay:  multicap view {shlex.quote(str(folder))}"]
-                if RECORDING in summary["files"]
+                if {RECORDING, NODES} & {*summary["files"]}
                 else []
             ),
         ]

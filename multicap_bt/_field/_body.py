@@ -1,6 +1,8 @@
 """One simulated robot as the topics that its wiring names."""
 
 from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -10,6 +12,7 @@ from std_msgs.msg import Bool
 
 from multicap_bt._errors import InputError
 from multicap_bt._field import _body_messages as messages
+from multicap_bt._mission import Mission
 from multicap_bt.hardware import Scan
 from multicap_bt.hardware._ros._actuators import velocity_type
 from multicap_bt.hardware._ros._frames import Placement, Planar, compose, invert
@@ -51,7 +54,7 @@ class SimBody:
                 PoseWithCovarianceStamped, wiring.resolve(wiring.pose), reliable()
             )
         elif wiring.pose_source == "tf":
-            self._tf_kind = _tf_message(self.name)
+            self._tf_kind = import_module("tf2_msgs.msg").TFMessage
             self._pose_out = node.create_publisher(self._tf_kind, wiring.resolve(wiring.tf), reliable(100))
         node.create_subscription(
             velocity_type(wiring), wiring.resolve(wiring.cmd_vel), self._take, reliable()
@@ -129,12 +132,10 @@ class SimBody:
             self._pose_out.publish(messages.pose_fix(in_map, pose))
 
 
-def _tf_message(robot: str) -> Any:
-    try:
-        from tf2_msgs.msg import TFMessage
-    except ImportError:
-        raise InputError(
-            f"robot {robot}: ros.pose_source is tf, and tf2_msgs is not installed. "
-            "Install it, or rehearse with `pose_source: odometry`."
-        ) from None
-    return TFMessage
+def require_tf_messages(mission: Mission) -> None:
+    for name, wiring in mission.network.written.items():
+        if wiring.pose_source == "tf" and not find_spec("tf2_msgs"):
+            raise InputError(
+                f"robot {name}: ros.pose_source is tf, and tf2_msgs is not installed. "
+                "Install it, or rehearse with `pose_source: odometry`."
+            )

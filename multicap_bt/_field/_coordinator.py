@@ -1,51 +1,62 @@
 """multicap coordinator: the coordinator's tree on the fleet's ROS 2 link."""
 
-import itertools
-import json
 import time
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing
 from pathlib import Path
 
 from std_msgs.msg import String
 
-from multicap_bt._errors import InputError
 from multicap_bt._field import _reading as reading
+from multicap_bt._field import _results as results
 from multicap_bt._field._bulletins import ACCOUNT, STATUS, Account, Status, encode
 from multicap_bt._field._displays import Displays
 from multicap_bt._field._health import PERIOD, Diagnostics, Health
 from multicap_bt._field._node import Every, Node
 from multicap_bt._field._planning import PlanningProcess
-from multicap_bt._field._stations import open_journal, resume_coordinator
+from multicap_bt._field._results import ACCOUNT_FILE, JOURNAL
+from multicap_bt._field._stations import open_journal, open_recorder, resume_coordinator
 from multicap_bt._field._watching import watchable_tick
 from multicap_bt._mission import Mission
+from multicap_bt._recording._plan import Detail
+from multicap_bt._recording._recorder import Recorder
 from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
 from multicap_bt.trees._coordinator._tree import CoordinatorRunner
 
-JOURNAL, ACCOUNT_FILE = "journal.sqlite", "account.json"
+Attend = Callable[[Recorder, CoordinatorRunner], AbstractContextManager[None]]  # such as the viewer
 
 _LINGER = 15.0  # s of wall time, at most, for which robots are told that the mission has ended
 _PROGRESS_EVERY = 30.0  # s
 
 
-def run_coordinator(mission: Mission, folder: Path, fresh: bool, ros_args: Sequence[str]) -> Account | None:
+def run_coordinator(
+    mission: Mission,
+    folder: Path,
+    fresh: bool,
+    detail: Detail | None,
+    attend: Attend | None,
+    ros_args: Sequence[str],
+) -> Account | None:
     """Returns None if a signal came before the mission's end. It can then be resumed."""
+    results.refuse_own_input(mission, folder)
     if fresh:
-        _set_aside(mission, folder)
-    _refuse_if_over(folder)
+        results.set_aside(mission, folder)
+    results.refuse_if_over(folder)
     fleet, team = mission.network.fleet, [member.name for member in mission.scenario.briefing.team]
-    with (
-        closing(PlanningProcess(mission.scenario.briefing)) as jobs,
-        closing(open_journal(mission, folder / JOURNAL)) as journal,
-        Node(COORDINATOR, fleet, ros_args) as node,
-    ):
+    with ExitStack() as stack:
+        jobs = stack.enter_context(closing(PlanningProcess(mission.scenario.briefing)))
+        journal = stack.enter_context(closing(open_journal(mission, folder / JOURNAL)))
+        node = stack.enter_context(Node(COORDINATOR, fleet, ros_args))
+        recorder = open_recorder(stack, mission, COORDINATOR, folder, detail)
         node.catch_signals()
         radio = RosRadio(node.ros, fleet, COORDINATOR, [*team, OPERATOR])
         node.await_clock()
-        runner = resume_coordinator(mission, radio, node.clock, jobs, journal)
+        runner = resume_coordinator(mission, radio, node.clock, jobs, journal, recorder)
         runner.tick_tree = watchable_tick(node, runner.root)
+        if attend and recorder:
+            stack.enter_context(attend(recorder, runner))
         herald, displays = _Herald(node, fleet, runner, folder), Displays(node, mission, runner)
         node.log.info(
             f"Leading the mission {mission.scenario.briefing.mission_id}; its journal is in {folder}."
@@ -54,31 +65,12 @@ def run_coordinator(mission: Mission, folder: Path, fresh: bool, ros_args: Seque
             runner.tick()
             herald.tick()
             displays.tick()
+        if herald.account:
+            try:
+                results.export(mission, runner, folder)
+            except OSError as error:
+                node.log.error(f"{folder}: the map cannot be written ({error.strerror}).")
         return herald.account
-
-
-def _refuse_if_over(folder: Path) -> None:
-    """Resumed, a finished mission would be reported complete again with nothing done."""
-    try:
-        outcome = json.loads((folder / ACCOUNT_FILE).read_bytes())["outcome"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return
-    if outcome != "incomplete":
-        raise InputError(f"{folder}: this mission is already {outcome}. Add --fresh to cover the area again.")
-
-
-def _set_aside(mission: Mission, folder: Path) -> None:
-    if not (folder / JOURNAL).exists() and not (folder / ACCOUNT_FILE).exists():
-        return
-    try:
-        open_journal(mission, folder / JOURNAL).close()
-    except InputError as error:
-        if "locked" in str(error):
-            raise
-    earlier = next(path for n in itertools.count(1) if not (path := folder / f"earlier-{n}").exists())
-    earlier.mkdir()
-    for path in (*folder.glob(f"{JOURNAL}*"), *folder.glob(ACCOUNT_FILE)):
-        path.rename(earlier / path.name)
 
 
 class _Herald:

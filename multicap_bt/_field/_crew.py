@@ -3,17 +3,19 @@
 import ctypes
 import os
 import random
+import re
 import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from multicap_bt._mission import Mission
+from multicap_bt.hardware._ros._wiring import ros_name
 from multicap_bt.trees._briefing import COORDINATOR
 
 # Any of these could lead DDS off this machine.
@@ -55,18 +57,20 @@ def _is_unused(domain: int) -> bool:
 
 
 class Crew:
-    """The coordinator and one process per robot, each with a folder and a log under `folder`."""
+    """The coordinator and one process per robot. They and their logs write to `folder`."""
 
-    def __init__(self, mission: Mission, folder: Path, wall_clock: bool) -> None:
+    def __init__(
+        self, mission: Mission, folder: Path, options: Sequence[str], coordinator_options: Sequence[str]
+    ) -> None:
         for name, source in mission.files_to_copy.items():
             shutil.copyfile(source, folder / name)
         file = folder / "mission.yaml"
         file.write_text(mission.to_yaml(folder), encoding="utf-8", errors="surrogateescape")
-        self._commands = {COORDINATOR: ["coordinator", str(file)]}
+        self.folder, self._greeted = folder, 0
+        shared = [str(file), "--out", str(folder), *options]
+        self._commands = {COORDINATOR: ["coordinator", *coordinator_options, *shared]}
         for member in mission.scenario.briefing.team:
-            self._commands[member.name] = ["robot", str(file), "--name", member.name]
-        self.folders = {name: folder / f"node-{index}" for index, name in enumerate(self._commands)}
-        self._ros_args = [] if wall_clock else ["--ros-args", "-p", "use_sim_time:=true"]
+            self._commands[member.name] = ["robot", "--name", member.name, *shared]
         self._running: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> "Crew":
@@ -96,22 +100,23 @@ class Crew:
                 return f"The process of {name} ended with status {process.returncode}: {lines[-1]}"
         return ""
 
+    def new_greeting(self) -> str | None:
+        """The viewer's, which changes each time that the coordinator starts."""
+        greetings = re.findall(r"^Viewer: .*(?:\n  .*)*", self.log(COORDINATOR), re.MULTILINE)
+        greeted, self._greeted = self._greeted, len(greetings)
+        return greetings[-1] if len(greetings) > greeted else None
+
     def log(self, name: str) -> str:
-        path = self.folders[name].with_suffix(".log")
+        path = self._log_file(name)
         return path.read_text(errors="replace") if path.exists() else ""
 
+    def _log_file(self, name: str) -> Path:
+        return self.folder / f"{ros_name(name)}.log"
+
     def _start(self, name: str) -> None:
-        command = [
-            sys.executable,
-            "-m",
-            "multicap_bt",
-            *self._commands[name],
-            "--out",
-            str(self.folders[name]),
-        ]
-        with self.folders[name].with_suffix(".log").open("ab") as log:
+        with self._log_file(name).open("ab") as log:
             self._running[name] = subprocess.Popen(
-                [*command, *self._ros_args],
+                [sys.executable, "-m", "multicap_bt", *self._commands[name]],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

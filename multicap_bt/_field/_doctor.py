@@ -18,6 +18,7 @@ from multicap_bt._field._robot import open_sensors
 from multicap_bt._mission import Mission
 from multicap_bt.hardware import Pose, Scan
 from multicap_bt.hardware._ros._actuators import velocity_type
+from multicap_bt.hardware._ros._frames import is_same_frame
 from multicap_bt.hardware._ros._inbox import Inbox, best_effort
 from multicap_bt.hardware._ros._wiring import ros_name
 from multicap_bt.trees._briefing import Member
@@ -80,6 +81,7 @@ class _Patient:
             yield check_stream(
                 probes["odom"], sensors.localiser.problem if wiring.pose_source == "odometry" else ""
             )
+            yield from self._odometry_frame()
         if "pose" in probes:
             yield check_stream(probes["pose"], sensors.localiser.problem, is_fast="odom" not in probes)
         yield from self._place()
@@ -158,6 +160,15 @@ class _Patient:
                 "back off when stuck, so keep people from behind it.",
             )
         return good("view", f"about {degrees}°, and nothing within its radius")
+
+    def _odometry_frame(self) -> Iterator[Finding]:
+        probe, base = self._probes["odom"], self._wiring.base_frame
+        if probe.last and (child := probe.last.child_frame_id) and not is_same_frame(child, base):
+            yield warning(
+                "frame",
+                f"{probe.topic} follows {child!r}, not {base!r}. If that frame is at the robot's centre, "
+                "set ros.base_frame to it; if it is a sensor's, take the pose from tf.",
+            )
 
     def _place(self) -> Iterator[Finding]:
         pose, briefing = self._pose, self._mission.scenario.briefing

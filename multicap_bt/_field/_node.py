@@ -14,7 +14,8 @@ from multicap_bt._errors import InputError
 from multicap_bt.hardware._ros._clock import RosClock
 from multicap_bt.trees._briefing import TICK
 
-_ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")
+ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
+
 _POLL = 0.05  # s of wall time
 _HUNG_AFTER = 1  # s that a tick may go on once the node is asked to end
 _CLOCK_PATIENCE = 5.0  # s of wall time
@@ -23,13 +24,15 @@ _CLOCK_PATIENCE = 5.0  # s of wall time
 class Node:
     """rclpy's own signal handlers would shut ROS down before the drive had been told to stop."""
 
-    def __init__(self, name: str, namespace: str, ros_args: Sequence[str]) -> None:
+    def __init__(self, name: str, namespace: str, ros_args: Sequence[str], is_remapped: bool = True) -> None:
         self._context = rclpy.Context()
         try:
             rclpy.init(
                 args=[*ros_args], context=self._context, signal_handler_options=SignalHandlerOptions.NO
             )
-            self.ros = rclpy.create_node(name, namespace=namespace, context=self._context)
+            self.ros = rclpy.create_node(
+                name, namespace=namespace, context=self._context, use_global_arguments=is_remapped
+            )
         except (RuntimeError, rclpy.exceptions.ParameterException) as error:
             cause = str(error).split(", at /")[0].strip()
             raise InputError(
@@ -55,7 +58,7 @@ class Node:
     def catch_signals(self) -> None:
         """From now on a signal ends `ticks`. One that is ignored, as under nohup, stays ignored."""
         self._handlers[signal.SIGALRM] = signal.signal(signal.SIGALRM, self._break_off)
-        for number in (getattr(signal, name) for name in _ENDING):
+        for number in ENDING:
             if signal.getsignal(number) is not signal.SIG_IGN:
                 self._handlers[number] = signal.signal(number, self._ask_to_end)
 

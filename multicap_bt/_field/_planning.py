@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from multiprocessing.connection import wait
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.trees._briefing import Briefing, Limits, Member
 from multicap_bt.trees._jobs import Value
+
+# A fork inherits the loaded kernels. The child runs only planners, so other threads do no harm.
+PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 
 
 def warm_up(briefing: Briefing) -> None:
@@ -69,9 +73,7 @@ class PlanningProcess:
         self._pool.shutdown(cancel_futures=True)
 
     def _start(self) -> None:
-        # A fork inherits the loaded kernels. The child runs only planners, so other threads do no harm.
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        self._pool = ProcessPoolExecutor(1, context, _serve_parent, (self._briefing,))
+        self._pool = ProcessPoolExecutor(1, PROCESSES, _serve_parent, (self._briefing,))
         self._pid = self._pool.submit(os.getpid)
 
 
@@ -79,7 +81,8 @@ def _serve_parent(briefing: Briefing) -> None:
     """Ctrl-C reaches the whole process group, but only the parent's end should end this process."""
     parent = multiprocessing.parent_process()
     assert parent
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
+        signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
     def end_with_parent() -> None:

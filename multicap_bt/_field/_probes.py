@@ -7,6 +7,7 @@ from itertools import pairwise
 from statistics import median
 from typing import Any, Literal
 
+from rclpy.duration import Duration
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
 from multicap_bt._field._node import Node
@@ -17,6 +18,7 @@ _LONGEST_PERIOD = 0.21
 _MOST_DELAY = 0.2
 _MOST_EARLY = 0.1
 _OTHER_CLOCK = 2.0  # s; no driver is this slow
+_FOR_EVER = Duration(nanoseconds=2**63 - 1)
 _MAY_BE_NONE = ("imu", "battery", "tool", "emergency_stop")
 _SWITCH = {
     ("scan", "sensor_msgs/msg/PointCloud2"): "Name it under ros.cloud instead.",
@@ -55,7 +57,7 @@ class Probe:
 
     def __init__(self, node: Node, key: str, driver: Inbox) -> None:
         self.node, self.key, self.topic, self.kind = node, key, driver.topic, driver.kind
-        self.is_heard = False
+        self.last: Any = None
         self.stamps: list[float] = []
         self.delays: list[float] = []
         if isinstance(driver, EventInbox):
@@ -65,7 +67,7 @@ class Probe:
 
     def poll(self) -> None:
         for message in self._inbox.take():
-            self.is_heard = True
+            self.last = message
             if hasattr(message, "header"):
                 self.stamps.append(message.header.stamp.sec + message.header.stamp.nanosec / 1e9)
                 self.delays.append(self.node.clock.ros_seconds() - self.stamps[-1])
@@ -84,7 +86,7 @@ def check_stream(probe: Probe, refusal: str, is_fast: bool = True, is_needed: bo
         )
     if mismatch := _type_mismatch(key, topic, probe.kind, publishers):
         return problem(key, mismatch)
-    if not probe.is_heard:
+    if probe.last is None:
         nudge = (
             " AMCL needs an initial pose, and some SLAMs publish only on the move." if key == "pose" else ""
         )
@@ -100,6 +102,7 @@ def check_listeners(node: Node, key: str, written: str, kind: Any, is_needed: bo
     topic = node.ros.resolve_topic_name(written)
     listeners = node.ros.get_subscriptions_info_by_topic(topic)
     offered = reliable()
+    offered.deadline = offered.liveliness_lease_duration = _FOR_EVER  # as the graph spells the defaults
     clashes = [
         (listener, reason)
         for listener in listeners

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from multicap_bt._field._bulletins import Account, Status
 from multicap_bt.planners._floor._swath import SWEPT
 from multicap_bt.planners._layout import Bools, Floats, Ints
-from multicap_bt.planners._occupancy import is_free, is_occupied
+from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
 from multicap_bt.planners._subareas import State
 from multicap_bt.planners._tiling import UNCOVERED
 from multicap_bt.trees._coordinator._commands import awaits_release
@@ -98,7 +98,7 @@ def account(runner: CoordinatorRunner) -> Account:
         cell_size=layout.cell_size,
         columns=layout.cols,
         covered=covered.tolist(),
-        left={why: np.flatnonzero(cells).tolist() for why, cells in cells_left(fleet).items() if cells.any()},
+        left={why: np.flatnonzero(cells).tolist() for why, cells in left(runner).items()},
         subareas=[sorted(node.cells) for node in fleet.graph.reachable(covered)],
         incidents=fleet.log.incidents,
         dropped=dict(fleet.post.dropped),
@@ -114,6 +114,16 @@ def account(runner: CoordinatorRunner) -> Account:
         added_zones=zlib.compress(np.packbits(survey.forbidden).tobytes()) if has_zones else None,
         swept=zlib.compress(np.packbits(fleet.floor.marks == SWEPT).tobytes()) if fleet.floor else None,
     )
+
+
+def left(runner: CoordinatorRunner) -> dict[str, Bools]:
+    """The cells that it knows it has left, by the reason."""
+    return {reason: cells for reason, cells in cells_left(runner.fleet).items() if cells.any()}
+
+
+def fine_map(runner: CoordinatorRunner) -> tuple[LogOdds, Bools]:
+    """With its forbidden pixels."""
+    return runner.fleet.survey.pixels, runner.fleet.survey.forbidden
 
 
 def occupancy(runner: CoordinatorRunner, stride: int) -> NDArray[np.int8]:

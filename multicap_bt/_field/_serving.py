@@ -2,18 +2,19 @@
 
 import json
 import math
-import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from multicap_bt._api import _encodable
 from multicap_bt._errors import InputError
+from multicap_bt._field._body import require_tf_messages
 from multicap_bt._field._crew import Crew
 from multicap_bt._field._node import Node
 from multicap_bt._field._planning import warm_up
-from multicap_bt._field._robot import FIGURES
+from multicap_bt._field._robot import figures_file
 from multicap_bt._field._world import World
 from multicap_bt._interrupts import Interrupts
 from multicap_bt._mission import Mission
@@ -31,6 +32,8 @@ class Serving:
     speed: float = math.inf  # times real time, at most
     wall_clock: bool = False
     ros_args: Sequence[str] = ()
+    record: str = "full"
+    viewer_options: Sequence[str] = ()  # for the coordinator
 
 
 def serve(
@@ -39,29 +42,42 @@ def serve(
     folder: RunFolder,
     interrupts: Interrupts,
     on_progress: Callable[[Progress], None],
+    announce: Callable[[str], None],
 ) -> dict[str, Any]:
-    """Returns the summary."""
+    """Returns the summary. `announce` is given the viewer's link."""
+
+    def report(progress: Progress) -> None:
+        if crew and serving.viewer_options and (greeting := crew.new_greeting()):
+            announce(greeting)
+        on_progress(progress)
+
     if problem := shared_topic(mission.network):
         raise InputError(f"{problem} In one simulated world, each robot needs its own ros.namespace.")
-    mission_yaml = mission.to_yaml(folder.path)
-    # Once, here, so that the nodes find the kernels compiled.
-    interrupts.run(lambda: warm_up(mission.scenario.briefing))
-    with tempfile.TemporaryDirectory(prefix="multicap-") as scratch:
-        crew = Crew(mission, Path(scratch), serving.wall_clock) if serving.runs_nodes else None
-        with crew or nullcontext(), Node("world", mission.network.fleet, serving.ros_args) as node:
+    require_tf_messages(mission)
+    scenario, mission_yaml = mission.scenario, mission.to_yaml(folder.path)
+    interrupts.run(lambda: warm_up(scenario.briefing))  # here, so that the nodes find the kernels compiled
+    with Node("world", mission.network.fleet, serving.ros_args) as node:
+        crew = _crew(mission, serving, folder.open_nodes()) if serving.runs_nodes else None
+        with crew or nullcontext():
             world = World(node, mission, serving.speed, serving.wall_clock, crew)
-            record = world.run(interrupts.should_stop, on_progress)
-        scenario = mission.scenario
-        findings = Findings(mission.name, mission.notes, scenario, record, measure(scenario, record))
-        summary = summarise(findings)
-        summary["files"] = folder.files
-        if crew:
-            _add_node_figures(summary, crew)
-        folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, findings, summary))
+            record = world.run(interrupts.should_stop, report)
+    name, *notes = map(_encodable, (mission.name, *mission.notes))
+    findings = Findings(
+        name, tuple(notes), scenario, record, measure(scenario, record), mission.regions.datum
+    )
+    summary = summarise(findings)
+    if crew:
+        _add_node_figures(summary, crew)
+    folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, findings, summary))
     return summary
+
+
+def _crew(mission: Mission, serving: Serving, folder: Path) -> Crew:
+    clock = [] if serving.wall_clock else ["--ros-args", "-p", "use_sim_time:=true"]
+    return Crew(mission, folder, ["--record", serving.record, *clock], serving.viewer_options)
 
 
 def _add_node_figures(summary: dict[str, Any], crew: Crew) -> None:
     for robot in summary["robots"]:
         with suppress(OSError):  # one that was killed left none
-            robot["node"] = json.loads((crew.folders[robot["name"]] / FIGURES).read_bytes())
+            robot["node"] = json.loads(figures_file(crew.folder, robot["name"]).read_bytes())

@@ -2,20 +2,25 @@
 
 import importlib
 import os
-import re
 import sys
 import time
 import unicodedata
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from multicap_bt._errors import InputError
 from multicap_bt._mission import Mission
-from multicap_bt.hardware import Clock, Radio
+from multicap_bt._recording._plan import Detail
+from multicap_bt._recording._recorder import Recorder
+from multicap_bt._report._folder import safe_name
+from multicap_bt.hardware import Clock, Devices, Radio
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import Member
 from multicap_bt.trees._coordinator._journal import Journal, JournalError
 from multicap_bt.trees._coordinator._tree import CoordinatorRunner
 from multicap_bt.trees._jobs import Jobs
+from multicap_bt.trees._robot._runner import RobotRunner
 
 
 def new_boot() -> int:
@@ -32,8 +37,7 @@ def member_named(mission: Mission, name: str) -> Member:
 
 def station_folder(mission: Mission, station: str, out: Path | None) -> Path:
     """The same on every start, so that a restart finds what it left."""
-    stem = re.sub(r"[^\w.-]+", "-", mission.name)[:60].strip(".-")
-    folder = out or Path("runs", f"{stem}-{mission.scenario.briefing.mission_id}", station)
+    folder = out or Path("runs", f"{safe_name(mission.name)}-{mission.scenario.briefing.mission_id}", station)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -53,12 +57,34 @@ def open_journal(mission: Mission, path: Path | None) -> Journal:
 
 
 def resume_coordinator(
-    mission: Mission, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal
+    mission: Mission, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal, recorder: Recorder | None
 ) -> CoordinatorRunner:
+    make = recorder.coordinator if recorder else CoordinatorRunner
     try:
-        return CoordinatorRunner(mission.scenario.briefing, radio, clock, jobs, journal, new_boot())
+        return make(mission.scenario.briefing, radio, clock, jobs, journal, new_boot())
     except JournalError as error:
         raise InputError(str(error)) from None
+
+
+def open_recorder(
+    stack: ExitStack, mission: Mission, station: str, folder: Path | None, detail: Detail | None = "full"
+) -> Recorder | None:
+    if folder is None or detail is None:
+        return None
+    briefing = mission.scenario.briefing
+    return stack.enter_context(Recorder.in_folder(folder, station, briefing, mission.name, detail))
+
+
+def start_robot(
+    mission: Mission,
+    name: str,
+    devices: Devices,
+    jobs: Jobs,
+    behaviours: Sequence[BehaviourFactory],
+    recorder: Recorder | None,
+) -> RobotRunner:
+    make = recorder.robot if recorder else RobotRunner
+    return make(mission.scenario.briefing, name, devices, jobs, new_boot(), behaviours)
 
 
 def import_behaviour(reference: str) -> BehaviourFactory:

@@ -7,7 +7,7 @@ import msgspec
 
 from multicap_bt._errors import InputError
 from multicap_bt._recording._format import VERSION, Mission
-from multicap_bt._report._folder import PARTIAL_RECORDING, RECORDING
+from multicap_bt._report._folder import NODES, PARTIAL_NODES, PARTIAL_RECORDING, RECORDING
 
 MAX_FILES = 500
 
@@ -49,9 +49,11 @@ def check_together(first: tuple[Path, Mission], path: Path, mission: Mission) ->
 
 def _in_folder(folder: Path) -> list[Path]:
     # A rehearsal that is running or that crashed is newer than any that finished there.
-    for name in (PARTIAL_RECORDING, RECORDING):
+    for name in (PARTIAL_RECORDING, PARTIAL_NODES, RECORDING, NODES):
         if (folder / name).is_file():
             return [folder / name]
+        if (folder / name).is_dir() and (found := _in_folder(folder / name)):
+            return found
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:

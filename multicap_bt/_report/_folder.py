@@ -24,6 +24,8 @@ PATHS, LEFT = "paths.geojson", "left.geojson"
 IN_DEGREES = {PATHS: "paths.wgs84.geojson", LEFT: "left.wgs84.geojson"}
 RECORDING = "run.mcap"
 PARTIAL_RECORDING = "run.partial.mcap"  # while the rehearsal runs, and after it crashed
+NODES = "nodes"  # a folder of what the ROS nodes of a rehearsal wrote
+PARTIAL_NODES = "nodes.partial"
 
 _OUTPUTS = (TRAJECTORY, MISSION, PICTURE, PAGE, SUMMARY)
 _EXPORTS = (DISCOVERED, "discovered.png", *IN_DEGREES, *IN_DEGREES.values())  # a run need not have them all
@@ -44,7 +46,7 @@ class RunFolder:
         self._exports: list[str] = []
         self._copies = {name: source.absolute() for name, source in copies.items()}
         self._staging: Path | None = None
-        self._is_recorded = False
+        self._is_recorded = self._has_nodes = False
 
     @classmethod
     def numbered(cls, parent: Path, name: str, copies: Mapping[str, Path]) -> "RunFolder":
@@ -97,7 +99,18 @@ class RunFolder:
 
     @property
     def files(self) -> list[str]:
-        return [*self._copies, *self._exports, *([RECORDING] if self._is_recorded else []), *_OUTPUTS]
+        kept = [RECORDING] * self._is_recorded + [NODES] * self._has_nodes
+        return [*self._copies, *self._exports, *kept, *_OUTPUTS]
+
+    def open_nodes(self) -> Path:
+        if os.path.lexists(self._absolute / NODES) and NODES not in _earlier_files(self._absolute):
+            raise _not_ours(self.path / NODES)
+        path = self._absolute / PARTIAL_NODES
+        with _explained(self.path):
+            shutil.rmtree(path, ignore_errors=True)
+            path.mkdir()
+        self._has_nodes = True
+        return path
 
     def open_recording(self) -> tuple[Path, BinaryIO]:
         path = self._absolute / PARTIAL_RECORDING
@@ -118,7 +131,7 @@ class RunFolder:
             self._exports = [name for name in _EXPORTS if (staging / name).exists()]
             summary["files"] = self.files
             (staging / SUMMARY).write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", "ascii")
-            sources = {name: staging / name for name in self.files}
+            sources = {name: staging / name for name in self.files if name != NODES}
             if self._is_recorded:
                 sources[RECORDING] = self._absolute / PARTIAL_RECORDING
             for source in sources.values():
@@ -128,6 +141,10 @@ class RunFolder:
             (self._absolute / SUMMARY).unlink(missing_ok=True)
             for name in (RECORDING, PARTIAL_RECORDING) if not self._is_recorded else ():
                 (self._absolute / name).unlink(missing_ok=True)  # an earlier run's
+            for name in [NODES] * (NODES in earlier) + [PARTIAL_NODES] * (not self._has_nodes):
+                shutil.rmtree(self._absolute / name, ignore_errors=True)
+            if self._has_nodes:
+                (self._absolute / PARTIAL_NODES).rename(self._absolute / NODES)
             for name, source in sources.items():
                 source.replace(self._absolute / name)
             for name in earlier.intersection(_EXPORTS).difference(self._exports):
@@ -185,7 +202,11 @@ def _check_replaceable(target: Path, from_earlier_run: bool, inputs: Collection[
     if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
         raise InputError(f"{target}: the run would replace its own input. Give another --out.")
     if not from_earlier_run or target.is_dir():
-        raise InputError(
-            f"{target}: this is not from an earlier run, so --overwrite will not replace it. "
-            "Move it, or give another --out."
-        )
+        raise _not_ours(target)
+
+
+def _not_ours(target: Path) -> InputError:
+    return InputError(
+        f"{target}: this is not from an earlier run, so --overwrite will not replace it. "
+        "Move it, or give another --out."
+    )
