@@ -1,14 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+ROS_VENV ?= .venv-ros
+ROS_PYTEST := MULTICAP_ROS_TESTS=required tests/ros/isolated $(ROS_VENV)/bin/python -m pytest tests/ros
+SITE := -c "import sysconfig; print(sysconfig.get_path('purelib'))"
 
-.PHONY: demo test lint
+.PHONY: demo test test-ros test-ros-long lint
 
 demo: $(VENV)/.installed
 	$(BIN)/multicap rehearse
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --ignore tests/ros
+
+# Over real DDS, on Linux x86_64 with iproute2 and user namespaces.
+test-ros: $(ROS_VENV)/.installed
+	$(ROS_PYTEST) -n 2 --dist loadfile -m "not long"
+
+test-ros-long: $(ROS_VENV)/.installed
+	$(ROS_PYTEST) -m long
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -27,3 +37,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	@touch $(VENV)/.installed $@
+
+# The ROS wheels restart every Python of their venv, so they get their own. It borrows all else from the first.
+$(ROS_VENV)/.installed: $(VENV)/.installed-dev
+	$(BIN)/python -m venv --without-pip $(ROS_VENV)
+	$(BIN)/python $(SITE) > "$$($(ROS_VENV)/bin/python $(SITE))/borrowed.pth"
+	$(ROS_VENV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[ros-wheels]"
+	@touch $@

@@ -1,0 +1,158 @@
+"""A robot's topics, spoilt in one way after another."""
+
+import threading
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Twist, TwistStamped
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu
+from std_msgs.msg import Bool, String
+
+from multicap_bt._field._bulletins import Status, encode
+from multicap_bt._field._doctor import examine
+from multicap_bt._mission import load
+from multicap_bt.hardware._ros._inbox import best_effort, latched, reliable
+from tests.ros.bus import VELODYNE, cloud, header, laser_scan, odometry
+from tests.ros.processes import SIM_TIME
+
+MISSION = """
+area: {boundary: [[0, 0], [10, 0], [10, 10], [0, 10]]}
+robots: [{name: r1, start: [1, 1, 0]}]
+ros: {battery: none, tool: none}
+"""
+SOUND_BASE = Twist, best_effort()
+
+
+@pytest.fixture
+def mission(site):
+    site.mission.write_text(MISSION)
+    return load(site.mission, field=True)
+
+
+def status(mission_id, time):
+    facts = {"reason": "", "is_held": False, "covered_cells": 0, "open_cells": 0, "robots": {}}
+    return String(data=encode(Status(mission=mission_id, time=time, phase="ready", **facts)))
+
+
+def ranges(nearest=2.0):
+    return nearest + np.random.default_rng().uniform(0, 0.01, 90)
+
+
+@contextmanager
+def publishing(bus, mission, spoilt):
+    """In simulated time, so that a busy machine makes nothing look slow or stale."""
+    topics = {
+        "/clock": lambda t: Clock(clock=header(t, "").stamp),
+        "scan": lambda t: laser_scan(header(t, "base_link"), ranges()),
+        "odom": lambda t: odometry(header(t, "map"), 1, 1, 0),
+        "imu": lambda t: Imu(header=header(t, "imu")),
+        "emergency_stop": lambda t: Bool(data=False),
+        "/multicap/status": lambda t: status(mission.scenario.briefing.mission_id, t),
+    } | spoilt
+    is_over = threading.Event()
+
+    def publish():
+        tick = 10_000
+        while not is_over.wait(0.05):
+            tick += 1
+            for topic, make in topics.items():
+                if make and (message := make(tick / 20)):
+                    bus.publisher(topic, type(message)).publish(message)
+
+    thread = threading.Thread(target=publish)
+    thread.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        thread.join()
+
+
+def complaints(bus, mission, spoilt, base=SOUND_BASE):
+    drive = base and bus.listen("cmd_vel", *base)
+    with publishing(bus, mission, spoilt):
+        findings = examine(mission, mission.scenario.briefing.team[0], 1.5, SIM_TIME)
+    assert not drive or drive.take() == []
+    return {each.subject: f"{each.level}: {each.text}" for each in findings if each.level != "ok"}
+
+
+def check(found, **expected):
+    assert found.keys() == expected.keys(), found
+    for subject, phrases in expected.items():
+        assert all(phrase in found[subject] for phrase in phrases), found[subject]
+
+
+def test_a_sound_robot_gets_no_complaint_and_no_command(bus, mission):
+    assert complaints(bus, mission, {}) == {}
+
+
+def test_it_names_missing_topics_and_an_unreachable_coordinator(bus, mission):
+    spoilt = {
+        "scan": None,
+        "front/scan": lambda t: laser_scan(header(t, "base_link"), ranges()),
+        "imu": None,
+        "/multicap/status": None,
+    }
+    check(
+        complaints(bus, mission, spoilt, base=None),
+        scan=["problem: nothing publishes /r1/scan", "/r1/front/scan"],
+        imu=["`imu: none`"],
+        cmd_vel=["problem: nothing subscribes to /r1/cmd_vel"],
+        coordinator=["problem", "Start `multicap coordinator`", "ROS_DOMAIN_ID"],
+    )
+
+
+def test_it_names_wrong_types_a_wrong_frame_and_another_mission(bus, mission):
+    spoilt = {
+        "odom": lambda t: odometry(header(t, "odom"), 1, 1, 0, child="camera"),
+        "/multicap/status": lambda t: status("other", t),
+    }
+    other_type = {"scan": lambda t: cloud(header(t, "base_link"), np.ones(3, VELODYNE))}
+    check(
+        complaints(bus, mission, spoilt | other_type, base=(TwistStamped, reliable())),
+        scan=["type mismatch", "ros.cloud"],
+        cmd_vel=["type mismatch", "Set ros.cmd_vel_stamped to true"],
+        odom=["problem", "'odom', not the team's 'map'", "ros.pose_source"],
+        frame=["'camera', not 'base_link'"],
+        coordinator=["runs the mission other", "Copy the same mission file"],
+    )
+
+
+def test_it_names_slow_stale_and_skewed_sensors_and_a_qos_mismatch(bus, mission):
+    spoilt = {
+        "scan": lambda t: t % 0.25 < 0.01 and laser_scan(header(t, "base_link"), ranges()),
+        "odom": lambda t: odometry(header(t - 0.8, "map"), 1, 1, 0),
+        "imu": lambda t: Imu(header=header(t + 37, "imu")),
+        "/multicap/status": lambda t: status(mission.scenario.briefing.mission_id, t - 60),
+    }
+    check(
+        complaints(bus, mission, spoilt, base=(Twist, latched())),
+        scan=["problem", "is slow", "Raise its rate"],
+        odom=["problem", "is stale"],
+        imu=["problem: clock skew", "ahead of", "synchronise"],
+        cmd_vel=["problem: QoS mismatch", "volatile"],
+        skew=["behind", "chrony"],
+    )
+
+
+def test_it_names_a_lidar_that_sees_the_robot_a_robot_out_of_bounds_and_a_pressed_stop(bus, mission):
+    spoilt = {
+        "scan": lambda t: laser_scan(header(t, "base_link"), ranges(0.12)),
+        "odom": lambda t: odometry(header(t, "map"), -3, 1, 0),
+        "emergency_stop": lambda t: Bool(data=True),
+    }
+    check(
+        complaints(bus, mission, spoilt),
+        view=["problem", "ros.lidar_blind"],
+        place=["problem", "beyond the boundary"],
+        emergency_stop=["is pressed"],
+    )
+
+
+def test_the_command_fails_when_it_finds_a_problem(site, mission):
+    run = site.run("doctor", "mission.yaml", "--name", "r1", "--seconds", 0.5, *SIM_TIME)
+    assert run.returncode == 1
+    assert "/clock is silent" in run.said()
+    assert "r1 is not ready" in run.said()

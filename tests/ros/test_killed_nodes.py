@@ -1,0 +1,48 @@
+"""In a dress rehearsal these faults are real: the node's process gets SIGKILL."""
+
+import pytest
+
+from tests.ros.processes import ISOLATED, ROOMS, THREE_CARS
+
+# Each robot also has other topics and another LiDAR than the default.
+TEAM = (
+    THREE_CARS.replace("1.5, 0]}", "1.5, 0], ros: {cloud: points, lidar_mount: [0, 0, 0.4, 0, 0, 1]}}")
+    .replace("13.5, 3.14]}", "13.5, 3.14], ros: {lidar_mount: [0.3, -0.1, 0.2, 3.1416, 0, 1.5708]}}")
+    .replace(" 1.5, 3.14]}", " 1.5, 3.14], ros: {cmd_vel: /base/go, cmd_vel_stamped: true}}")
+)
+FAULTS = """
+ros: {pose_source: pose, namespace: "/site/{name}"}
+limits: {release: 5, wait: 10}
+faults:
+  - {at: 7, for: 2, kind: coordinator_restart}
+  - {at: 15, kind: robot_dead, robot: r3}
+"""
+
+
+@pytest.fixture(scope="module")
+def site(module_site):
+    module_site.write(ROOMS, TEAM + FAULTS)
+    module_site.run("rehearse", "mission.yaml", "--ros", "--out", "run", prefix=[ISOLATED])
+    return module_site
+
+
+def test_the_mission_completes_after_the_coordinator_is_killed_and_restarted_and_a_robot_is_killed(site):
+    summary = site.summary()
+    assert (summary["outcome"], summary["covered_fraction"]) == ("complete", 1)
+    assert (summary["collisions"], summary["false_claims"]) == (0, 0)
+    told = (site.folder / "run/nodes/coordinator.log").read_text()
+    assert told.count("Leading the mission") == 2
+    assert "The coordinator restarted" in told
+    assert "r3 is not answering" in told
+    assert site.survivors() == []
+
+
+@pytest.mark.shared
+def test_the_audit_passes(site):
+    assert site.audit()["faults"] == []
+
+
+def test_the_recording_of_a_killed_node_can_be_opened(site):
+    said = site.run("explain", "run", "--robot", "r3", "--at", "5").said()
+    assert "r3.mcap is cut off" in said
+    assert "Decide" in said
