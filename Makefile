@@ -15,7 +15,7 @@ test: $(VENV)/.installed-dev
 
 # Over real DDS, on Linux x86_64 with iproute2 and user namespaces.
 test-ros: $(ROS_VENV)/.installed
-	$(ROS_PYTEST) -n 2 --dist loadfile -m "not long"
+	$(ROS_PYTEST) -n 2 --dist loadfile -m "not long and not distribution"
 
 test-ros-long: $(ROS_VENV)/.installed
 	$(ROS_PYTEST) -m long

@@ -8,6 +8,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import numpy as np
 import pytest
+import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import Bool, String
@@ -83,6 +84,15 @@ def test_the_maps_and_plans_are_published_in_the_map_frame(fleet):
     tours = shown("tours", MarkerArray, lambda array: all(marker.points for marker in array.markers))
     messages = occupancy, coverage, path, *subareas.markers, *tours.markers
     assert {message.header.frame_id for message in messages} == {"map"}
+
+
+def test_each_display_of_the_rviz_configuration_names_a_topic_of_its_type(fleet, pytestconfig):
+    config = yaml.safe_load((pytestconfig.rootpath / "ros/rviz/multicap.rviz").read_text())
+    kinds = {"Map": "OccupancyGrid", "Path": "Path", "MarkerArray": "MarkerArray"}
+    for display in config["Visualization Manager"]["Displays"][:5]:  # the rest are other robots' paths
+        (publisher,) = fleet.bus.ros.get_publishers_info_by_topic(display["Topic"]["Value"])
+        assert publisher.topic_type.split("/")[-1] == kinds[display["Class"].split("/")[-1]]
+        assert publisher.qos_profile.durability == latched().durability
 
 
 @pytest.mark.parametrize("folder", ["r1", "base"])
