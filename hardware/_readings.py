@@ -15,6 +15,7 @@ class Scan:
     ranges: NDArray[np.float64]  # +inf: nothing within range_max; NaN: invalid
     range_max: float
     origin: tuple[float, float] = (0.0, 0.0)  # where the sensor sits on the robot
+    as_of: float | None = None  # the time of the robot's frame that it is given in, if not `stamp`
 
 
 @dataclass(frozen=True)

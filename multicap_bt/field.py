@@ -123,7 +123,7 @@ class _PlainLidar:
             return None
         bearings, ranges = (np.array(each, float).reshape(-1) for each in (scan.bearings, scan.ranges))
         ahead, left = map(float, scan.origin)
-        return Scan(float(scan.stamp), bearings, ranges, float(scan.range_max), (ahead, left))
+        return Scan(float(scan.stamp), bearings, ranges, float(scan.range_max), (ahead, left), scan.as_of)
 
 
 def _path(place: str | os.PathLike[str] | None) -> Path | None:

@@ -1,5 +1,6 @@
 """The LiDAR, from a LaserScan or a PointCloud2 topic."""
 
+from collections.abc import Callable
 from typing import Any
 
 from sensor_msgs.msg import LaserScan, PointCloud2
@@ -19,19 +20,27 @@ class RosLidar:
     """A scan from an unknown place on the robot is refused, never taken to be from its centre."""
 
     def __init__(
-        self, node: Any, clock: RosClock, wiring: Wiring, tf: Transforms | None, beams: int, reach: float
+        self,
+        node: Any,
+        clock: RosClock,
+        wiring: Wiring,
+        tf: Transforms | None,
+        beams: int,
+        reach: float,
+        align: Callable[[Scan], Scan],
     ) -> None:
         kind = PointCloud2 if wiring.cloud else LaserScan
         self.inbox = Inbox(node, kind, wiring.cloud or wiring.scan, best_effort())
         self.problem = ""
         self._clock, self._wiring, self._tf, self._beams, self._reach = clock, wiring, tf, beams, reach
+        self._align = align
         self._placed: tuple[str, Placement] | None = None
         self._scan: Scan | None = None
 
     def read(self) -> Scan | None:
         if (message := self.inbox.newest()) is not None:
             try:
-                self._scan, self.problem = self._convert(message), ""
+                self._scan, self.problem = self._align(self._convert(message)), ""
             except Unusable as error:
                 self.problem = f"{self.inbox.topic}: {error}"
         return self._scan

@@ -23,8 +23,8 @@ class Sensors:
         elif not wiring.lidar_mount:
             with suppress(ImportError):
                 tf = Transforms(node, wiring.tf, moving=False)
-        self.lidar = RosLidar(node, clock, wiring, tf, beams, reach)
         self.localiser = RosLocaliser(node, clock, wiring, tf)
+        self.lidar = RosLidar(node, clock, wiring, tf, beams, reach, self.localiser.align)
         self.imu = RosImu(node, clock, wiring.imu) if wiring.imu else None
         self.battery = RosBattery(node, clock, wiring.battery) if wiring.battery else None
         stop, required = wiring.emergency_stop, wiring.emergency_stop_required

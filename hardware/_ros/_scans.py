@@ -41,7 +41,7 @@ def from_laser_scan(message: Any, stamp: float, placement: Placement, wiring: Wi
 
     angles = message.angle_min + message.angle_increment * np.arange(count)
     x, y = placement.rotation[:2, :2] @ np.array([np.cos(angles), np.sin(angles)])
-    bearings, ranges = np.arctan2(y, x), ranges * np.hypot(x, y)
+    bearings, ranges = np.arctan2(y, x), ranges * np.hypot(x, y).round(6)  # a level one's stay exact
     ahead, left = placement.offset[:2].tolist()
     if wiring.lidar_blind:
         reach = np.nan_to_num(ranges, nan=1e9, posinf=1e9)

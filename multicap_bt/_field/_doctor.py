@@ -105,7 +105,7 @@ class _Patient:
             self._node.spin(until - time.monotonic())
         for probe in self._probes.values():
             probe.poll()
-        scan, self._pose = sensors.lidar.read(), sensors.localiser.read()
+        self._pose, scan = sensors.localiser.read(), sensors.lidar.read()
         if scan and (not self._scans or scan is not self._scans[-1]):
             self._scans = [*self._scans[-2:], scan]
         if sensors.imu:

@@ -48,7 +48,7 @@ class Standard:
         if slots is not None:
             ranges = np.full(len(ranges), np.nan)
             np.fmin.at(ranges, slots, scan.ranges)
-        stamp = self._pen.stamp(scan.stamp)
+        stamp = self._pen.stamp(scan.stamp if scan.as_of is None else scan.as_of)
         message = _cdr.laser_scan(stamp, self._laser, first, step, scan.range_max, ranges)
         self._pen.bulk("scan", _cdr.SCAN, stamp, message)
 

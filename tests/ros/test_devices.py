@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from geometry_msgs import msg as geometry
@@ -12,8 +13,11 @@ from multicap_bt.hardware._ros._actuators import Actuators
 from multicap_bt.hardware._ros._inbox import best_effort, latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.hardware._ros._wiring import Wiring
-from tests.ros.bus import Bus, header, odometry, pose_fix
+from multicap_bt.planners._layout import Frame, Layout
+from multicap_bt.trees._robot._senses import Senses
+from tests.ros.bus import Bus, header, laser_scan, odometry, pose_fix
 from tests.ros.processes import SIM_TIME, until
+from tests.worlds import CAR
 
 
 @pytest.fixture
@@ -48,6 +52,32 @@ def test_a_late_pose_is_carried_on_along_its_twist_in_the_robots_own_frame(sim):
     assert place(localiser.read()) == (100, 1, 2.2, math.pi / 2)
     sim.send("odom", odometry(header(99.0, "map"), 1, 2, 0, forward=1.0))
     assert place(localiser.read()) == (99, 1, 2, 0)
+
+
+def test_without_odometry_a_late_pose_is_carried_on_along_the_earlier_ones(sim):
+    localiser = sim.sensors(pose_source="pose", odom=None).localiser
+    for time in (99.7, 99.8, 99.9):
+        sim.send("pose", pose_fix(header(time, "map"), 3, 4 + time - 100, math.pi / 2))
+        pose = localiser.read()
+    assert place(pose) == (100, 3, 4, math.pi / 2)
+
+
+def test_a_late_scan_is_placed_by_where_the_robot_was_at_its_stamp(sim):
+    """The robot has just begun to turn, so the poses that were carried forward were wrong."""
+    sensors, body = sim.sensors(lidar_mount=(0.2, 0, 0, 0, 0, 0)), replace(CAR, motion="diff")
+    with Actuators(sim.ros, sim.clock.stamp, Wiring("/r1")) as actuators:
+        senses = Senses(sensors.devices(actuators, None), Layout(Frame(), 3.0, 4, 4, 6), body)
+        sim.send("odom", odometry(header(99.91, "map"), 5, 5, 0))
+        senses.read(100.0, None)
+        sim.set_time(100.1)
+        senses.odometry.drive((0, 0, 2), 0.1)
+        for time, yaw in ((99.96, 0.1), (100.01, 0.2)):
+            sim.send("odom", odometry(header(time, "map"), 5, 5, yaw, turn=2.0))
+        sim.send("scan", laser_scan(header(99.985, "laser"), [4.0, 4.0], first=0.0, step=1.0))
+        senses.read(100.1, None)
+    assert senses.scan.stamp == pytest.approx(99.985)
+    assert senses.scan_angles == pytest.approx([0.15, 1.15])
+    assert senses.scan_origin == pytest.approx((5 + 0.2 * math.cos(0.15), 5 + 0.2 * math.sin(0.15)))
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,8 @@ class Senses:
         self._scan_stamp, self._scan_flaw = scan.stamp, self._flaw(scan)
         if self._poses and not self._scan_flaw:
             self.scan, self.is_scan_new = scan, True
-            self.scan_origin, self.scan_angles = _placed(scan, self._pose_at(scan.stamp))
+            pose = self._pose_at(scan.stamp if scan.as_of is None else scan.as_of)
+            self.scan_origin, self.scan_angles = _placed(scan, pose)
 
     def _flaw(self, scan: Scan) -> str:
         ranges = scan.ranges
