@@ -17,7 +17,9 @@ from typing import Any
 import numpy as np
 
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._floor._ways import way_near
 from multicap_bt.planners._layout import Frame, Layout
+from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Scenario, World
@@ -43,6 +45,10 @@ def _rehearse_tiny(is_floor: bool, has_car: bool, planner: str) -> None:
     briefing = Briefing("", layout, np.zeros(layout.fine_shape, bool), team, planner, 4, Limits(mission=12.0))
     briefing = replace(briefing, sweep=Sweep() if is_floor else None)
     rehearse(Scenario(World(free, 0.5, Frame(), by_cell=False), briefing))
+    if is_floor:  # a detour, which so small a mission may not need
+        pixels = np.full((9, 9), MOST_FREE, np.int8)
+        pixels[4, 4] = MOST_OCCUPIED
+        way_near(pixels, (2.0, 4.5), (7.0, 4.5), 1.0, 3)
 
 
 class PlanningProcess:

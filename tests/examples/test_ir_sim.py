@@ -24,5 +24,5 @@ def test_a_robot_in_ir_sim_covers_the_room_without_touching_anything(tmp_path):
     print(f"{share:.1%} covered in {env.time:.0f} s, {track.distance(solids) - 0.2:.3f} m from anything")
     assert outcome == "complete"
     assert track.distance(solids) > 0.2
-    assert share > 0.9
+    assert share > 0.93
     assert multicap_bt.replay(tmp_path, "rover").difference is None
