@@ -19,7 +19,7 @@ import multicap_bt
 from multicap_bt._viewer._server import Address, Viewer
 
 LIMIT = 0.5  # s
-SIDE = 96  # cells; more than four robots cover in an hour
+SIDE = 104  # cells; more than four robots cover in an hour
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 MISSION = """\
 version: 1

@@ -79,7 +79,7 @@ class RecordedCoordinator(CoordinatorRunner):
 
     def _write_maps(self, now: float, is_last: bool) -> None:
         layers, seen = _probe.coordinator_layers(self.fleet), self._layers
-        if patches := seen.look(layers):
+        if patches := seen.look(layers if seen.known else layers | _probe.fixed_layers(self.fleet.briefing)):
             # A subarea changes only with one of its cells.
             cells = np.concatenate([seen.changed[name] for name in ("cells", "joins", "subarea")])
             ids = {*(seen.known["subarea"][cells] - 1).tolist(), *(seen.replaced["subarea"] - 1).tolist()}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from types import FunctionType
 from typing import Any
 
@@ -12,10 +13,11 @@ from py_trees.behaviour import Behaviour
 from multicap_bt._recording._format import Mood, Peer, Subarea
 from multicap_bt.hardware import Scan
 from multicap_bt.planners._chassis import STILL
+from multicap_bt.planners._floor._swath import SWEPT
 from multicap_bt.planners._layout import Point
 from multicap_bt.planners._occupancy import is_free, is_occupied
 from multicap_bt.planners._tiling import COVERED
-from multicap_bt.trees._briefing import OPERATOR, Verb
+from multicap_bt.trees._briefing import OPERATOR, Briefing, Verb
 from multicap_bt.trees._coordinator._state import Coordinator
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._messages import PROTOCOL, Command, Header
@@ -42,6 +44,7 @@ READ_AS = {
     "lease": ("work", "lease"),
     "cells to go": ("todo",),
     "cells covered": ("covered",),
+    "pixels swept": ("swept",),
     "path": ("ground", "held"),
     "blocked": ("blocked_since",),
     "recovery tries": ("stall",),
@@ -95,6 +98,7 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
         "lease": work and work.lease.id,
         "cells to go": work and len(work.todo),
         "cells covered": len(link.covered),
+        "pixels swept": robot.swept,
         "path": [step.point for step in ground.steps] if ground and not ground.given_back else None,
         "blocked": robot.blocked_since is not None,
         "recovery tries": robot.stall and robot.stall.tries,
@@ -118,7 +122,8 @@ def robot_scan(runner: RobotRunner) -> Scan | None:
 
 def robot_layers(runner: RobotRunner) -> dict[str, NDArray[Any]]:
     link, layout = runner.robot.link, runner.robot.briefing.layout
-    return {"floor": link.pixels, "cells": link.tiling.symbols.reshape(layout.rows, layout.cols)}
+    layers = {"floor": link.pixels, "cells": link.tiling.symbols.reshape(layout.rows, layout.cols)}
+    return layers | {"swept": link.marks} if link.marks.size else layers
 
 
 def coordinator_data(fleet: Coordinator) -> dict[str, Any]:
@@ -148,7 +153,21 @@ def coordinator_layers(fleet: Coordinator) -> dict[str, NDArray[Any]]:
         "cells": np.where(survey.covered, np.uint8(COVERED), survey.tiling.symbols).reshape(shape),
         "joins": survey.tiling.joins.reshape(shape),
         "subarea": (fleet.graph.node_of + 1).reshape(shape),
+        **({"swept": fleet.floor.marks} if fleet.floor else {}),
     }
+
+
+def fixed_layers(briefing: Briefing) -> dict[str, NDArray[Any]]:
+    return {} if briefing.zone is None else {"unwanted": ~briefing.zone}
+
+
+def covered(layers: dict[str, NDArray[Any]]) -> NDArray[np.bool_]:
+    return layers["swept"] == SWEPT if "swept" in layers else layers["cells"] == COVERED
+
+
+def for_robots(briefing: Briefing) -> Briefing:
+    """Without the user's code that only the coordinator runs, and that no file can hold."""
+    return replace(briefing, own_planner=None)
 
 
 def subareas(fleet: Coordinator, ids: Iterable[int]) -> dict[int, Subarea | None]:

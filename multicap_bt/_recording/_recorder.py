@@ -11,7 +11,7 @@ import msgspec
 
 from multicap_bt import __version__
 from multicap_bt._errors import InputError
-from multicap_bt._recording import _cdr
+from multicap_bt._recording import _cdr, _probe
 from multicap_bt._recording._coordinator import RecordedCoordinator
 from multicap_bt._recording._format import VERSION, Grid, Mate, Mission, encode, printable
 from multicap_bt._recording._pen import Pen
@@ -61,7 +61,7 @@ class Recorder:
             for member in briefing.team
         ]
         about = VERSION, __version__, printable(title), briefing.mission_id, plan.rehearsed
-        mission = Mission(*about, self.tiling, team, msgspec.Raw(encode(briefing)))
+        mission = Mission(*about, self.tiling, team, msgspec.Raw(encode(_probe.for_robots(briefing))))
         self.pen("", 0.0).write("mission", 0.0, mission)
         self._sink.flush()
         if not plan.rehearsed:

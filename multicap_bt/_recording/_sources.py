@@ -56,6 +56,8 @@ def _in_folder(folder: Path) -> list[Path]:
             return found
     try:
         entries = sorted(folder.iterdir())
+        if not any(path.suffix.lower() == ".mcap" for path in entries):  # each node has a folder of its own
+            entries = sorted(folder.glob("[!.]*/*"))
     except OSError as error:
         raise InputError(
             f"{folder}: cannot be read ({error.strerror}). Give a folder that you may read."

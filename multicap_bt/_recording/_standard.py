@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from multicap_bt._recording import _cdr
 from multicap_bt._recording._format import Grid
 from multicap_bt._recording._pen import Pen
-from multicap_bt._recording._probe import FLOOR_OF_ODDS
+from multicap_bt._recording._probe import FLOOR_OF_ODDS, covered
 from multicap_bt._recording._sink import slug
 from multicap_bt.hardware import Scan
 from multicap_bt.planners._layout import Floats, Point
-from multicap_bt.planners._tiling import COVERED
 
 _OCCUPANCY_OF_ODDS = np.array([-1, 0, 100], np.int8)[FLOOR_OF_ODDS]
 _MAP_EVERY = 10.0  # s, at least
@@ -68,7 +67,7 @@ class Standard:
         tiling, stamp = self._tiling, self._pen.stamp(time)
         grids = {
             "map": _OCCUPANCY_OF_ODDS.take(layers["floor"].view(np.uint8)),
-            "coverage": np.where(layers["cells"] == COVERED, np.int8(100), np.int8(-1)),
+            "coverage": np.where(covered(layers), np.int8(100), np.int8(-1)),
         }
         for stream, values in grids.items():
             size = tiling.size * tiling.cols / values.shape[1]

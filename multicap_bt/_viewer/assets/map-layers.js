@@ -13,6 +13,7 @@ const PALETTES = {
   floor: [0, packed(FLOOR), packed(WALL)],
   forbidden: [0, packed(ZONE)],
   cells: [0, 0, 0, packed(COVERED)],
+  unwanted: [0, packed("#e3dcef")],
   swept: [0, packed(COVERED)],
   solid: [0, packed(TRUTH, 0.22)],
 };
@@ -20,6 +21,7 @@ const PALETTES = {
 export const LAYERS = [
   { name: "Known floor", draw: drawFloor, key: [["unknown", UNKNOWN], ["free", FLOOR], ["obstacle", WALL]] },
   { name: "Keep-out zones", draw: drawZones, key: [["keep-out", ZONE]], needs: "forbidden" },
+  { name: "Outside the zone", draw: drawUnwanted, key: [["not to cover", "#e3dcef"]], needs: "unwanted" },
   { name: "Covered floor", draw: drawCovered, key: [["covered", COVERED]] },
   { name: "Subareas", draw: drawSubareas, isLocal: true, key: Object.entries(STATES) },
   { name: "True world", draw: drawTruth, needsTruth: true, isOff: true, key: [["true world", `${TRUTH}55`]] },
@@ -75,6 +77,10 @@ function drawZones(pen, { maps }) {
   paint(pen, maps, "forbidden", PALETTES.forbidden);
 }
 
+function drawUnwanted(pen, { maps }) {
+  paint(pen, maps, "unwanted", PALETTES.unwanted, "multiply");
+}
+
 function drawCovered(pen, { maps }) {
   const name = maps.layers.has("swept") ? "swept" : "cells";
   paint(pen, maps, name, PALETTES[name], "darken");
@@ -105,7 +111,7 @@ function traceSubareas(maps, { grid, values }, owners) {
     const state = states.indexOf(maps.subareas.get(value - 1)?.state);
     const shape = ownerOf.get(value - 1) ?? (state >= 0 && outline);
     if (!shape) return;
-    if (cells[cell] === 2) tints[cell] = state + 1; // uncovered; unknown and covered cells keep their own colour
+    if (cells[cell] === 2) tints[cell] = state + 1; // uncovered; the others keep their own colour
     const [col, row] = [cell % cols, Math.floor(cell / cols)];
     const [left, right, low, high] = [col * size, (col + 1) * size, row * size, (row + 1) * size];
     if (col === 0 || values[cell - 1] !== value) line([[left, low], [left, high]], shape);

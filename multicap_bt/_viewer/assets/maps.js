@@ -25,12 +25,11 @@ export class Maps {
 class Layer {
   #pictures = new Map();
 
-  constructor({ grid, bytes, whole }) {
-    const text = atob(whole);
-    const raw = new Uint8Array(text.length);
-    for (let at = 0; at < raw.length; at++) raw[at] = text.charCodeAt(at);
+  constructor({ grid, bytes, lengths, values }) {
+    let at = 0;
     this.grid = grid;
-    this.values = bytes === 1 ? raw : new Uint32Array(raw.buffer);
+    this.values = new (bytes === 1 ? Uint8Array : Uint32Array)(grid.rows * grid.cols);
+    lengths.forEach((length, run) => this.values.fill(values[run], at, (at += length)));
   }
 
   patch({ ids, values }) {
@@ -56,7 +55,9 @@ export class Picture {
     this.image = new ImageData(grid.cols, grid.rows);
     this.pixels = new Uint32Array(this.image.data.buffer);
     this.canvas = Object.assign(document.createElement("canvas"), { width: grid.cols, height: grid.rows });
-    for (let at = 0; at < values.length; at++) this.pixels[at] = palette[values[at]] ?? 0;
+    const colours = new Uint32Array(256);
+    colours.set(palette);
+    for (let at = 0; at < values.length; at++) this.pixels[at] = colours[values[at]];
   }
 
   /** The context is in the map frame, and `scale` is its pixels to a metre. */

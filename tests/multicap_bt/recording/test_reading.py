@@ -74,7 +74,7 @@ def test_a_file_that_another_tool_rewrote_opens(faulty_run, tmp_path, options):
 
 def test_the_files_of_several_machines_share_one_timeline_although_their_clocks_differ(nodes):
     assert sorted(path.name for path in (nodes / "r2").iterdir()) == ["r2.2.mcap", "r2.mcap"]
-    with Recording([nodes / "r1", nodes / "r2", nodes / COORDINATOR]) as recording:
+    with Recording([nodes]) as recording:
         (incident,) = (event for event in recording.events.values() if event.code == "lidar_failed")
 
         assert recording.end == pytest.approx(14.9, abs=0.15)

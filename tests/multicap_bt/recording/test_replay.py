@@ -1,12 +1,19 @@
+from contextlib import closing
+
 import pytest
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 import multicap_bt
+from multicap_bt._recording._plan import rehearsal_plan
+from multicap_bt._recording._recorder import Recorder
 from multicap_bt._recording._recording import Recording
+from multicap_bt._recording._rehearsed import RecordingHost
 from multicap_bt.hardware import Twist
+from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.trees._robot import _holding, _runner
 from tests.recorded import cut_off, write_mission
+from tests.worlds import random_floor
 
 NOISY = """\
 noise: {range: 0.02, pose: 0.01, yaw: 0.005}
@@ -88,3 +95,20 @@ def test_a_light_recording_says_how_to_get_one_that_replays(tmp_path):
 
     with pytest.raises(multicap_bt.InputError, match="--record full"):
         multicap_bt.replay(run.folder, "r1")
+
+
+def test_a_cleaner_on_a_floor_plan_replays_and_its_swept_floor_is_recorded(tmp_path):
+    scenario, path = random_floor(3, 1), tmp_path / "run.mcap"
+    with (
+        Recorder(path, path.open("wb"), scenario.briefing, "floor", rehearsal_plan("auto", 1)) as recorder,
+        closing(Rehearsal(scenario, host=RecordingHost(recorder))) as rehearsal,
+    ):
+        for _ in range(200):
+            rehearsal.step()
+
+    assert multicap_bt.replay(path, "r1") == multicap_bt.Replay("r1", 200, 19.9, None)
+    with Recording([path]) as recording:
+        life = recording.mapper_at(20, "r1")
+        swept = life.atlas.layer("swept", life.changes_at(20))
+    assert (swept == 1).sum() > 500
+    assert (swept == rehearsal.fleet.floor.marks).all()
