@@ -57,6 +57,22 @@ class Targets:
 
 
 @njit(cache=True)
+def connected_parts(joins: Bytes, cols: int) -> Ints:
+    """For each cell, the lowest cell that it has a way to."""
+    parts, queue = np.full(len(joins), -1, np.int64), np.empty(len(joins), np.int64)
+    for first in range(len(joins)):
+        queue[0], head, tail = first, 0, int(parts[first] < 0)
+        if tail:
+            parts[first] = first
+        while head < tail:
+            cell, head = queue[head], head + 1
+            for direction, offset in enumerate((-1, cols, -cols, 1)):
+                if joins[cell] >> direction & 1 and parts[cell + offset] < 0:
+                    parts[cell + offset], queue[tail], tail = first, cell + offset, tail + 1
+    return parts
+
+
+@njit(cache=True)
 def _holds(ordered: Ints, cell: int) -> bool:
     at = np.searchsorted(ordered, cell)
     return bool(at < len(ordered) and ordered[at] == cell)

@@ -7,8 +7,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from multicap_bt.planners._layout import Ints
-from multicap_bt.planners._paths import shortest_path
+from multicap_bt.planners._layout import Bools, Ints
+from multicap_bt.planners._paths import connected_parts, shortest_path
 from multicap_bt.planners._tiling import COVERED, OBSTACLE, UNKNOWN, Tiling
 
 
@@ -49,7 +49,7 @@ class SubareaGraph:
         self._members = _members(self._square_of)
         self._joins = tiling.joins.copy()
         self._ids = count()
-        self._parts: dict[int, int] | None = None
+        self._parts: Ints | None = None
         self.refine(range(len(tiling.symbols)))
 
     def refine(self, changed: Iterable[int]) -> Work:
@@ -59,7 +59,7 @@ class SubareaGraph:
             old, new = self._joins.item(cell), tiling.joins.item(cell)
             if old != new or (tiling.symbols.item(cell) == OBSTACLE) != (self.node_of.item(cell) < 0):
                 squares.add(self._square_of.item(cell))
-                self._joins[cell] = new
+                self._joins[cell], self._parts = new, None
             if new & ~old:
                 widened.append(cell)
             touched.add(self.node_of.item(cell))
@@ -70,8 +70,6 @@ class SubareaGraph:
         searches = sum(self._link(node) for node in affected)
         for node in touched & self.nodes.keys():
             self.nodes[node] = replace(self.nodes[node], state=self._state(self.nodes[node].cells))
-        if squares:
-            self._parts = None
         return Work(len(squares), searches)
 
     def regroup(self, cells: Ints, squares: Ints) -> None:
@@ -82,7 +80,7 @@ class SubareaGraph:
             self.node_of[list(self.nodes.pop(node).cells)] = -1
             del self.edges[node]
         self._square_of[cells] = squares + self._square_of.max() + 1
-        self._members, self._parts = _members(self._square_of), None
+        self._members = _members(self._square_of)
         changed = (before | set(self._square_of[cells].tolist())) & self._members.keys()
         for node in [node for square in sorted(changed) for node in self._flood(square)]:
             self._link(node)
@@ -95,13 +93,22 @@ class SubareaGraph:
 
     def reachable(self, cells: Iterable[int]) -> list[Subarea]:
         """The subareas that edges lead to from any of these cells."""
-        parts = self._connected_parts()
-        wanted = {parts[node.id] for cell in cells if (node := self.at(cell))}
-        return [node for node in self.nodes.values() if parts[node.id] in wanted]
+        return self.among(self.reach(cells))
+
+    def reach(self, cells: Iterable[int]) -> Bools:
+        """The cells of those subareas."""
+        parts, starts = self._connected_parts(), np.fromiter(cells, np.int64)
+        is_wanted = np.zeros(len(parts), bool)
+        is_wanted[parts[starts[self.node_of[starts] >= 0]]] = True
+        return is_wanted[parts]
+
+    def among(self, cells: Bools) -> list[Subarea]:
+        """The subareas that hold any of these cells, oldest first."""
+        return [self.nodes[node] for node in np.unique(self.node_of[cells]).tolist() if node >= 0]
 
     def connected(self, cell: int, node: int) -> bool:
         parts = self._connected_parts()
-        return parts.get(self.node_of.item(cell)) == parts[node]
+        return self.node_of.item(cell) >= 0 and parts.item(cell) == parts.item(self.nodes[node].centre)
 
     def exit_cell(self, node: Subarea, following: Subarea) -> int | None:
         """The last cell of `node` on the way to `following`."""
@@ -156,18 +163,10 @@ class SubareaGraph:
             return State.EXPLORING
         return State.CLOSED if symbols == {COVERED} else State.EXPLORED
 
-    def _connected_parts(self) -> dict[int, int]:
+    def _connected_parts(self) -> Ints:
+        """By cells, which comes to the same as by edges and is far quicker."""
         if self._parts is None:
-            parts: dict[int, int] = {}
-            self._parts = parts
-            for root in self.nodes:
-                stack = [] if root in parts else [root]
-                parts.setdefault(root, root)
-                while stack:
-                    for other in self.edges[stack.pop()]:
-                        if other not in parts:
-                            parts[other] = root
-                            stack.append(other)
+            self._parts = connected_parts(self._joins, self._tiling.cols)
         return self._parts
 
 

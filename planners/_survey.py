@@ -63,7 +63,7 @@ class Survey:
         keep = ~self.forbidden.ravel()[ids] & ((values != STALE) | (flat[ids] == UNSEEN) | is_remembered)
         ids, values = ids[keep], values[keep]
         before, after = is_occupied(flat[ids]), is_occupied(values)
-        came = _fit.in_open_floor(self.pixels, ids[after & ~before], self._open_span)
+        came = _fit.in_open_floor(self.pixels, ids[after & ~before & (flat[ids] != STALE)], self._open_span)
         flat[ids] = values
         if len(cleared := ids[before & ~after]):
             self.appeared.difference_update(cleared.tolist())
@@ -149,6 +149,10 @@ class Survey:
     def waypoint(self, cell: int) -> Point:
         size = self.layout.resolution
         return self._waypoints.item(cell, 0) * size, self._waypoints.item(cell, 1) * size
+
+    def is_wanted_under(self, point: Point) -> bool:
+        """Whether something that stands here keeps a part of a cell from being swept."""
+        return False
 
     def steps_to(self, start: Point, cell: int) -> list[Step] | None:
         """The way to a cell's waypoint from a place in it or in a cell joined to it."""

@@ -48,7 +48,15 @@ class Driver:
 
     @property
     def ahead(self) -> float:
-        return sum(math.dist(a, b) for a, b in pairwise([self.position, *(s.point for s in self.steps[1:])]))
+        total, here = 0.0, self.position
+        for _, point in self.steps[1:]:
+            total, here = total + math.dist(here, point), point
+        return total
+
+    @property
+    def spread(self) -> float:
+        """No point of its path lies further than this from the robot."""
+        return max(self.ahead, math.dist(self.position, self.steps[0].point))
 
     def passed(self, number: int) -> None:
         """Give back the ground behind a step."""

@@ -32,9 +32,12 @@ def _to_wall(free: Bools, x: float, y: float, dx: float, dy: float, limit: float
 
 @njit(cache=True)
 def cast(free: Bools, x: float, y: float, angles: Floats, limit: float, discs: Floats) -> Floats:
-    """The range along each beam to the first wall or disc (rows of x, y, radius); inf beyond `limit`."""
+    """The range along each beam to the first wall or disc (rows of x, y, radius); inf beyond `limit`.
+
+    A disc centred on the beams' origin is the robot's own.
+    """
     near = [
-        i for i in range(len(discs)) if math.hypot(discs[i, 0] - x, discs[i, 1] - y) < limit + discs[i, 2]
+        i for i in range(len(discs)) if 0 < math.hypot(discs[i, 0] - x, discs[i, 1] - y) < limit + discs[i, 2]
     ]
     ranges = np.empty(len(angles))
     for beam in range(len(angles)):

@@ -36,7 +36,7 @@ def make_record(
 ) -> Record:
     fleet, times = coordinator.runner.fleet, np.round(np.arange(len(poses)) * TICK, 6)
     survey, shape = fleet.survey, (fleet.briefing.layout.rows, fleet.briefing.layout.cols)
-    reached = fleet.cells_of(fleet.graph.reachable(np.flatnonzero(survey.covered)))
+    reached = fleet.graph.reach(np.flatnonzero(survey.covered))
     # What went away after the robots began their last look round was still there for all they could know.
     looked_from = times[-1] if fleet.recheck.began_at is None else fleet.recheck.began_at
     obstacles, final_free = things.standing_since(looked_from)

@@ -1,7 +1,7 @@
 """The true robots: how they move within their limits, what they see and what they touch."""
 
-from collections.abc import Container, Iterable
-from itertools import combinations
+from collections.abc import Container, Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -25,6 +25,9 @@ class Arena:
         self.contacts: list[Contact] = []
         self.free = np.array(world.free, order="C")  # as doors leave it
         self.obstacles: list[Disc] = []
+        bodies = [chassis.body for chassis in self.chassis.values()]
+        self._widest = 2 * max(body.radius + body.max_speed * TICK for body in bodies)
+        self._discs: tuple[list[Disc], Floats] | None = None  # what beams can hit, and the obstacles in that
         self._touching: set[tuple[str, str | None]] = set()
         self._pixels = {name: self._in_pixels(chassis.pose) for name, chassis in self.chassis.items()}
 
@@ -43,17 +46,29 @@ class Arena:
             self._pixels[name] = after
             if touches_wall(self.free, *before[:2], *after[:2], chassis.body.radius / self.world.resolution):
                 touching.add((name, None))
-        pairs = combinations(self.chassis.items(), 2)
-        touching.update((name, other) for (name, a), (other, b) in pairs if _met(a, b))
+        self._discs = None
+        touching.update(self._meetings())
         self.contacts += [Contact(time, *pair) for pair in sorted(touching - self._touching, key=str)]
         self._touching = touching
 
     def ranges(self, name: str, bearings: Floats) -> Floats:
         size, (x, y, yaw) = self.world.resolution, self._pixels[name]
-        discs = [(*self._pixels[n][:2], c.body.radius / size) for n, c in self.chassis.items() if n != name]
-        discs += [(*self._in_pixels((x, y, 0.0))[:2], radius / size) for x, y, radius in self.obstacles]
+        if self._discs is None or self._discs[0] != self.obstacles:
+            discs = [(*self._pixels[n][:2], c.body.radius / size) for n, c in self.chassis.items()]
+            discs += [(*self._in_pixels((x, y, 0.0))[:2], radius / size) for x, y, radius in self.obstacles]
+            self._discs = list(self.obstacles), np.array(discs, float)
         limit = self.chassis[name].body.lidar_range / size
-        return cast(self.free, x, y, bearings + yaw, limit, np.array(discs, float).reshape(-1, 3)) * size
+        return cast(self.free, x, y, bearings + yaw, limit, self._discs[1]) * size
+
+    def _meetings(self) -> Iterator[tuple[str, str]]:
+        """The robots that touched in the last tick, each pair in the team's order."""
+        robots = sorted(enumerate(self.chassis.items()), key=lambda entry: entry[1][1].pose[0])
+        for place, (index, (name, a)) in enumerate(robots):
+            for other_index, (other, b) in islice(robots, place + 1, None):
+                if b.pose[0] - a.pose[0] > self._widest:
+                    break
+                if _met(a, b):
+                    yield (name, other) if index < other_index else (other, name)
 
     def _in_pixels(self, pose: Pose) -> Pose:
         x, y, yaw = self.world.frame.local_pose(*pose)

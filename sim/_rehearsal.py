@@ -96,9 +96,7 @@ class Rehearsal:
         self.coordinator.close()
 
     def progress(self) -> Progress:
-        covered = self.fleet.survey.covered
-        cells = [cell for node in self.fleet.open_subareas() for cell in node.cells]
-        return Progress(self.clock.now(), int(covered.sum()), int((~covered[cells]).sum()))
+        return Progress(self.clock.now(), int(self.fleet.survey.covered.sum()), self.fleet.count_open())
 
     def poses(self, first: int = 0, end: int | None = None) -> Floats:
         """The true poses at the start of each tick in a range, by default all."""

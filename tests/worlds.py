@@ -104,6 +104,17 @@ def random_floor(seed, robots):
     )
 
 
+def floor_scenario(free, starts, body=CLEANER, **briefing):
+    """Pixels of 5 cm, ten to a cell."""
+    layout = Layout(Frame(), 0.5, free.shape[0] // 10, free.shape[1] // 10, 10)
+    team = tuple(Member(f"r{i + 1}", body, (*start, 0.0)) for i, start in enumerate(starts))
+    settings = {"subarea_cells": 12, "recheck": "appeared", "sweep": Sweep()} | briefing
+    forbidden = np.zeros(free.shape, bool)
+    return Scenario(
+        World(free, 0.05, Frame(), by_cell=False), Briefing("test", layout, forbidden, team, **settings)
+    )
+
+
 def reachable(free, cells):
     labels, _ = ndimage.label(free)
     return np.isin(labels, [labels[cell] for cell in cells])

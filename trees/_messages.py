@@ -153,6 +153,7 @@ class Receipt(Struct, tag=True, frozen=True, kw_only=True):
     answers: Count  # the operator's boot
     id: Count
     refusal: str | None
+    is_saved: bool = True  # with every command before it
 
 
 Message = Report | Orders | Command | Receipt

@@ -1,7 +1,12 @@
-"""The operator's end of the link: commands go out one at a time, until each has a receipt."""
+"""The operator's end of the link: commands go out one at a time, until each has a receipt.
+
+One that the coordinator could not save is given again if the coordinator restarts.
+"""
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
 
 from multicap_bt.hardware import Clock, Radio
 from multicap_bt.planners._layout import Point
@@ -10,27 +15,53 @@ from multicap_bt.trees._messages import Command, Receipt
 from multicap_bt.trees._post import Post
 
 
+@dataclass
+class _Order:
+    id: int
+    verb: Verb
+    robot: str | None
+    zone: list[Point]
+    receipt: Receipt | None = None
+
+
 class Operator:
     def __init__(self, mission_id: str, radio: Radio, clock: Clock, boot: int) -> None:
         self.post: Post[Receipt] = Post(radio, clock, Receipt, mission_id, OPERATOR, boot, [COORDINATOR])
-        self.receipts: list[Receipt] = []
-        self._waiting: deque[tuple[Verb, str | None, list[Point]]] = deque()
+        self.receipts: list[Receipt] = []  # the first for each command
+        self._waiting: deque[_Order] = deque()
+        self._unsaved: list[_Order] = []
+        self._ids = count()
+        self._coordinator: int | None = None  # the boot of the one that last answered
 
     @property
     def is_done(self) -> bool:
         return not self._waiting
 
     def command(self, verb: Verb, robot: str | None = None, zone: Sequence[Point] = ()) -> None:
-        self._waiting.append((verb, robot, list(zone)))
+        self._waiting.append(_Order(next(self._ids), verb, robot, list(zone)))
 
     def tick(self) -> None:
         for receipt in self.post.receive():
-            if self._waiting and (receipt.answers, receipt.id) == (self.post.boot, len(self.receipts)):
-                self.receipts.append(receipt)
-                self._waiting.popleft()
-        if self._waiting:
-            verb, robot, zone = self._waiting[0]
-            command = Command(
-                header=self.post.header(), id=len(self.receipts), verb=verb, robot=robot, zone=zone
+            if receipt.answers == self.post.boot:
+                self._take(receipt)
+        if order := next(iter(self._waiting or self._unsaved[-1:]), None):
+            header = self.post.header()
+            self.post.send(
+                COORDINATOR,
+                Command(header=header, id=order.id, verb=order.verb, robot=order.robot, zone=order.zone),
             )
-            self.post.send(COORDINATOR, command)
+
+    def _take(self, receipt: Receipt) -> None:
+        if receipt.header.boot != self._coordinator and self._unsaved:
+            self._waiting.extendleft(reversed(self._unsaved))
+            self._unsaved = []
+            for order in self._waiting:  # new ids, so that all are carried out again in their order
+                order.id = next(self._ids)
+        self._coordinator = receipt.header.boot
+        if self._waiting and receipt.id == self._waiting[0].id:
+            order = self._waiting.popleft()
+            self.receipts += [] if order.receipt else [receipt]
+            order.receipt = receipt
+            self._unsaved.append(order)
+        if receipt.is_saved and self._unsaved and receipt.id == self._unsaved[-1].id:
+            self._unsaved = []

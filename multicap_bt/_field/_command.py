@@ -40,6 +40,8 @@ def give_command(
             time.sleep(TICK)
     if operator.receipts:
         refusal = operator.receipts[0].refusal
+        if not (refusal or operator.receipts[0].is_saved):
+            return "It was carried out, but could not be saved. Give it again if the coordinator restarts."
         return refusal and f"The coordinator refused. {refusal}"
     return (
         f"No coordinator of the mission {mission_id} answered within {timeout:g} s, so the command may "

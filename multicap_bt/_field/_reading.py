@@ -64,9 +64,7 @@ def open_incidents(runner: CoordinatorRunner) -> list[tuple[Incident, str]]:
 
 def count_cells(runner: CoordinatorRunner) -> tuple[int, int]:
     """Those covered, and those that may still have to be."""
-    covered = runner.fleet.survey.covered
-    cells = [cell for node in runner.fleet.open_subareas() for cell in node.cells]
-    return int(covered.sum()), int((~covered[cells]).sum())
+    return int(runner.fleet.survey.covered.sum()), runner.fleet.count_open()
 
 
 def status(runner: CoordinatorRunner, time: float, cells: tuple[int, int]) -> Status:

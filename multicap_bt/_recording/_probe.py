@@ -206,8 +206,7 @@ def open_cells(fleet: Coordinator) -> int | None:
     """None while no robot can work, when the coordinator cannot tell what is within reach."""
     if not fleet.workers():
         return None
-    cells = [cell for node in fleet.open_subareas() for cell in node.cells]
-    return len(cells) - int(np.count_nonzero(fleet.survey.covered[cells]))
+    return fleet.count_open()
 
 
 def incidents(fleet: Coordinator) -> list[Incident]:

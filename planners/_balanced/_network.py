@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from multicap_bt.planners._layout import Ints
+from multicap_bt.planners._paths import connected_parts
 from multicap_bt.planners._tiling import Bytes, Tiling
 
 FAR = 1 << 20  # steps between cells with no way between them
@@ -26,33 +27,15 @@ class Network(NamedTuple):
 
 def network_of(tiling: Tiling, starts: Ints) -> Network:
     """Cells that no start leads to are in part -1."""
-    count = len(tiling.joins)
-    places = np.empty((count, 3), np.int64)
-    network = Network(
-        tiling.joins,
-        tiling.cols,
-        places,
-        np.zeros((count, 1 + NEIGHBOURS), np.int64),
-        np.zeros((_REMEMBERED, 3), np.int64),
-        np.zeros((4, 4 * count), np.int64),
+    count, parts = len(tiling.joins), connected_parts(tiling.joins, tiling.cols)
+    places, is_reached = np.empty((tiling.rows, tiling.cols, 3), np.int64), np.zeros(count, bool)
+    is_reached[parts[starts]] = True
+    places[..., 0], places[..., 1] = np.arange(tiling.cols), np.arange(tiling.rows)[:, None]
+    places[..., 2] = np.where(is_reached[parts], parts, -1).reshape(places.shape[:2])
+    near, known = np.zeros((count, 1 + NEIGHBOURS), np.int64), np.zeros((_REMEMBERED, 3), np.int64)
+    return Network(
+        tiling.joins, tiling.cols, places.reshape(-1, 3), near, known, np.zeros((4, 4 * count), np.int64)
     )
-    _lay_out(tiling.joins, tiling.cols, starts, places, network.scratch[1])
-    return network
-
-
-@njit(cache=True)
-def _lay_out(joins: Bytes, cols: int, starts: Ints, places: Ints, queue: Ints) -> None:
-    for cell in range(len(joins)):
-        places[cell, 0], places[cell, 1], places[cell, 2] = cell % cols, cell // cols, -1
-    for part, start in enumerate(starts):
-        queue[0], head, tail = start, 0, int(places[start, 2] < 0)
-        if tail:
-            places[start, 2] = part
-        while head < tail:
-            cell, head = queue[head], head + 1
-            for direction, offset in enumerate((-1, cols, -cols, 1)):
-                if joins[cell] >> direction & 1 and places[cell + offset, 2] < 0:
-                    places[cell + offset, 2], queue[tail], tail = part, cell + offset, tail + 1
 
 
 @njit(cache=True, inline="always")

@@ -10,6 +10,7 @@ from multicap_bt.planners._tiling import UNCOVERED, UNKNOWN, Bytes
 
 _STRETCH = 8  # cells of its tour that a robot is given at a time
 _MOVES_A_STEP = 40_000  # for each step that a robot drives
+_MOST_MOVES = 400_000  # a second, however large the team
 _MOST_STEPS = 3.0  # of those that a robot could have driven since the last round
 _FIRST_ROUND = 30  # steps' worth
 _EFFORT = Effort(moves=0, stops=48, moves_each=120, heat=0.6, tolerance=0.2)
@@ -42,7 +43,8 @@ class Balanced:
         else:
             changed = np.flatnonzero(self._joins != tiling.joins)
         self._follow_exchanges(outlook)
-        effort = _EFFORT._replace(moves=int(_MOVES_A_STEP * steps) + 1)
+        seconds = outlook.time - self._time if self._rounds else _FIRST_ROUND
+        effort = _EFFORT._replace(moves=int(min(_MOVES_A_STEP * steps, _MOST_MOVES * seconds)) + 1)
         self.tours = keep_tours(
             tiling, starts, is_stop, np.zeros(len(is_stop)), self.tours, changed, effort, self._rounds
         )

@@ -57,8 +57,8 @@ class Kit:
 
     @property
     def edging(self) -> float:
-        """How far from a wall the robot runs along it."""
-        return max(self.room, self.tool - 0.5) + 0.5
+        """How far from a wall the robot runs along it. A wide tool then reaches into square corners."""
+        return max(self.room + 0.5, self.tool / math.sqrt(2))
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,10 @@ class FloorSurvey(Survey):
         super().forbid(ids)
         self.marks.ravel()[ids] = KEPT_OUT
 
+    def is_wanted_under(self, point: Point) -> bool:
+        col, row = (int(value / self.layout.resolution) for value in point)
+        return bool(self.wanted[self.layout.cell_at(point)] and self.marks[row, col] == UNSWEPT)
+
     def steps_to(self, start: Point, cell: int) -> list[Step] | None:
         size, goal = self.layout.resolution, self.waypoint(cell)
         ends = (start[0] / size, start[1] / size), (goal[0] / size, goal[1] / size)

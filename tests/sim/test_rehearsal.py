@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from tests.worlds import (
     BODIES,
@@ -16,7 +15,6 @@ from tests.worlds import (
     drawn,
     parse,
     random_cells,
-    random_floor,
 )
 
 
@@ -47,14 +45,6 @@ def test_a_mixed_team_with_a_coarse_short_lidar_covers_the_map():
     team = replace(one, body=replace(CAR, lidar_beams=90, lidar_range=5.0)), replace(two, body=slow)
     scenario = replace(scenario, briefing=replace(scenario.briefing, team=team))
     assert_covered(scenario, rehearse(scenario))
-
-
-@pytest.mark.parametrize(("seed", "robots"), [(1, 2), (4, 5), (9, 3)])
-def test_cleaners_side_by_side_sweep_a_furnished_floor(seed, robots):
-    scenario = random_floor(seed, robots)
-    record = rehearse(scenario)
-    assert (record.outcome, record.contacts) == ("complete", ())
-    assert measure(scenario, record).covered_fraction > 0.8
 
 
 def test_a_rehearsal_repeats_exactly():

@@ -69,3 +69,13 @@ def test_a_command_is_carried_out_once_over_a_bad_radio_and_a_wrong_one_is_refus
     refusals = [receipt.refusal for receipt in run_until(rehearsal, 20).operator.receipts]
     assert refusals[0] == "Name one of the mission's robots: r1, r2." and "cross itself" in refusals[1]
     assert [i.detail for i in finish(rehearsal).incidents if i.code == "command"] == ["abort"]
+
+
+def test_a_stop_that_a_full_disk_could_not_save_is_given_again_after_a_restart():
+    faults = Fault("disk_full", 1, 20), Fault("coordinator_restart", 8, 2)
+    scenario = scripted(
+        HALL, *faults, Command(2, "pause"), Command(3, "resume"), Command(4, "stop"), Command(30, "release")
+    )
+    record = rehearse(scenario)
+    assert travel(record, 0, 4.3, 10) == travel(record, 0, 11, 30) == 0
+    assert_covered(scenario, record)

@@ -8,15 +8,14 @@ from multicap_bt.planners._errands import cell_for
 from multicap_bt.planners._layout import Bools, Point
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._recheck import Look, blocks_floor, is_seen_from, looks_at, looks_at_walls
-from multicap_bt.planners._subareas import State
-from multicap_bt.planners._tiling import COVERED
+from multicap_bt.planners._tiling import COVERED, UNCOVERED, UNKNOWN
 from multicap_bt.trees._coordinator._state import Coordinator, Peer
 from multicap_bt.trees._coordinator._watch import ANCHOR_WITHIN
 from multicap_bt.trees._nodes import FAILURE, SUCCESS, Answer, Result, action, condition
 
 TURN_ALLOWANCE = 3.0  # s a cell, on top of driving through it, in the slowest trip
 _CHECK_EVERY = 0.5  # s
-_SIGHTINGS = 2  # so that there were enough scans to wear an obstacle away
+_SIGHTINGS = 3  # so that there were enough scans to wear an obstacle away
 _STAND_OFF_CELLS = 4
 _GRACE = 1.5  # s for what a look found to arrive
 
@@ -41,10 +40,11 @@ def tick_off_looks(fleet: Coordinator) -> Result:
 
 @condition("Nothing left within reach?")
 def is_nothing_left(fleet: Coordinator) -> Answer:
-    count = len(fleet.open_subareas())
-    if count:
+    is_leased = any(peer.assignment and fleet.anchor(name) is not None for name, peer in fleet.peers.items())
+    if is_leased or fleet.open_cells().any():
         fleet.home_by = None
-    return count == 0, f"{count} open subareas"
+        return False, "a subarea within reach is open"
+    return True, "no subarea within reach is open"
 
 
 @condition("Still settling?")
@@ -63,7 +63,7 @@ def look_again(fleet: Coordinator) -> Result:
     is_due = fleet.worked - recheck.round_at >= fleet.limits.retry and _has_patience(fleet, fleet.covered_at)
     if not fleet.workers() or (covered == recheck.covered_then and not is_due):
         return FAILURE, "nothing new to look at"
-    reach, mended = fleet.cells_of(fleet.graph.reachable(fleet.workers().values())), survey.has_cuts
+    reach, mended = fleet.reach(), survey.has_cuts
     looks: set[Look] = set(looks_at(survey, reach, survey.appeared))
     if fleet.briefing.recheck != "appeared":
         looks.update(looks_at_walls(survey, reach, every_wall=fleet.briefing.recheck == "all"))
@@ -154,11 +154,8 @@ def _cut_off(fleet: Coordinator) -> Bools:
     """The cells out of the workers' reach that are joined to floor which may be uncovered."""
     basis = fleet.version, list(fleet.workers().values())
     if basis != fleet.cut_off[0]:
-        reach = {node.id for node in fleet.graph.reachable(basis[1])}
-        beyond = [
-            n.centre for n in fleet.graph.nodes.values() if n.id not in reach and n.state is not State.CLOSED
-        ]
-        fleet.cut_off = basis, fleet.cells_of(fleet.graph.reachable(beyond))
+        beyond = np.isin(fleet.survey.tiling.symbols, (UNKNOWN, UNCOVERED)) & ~fleet.reach()
+        fleet.cut_off = basis, fleet.graph.reach(np.flatnonzero(beyond))
     return fleet.cut_off[1]
 
 
@@ -181,7 +178,8 @@ def _blocking_obstacles(fleet: Coordinator) -> list[int]:
         cell = survey.layout.cell_at(point)
         if cell not in verdicts:
             verdicts[cell] = blocks_floor(survey, point, cut_off)
-        return verdicts[cell] and not any(robot.touches(point, survey.layout.resolution) for robot in robots)
+        is_in_the_way = verdicts[cell] or survey.is_wanted_under(point)
+        return is_in_the_way and not any(robot.touches(point, survey.layout.resolution) for robot in robots)
 
     return [pixel for pixel in survey.appeared if blocks(survey.pixel_centre(pixel))]
 

@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+from msgspec.structs import replace
+
 from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._leases import exchange_work
@@ -26,11 +29,12 @@ def release_paths(fleet: Coordinator) -> Result:
 
 @action("Send orders")
 def send_orders(fleet: Coordinator) -> Result:
+    teammates = _teammates(fleet)
     for name, peer in fleet.peers.items():
         if peer.connection:
-            fleet.post.send(name, _orders(fleet, peer, peer.connection))
+            fleet.post.send(name, _orders(fleet, peer, peer.connection, teammates.get(name, [])))
     while fleet.receipts:
-        fleet.post.send(OPERATOR, fleet.receipts.pop(0))
+        fleet.post.send(OPERATOR, replace(fleet.receipts.pop(0), is_saved=not fleet.unsaved.commands))
     return SUCCESS, f"the mission is {fleet.mission.state}"
 
 
@@ -44,17 +48,11 @@ def _rank(fleet: Coordinator, peer: Peer, driver: Driver) -> None:
             peer.yields_until, driver.waiting_since = fleet.now + 2 * fleet.limits.retry, None
 
 
-def _orders(fleet: Coordinator, peer: Peer, connection: Connection) -> Orders:
+def _orders(fleet: Coordinator, peer: Peer, connection: Connection, teammates: list[Teammate]) -> Orders:
     drivers, name, heard = fleet.traffic.drivers, peer.member.name, is_heard(fleet, peer)
-    driver, release, teammates = drivers.get(name), None, []
+    driver, release = drivers.get(name), None
     if connection.epoch is not None:
         release = Release(connection.epoch, driver.first if driver else 0, driver.steps if driver else [])
-    if driver:
-        sight = peer.member.body.lidar_range + driver.ahead
-        near = [
-            other for other in drivers.values() if other is not driver and _is_within(other, driver, sight)
-        ]
-        teammates = [Teammate(other.radius, other.steps) for other in near]
     return Orders(
         header=fleet.post.header(),
         answers=connection.report.header.boot,
@@ -74,6 +72,22 @@ def _orders(fleet: Coordinator, peer: Peer, connection: Connection) -> Orders:
     )
 
 
-def _is_within(other: Driver, driver: Driver, sight: float) -> bool:
-    reach = sight + other.radius + driver.horizon + other.horizon
-    return any(math.dist(step.point, driver.position) < reach for step in other.steps)
+def _teammates(fleet: Coordinator) -> dict[str, list[Teammate]]:
+    """For each robot, those whose ground its LiDAR may reach before it has newer orders."""
+    drivers = fleet.traffic.drivers
+    if len(drivers) < 2:
+        return {}
+    mates = [Teammate(driver.radius, driver.steps) for driver in drivers.values()]
+    x, y, spread, sight = np.array(
+        [
+            (*d.position, d.spread + d.horizon + d.radius, fleet.peers[name].member.body.lidar_range)
+            for name, d in drivers.items()
+        ]
+    ).T
+    is_near = np.hypot(x[:, None] - x, y[:, None] - y) < (sight + spread)[:, None] + spread
+    near: dict[str, list[Teammate]] = {name: [] for name in drivers}
+    lists = list(near.values())
+    for one, other in np.argwhere(is_near).tolist():
+        if one != other:
+            lists[one].append(mates[other])
+    return near

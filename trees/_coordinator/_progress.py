@@ -67,7 +67,7 @@ def note_error(fleet: Coordinator, error: Exception) -> None:
 
 def cells_left(fleet: Coordinator) -> dict[str, Bools]:
     """Floor that was seen but not covered, by the reason."""
-    within_reach = fleet.cells_of(fleet.open_subareas()) | (not fleet.workers())
+    within_reach = fleet.open_cells() | (not fleet.workers())
     uncovered = (fleet.survey.tiling.symbols == UNCOVERED) & ~fleet.survey.covered
     return {"not reached before the end": uncovered & within_reach, "out of reach": uncovered & ~within_reach}
 
@@ -76,7 +76,7 @@ def _why_give_up(fleet: Coordinator) -> str | None:
     limits, idle = fleet.limits, fleet.worked - fleet.progressed_at
     if limits.mission is not None and fleet.elapsed >= limits.mission:
         return f"The time limit of {limits.mission:g} s (limits.mission) ran out with floor left."
-    if idle < limits.stall or not fleet.open_subareas():
+    if idle < limits.stall or not fleet.open_cells().any():
         return None
     if fleet.worked - fleet.moved_at >= limits.stall:
         return f"No robot moved for {limits.stall:g} s with floor left: {_states(fleet, list(fleet.peers))}."

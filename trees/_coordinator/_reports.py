@@ -24,7 +24,7 @@ _POOR_LINK, _GOOD_LINK = 0.15, 0.02  # shares of reports lost
 _SAME_OBSTACLE = 5, 30.0  # cells and seconds within which the operator is not told again
 _TRAIL = 6.0  # s for which passed ground is remembered
 _CUTS_LAST = 60.0  # s
-_MARK_TICKS = 20  # between batches of what teammates swept
+_PIXEL_TICKS, _MARK_TICKS = 5, 20  # between batches of what teammates saw, and of what they swept
 
 
 @action("Gather reports")
@@ -88,7 +88,7 @@ def _connect(fleet: Coordinator, peer: Peer, report: Report) -> Connection:
     survey, name = fleet.survey, peer.member.name
     if peer.boot not in (None, report.header.boot):
         fleet.log.note("robot_restarted", name, fleet.elapsed)
-    pixels = Feed(fleet.read_pixels, survey.pixels.size, overrules=True)
+    pixels = Feed(fleet.read_pixels, survey.pixels.size, overrules=True, every=_PIXEL_TICKS)
     cells = Feed(survey.tiling.pack, survey.layout.cell_count)
     prior, marks = fleet.briefing.prior, None
     pixels.mark(np.flatnonzero((survey.pixels != (UNSEEN if prior is None else prior)) & ~survey.forbidden))

@@ -16,9 +16,9 @@ from multicap_bt.planners._ground import NO_CELL, Strip
 from multicap_bt.planners._layout import Bools, Ints, Point
 from multicap_bt.planners._outlook import Outlook, Planner
 from multicap_bt.planners._recheck import Look
-from multicap_bt.planners._subareas import State, Subarea, SubareaGraph
+from multicap_bt.planners._subareas import Subarea, SubareaGraph
 from multicap_bt.planners._survey import Survey
-from multicap_bt.planners._tiling import Bytes
+from multicap_bt.planners._tiling import UNCOVERED, UNKNOWN, Bytes
 from multicap_bt.planners._traffic import Traffic
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, Briefing, Member
 from multicap_bt.trees._coordinator._journal import Entries, Journal
@@ -165,7 +165,7 @@ class Coordinator:
         self.worked = self.moved_at = self.progressed_at = self.covered_at = self.tick_length = 0.0
         self.home_by: float | None = None
         self.cut_off: tuple[object, Bools] = None, np.zeros(0, bool)  # with what it was worked out from
-        self._open: tuple[object, list[Subarea]] = None, []
+        self._open: tuple[object, Bools] = None, np.zeros(0, bool)
         for peer in self.peers.values():
             if peer.member.standby:
                 peer.lifecycle.retire()
@@ -197,16 +197,23 @@ class Coordinator:
         is_free = peer.lifecycle.state == "active" and peer.go_to is None and on_duty
         return is_free and driver is not None and driver.responsive and self.anchor(name) is not None
 
-    def open_subareas(self) -> list[Subarea]:
-        """Those not yet covered that some robot can reach. The rest are dropped until a way opens."""
-        anchors = list(self.workers().values())
-        basis = self.version, anchors
+    def reach(self) -> Bools:
+        """The cells that some robot can get to. The rest are dropped until a way opens."""
+        return self.graph.reach(self.workers().values())
+
+    def open_cells(self) -> Bools:
+        """Those within reach that are not yet covered."""
+        basis, symbols = (self.version, list(self.workers().values())), self.survey.tiling.symbols
         if basis != self._open[0]:
-            self._open = basis, [n for n in self.graph.reachable(anchors) if n.state is not State.CLOSED]
+            self._open = basis, self.reach() & ((symbols == UNKNOWN) | (symbols == UNCOVERED))
         return self._open[1]
 
-    def cells_of(self, subareas: list[Subarea]) -> Bools:
-        return np.isin(self.graph.node_of, [node.id for node in subareas])
+    def open_subareas(self) -> list[Subarea]:
+        return self.graph.among(self.open_cells())
+
+    def count_open(self) -> int:
+        """The cells within reach that have never been covered."""
+        return int(np.count_nonzero(self.open_cells() & ~self.survey.covered))
 
     def publish(self, pixels: Ints, source: Connection | None = None) -> None:
         """Tell the robots about pixels of the shared map that changed."""

@@ -24,17 +24,20 @@ def request_tour(robot: Robot) -> Result:
         return (FAILURE, "nothing to share out") if orders.no_work else (RUNNING, "waiting for a subarea")
     if robot.held.end == NO_CELL:
         return RUNNING, "waiting for a path to a waypoint"
-    ahead = [*robot.held.steps, *(step for mate in orders.teammates for step in mate.steps[1:])]
-    promised = set() if robot.is_floor else {step.cell for step in ahead}
-    is_open = robot.link.tiling.is_open
-    work.todo = {cell for cell in work.lease.cells if is_open(cell)} - promised - robot.link.unconfirmed
+    link, promised = robot.link, set[int]()
+    if not robot.is_floor:
+        promised = {step.cell for mate in orders.teammates for step in mate.steps[1:]}
+        promised.update(step.cell for step in robot.held.steps)
+    basis = work.lease, link.tiling_version, promised | link.unconfirmed
+    if basis != work.todo_for:
+        work.todo, work.todo_for = set(filter(link.tiling.is_open, work.lease.cells)) - basis[2], basis
     return SUCCESS, f"holds lease {work.lease.id}"
 
 
 @action("Go to subarea")
 def go_to_subarea(robot: Robot) -> Result:
     work = _work(robot)
-    work.entered |= _has_arrived(robot, work) if robot.is_floor else robot.held.end in work.lease.cells
+    work.entered = work.entered or _has_arrived(robot, work)
     if work.entered or not work.todo or (work.lease.in_order and not robot.is_floor):
         return SUCCESS, "its path has entered the subarea"
     tiling, purpose = robot.link.tiling, "transit" if robot.is_floor else ("transit", work.todo)
@@ -106,6 +109,8 @@ def report_completion(robot: Robot) -> Result:
 def _has_arrived(robot: Robot, work: Work) -> bool:
     """On a floor its strokes take over a little early, unless they have failed to reach what is left."""
     tiling, end = robot.link.tiling, robot.held.end
+    if not robot.is_floor:
+        return end in work.lease.cells
     if work.is_swept:
         return end in work.todo
     near = robot.briefing.layout.cells_around(robot.held.steps[-1].point, _TAKE_OVER)

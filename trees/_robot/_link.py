@@ -14,8 +14,7 @@ from multicap_bt.trees._feeds import BadBatch, Feed
 from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._post import Post
 
-_MAP_TICKS = 3  # between batches of the map: each costs the coordinator a refinement
-_MARK_TICKS = 5
+_MARK_TICKS = 10  # between batches of swept pixels
 
 
 class Link:
@@ -87,7 +86,7 @@ class Link:
 
     def _start_feeds(self) -> None:
         """A new coordinator is sent everything that the robot knows."""
-        self.pixel_feed = Feed(self._read_pixels, self.pixels.size, every=_MAP_TICKS)
+        self.pixel_feed = Feed(self._read_pixels, self.pixels.size)
         self.cell_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), len(self.tiling.symbols))
         self.mark_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), self.marks.size, every=_MARK_TICKS)
         if self.orders:

@@ -18,7 +18,7 @@ from multicap_bt.trees._robot._state import Robot, Route
 
 _ASKED = 24  # points in a request: enough for teammates to be moved well out of the way
 _THINKING = 0.3  # s of the old route that a robot keeps to drive while it plans
-_CHECK_EVERY = 0.3  # s
+_CHECK_EVERY = 0.4  # s
 _SETTLED = 1.5  # s for which a plan stands unless it is blocked
 _NEW_WALLS, _NEW_FLOOR = 4, 200  # pixels near the path ahead that are worth a new plan
 _MOST_SNAGS = 200

@@ -12,6 +12,8 @@ from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._robot._state import Robot, Work
 
+_MAP_EVERY = 0.25  # s. The robot brakes on every scan, but one this recent adds little to the map
+
 
 @action("Read orders")
 def read_orders(robot: Robot) -> Result:
@@ -49,6 +51,10 @@ def update_map(robot: Robot) -> Result:
         return SUCCESS, "not mapping: teammates could be taken for walls"
     if not orders.release or not robot.ground or robot.ground.given_back:
         return SUCCESS, "not mapping: to its teammates it is an obstacle"
+    then, there = robot.mapped
+    if robot.now - then < _MAP_EVERY and math.dist(there, senses.scan_origin) < 2 * robot.body.radius:
+        return SUCCESS, "the map is up to date"
+    robot.mapped = robot.now, senses.scan_origin
     changed = integrate(
         robot.link.pixels,
         layout.resolution,
@@ -60,7 +66,7 @@ def update_map(robot: Robot) -> Result:
         _teammate_legs(orders),
     )
     robot.link.pixel_feed.mark(changed)
-    return SUCCESS, "scan added"
+    return SUCCESS, "the map is up to date"
 
 
 @action("Mark covered")

@@ -28,6 +28,7 @@ class Work:
 
     lease: Lease
     todo: set[int] = field(default_factory=set)  # neither covered nor on anyone's released path
+    todo_for: object = None  # what that was worked out from
     entered: bool = False
     order: list[int] = field(default_factory=list)  # the TSP's
     ordering: Job[list[int]] | None = None
@@ -91,6 +92,7 @@ class Robot:
         self.link = Link(briefing, name, devices, boot)
         self.senses = Senses(devices, briefing.layout, self.body)
         self.now = self.booted_at = self.drove_at = devices.clock.now()
+        self.mapped: tuple[float, Point] = -math.inf, (0.0, 0.0)  # when and where it last added a scan
         self.ground: HeldGround | None = None
         self.epoch = 0
         self.shuns: int | None = None
