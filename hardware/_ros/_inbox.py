@@ -1,11 +1,13 @@
 """Subscriptions that are read once a tick, so that a fast sensor costs no callbacks and needs no thread."""
 
+import time
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 _EVENTS = 8
+_LOOK_EVERY = 0.5  # s
 
 
 def best_effort(depth: int = 1) -> Any:
@@ -77,15 +79,20 @@ class EventInbox(Inbox):
 
     def __init__(self, node: Any, kind: Any, topic: str) -> None:
         super().__init__(node, kind, topic, best_effort(_EVENTS))
-        self._written = topic
+        self._written, self._look_at = topic, 0.0
         self._surer: dict[bool, Inbox] = {}  # by whether it is latched
 
     def take(self) -> list[Any]:
+        if (now := time.monotonic()) >= self._look_at:  # asking the graph takes as long as reading a scan
+            self._look_at = now + _LOOK_EVERY
+            self._match_publishers()
+        # The reliable ones come last, since the last that they hold is the last that was sent.
+        return [*super().take(), *(message for inbox in self._surer.values() for message in inbox.take())]
+
+    def _match_publishers(self) -> None:
         for publisher in self._node.get_publishers_info_by_topic(self.topic):
             offered = publisher.qos_profile
             is_latched = offered.durability == DurabilityPolicy.TRANSIENT_LOCAL
             if offered.reliability == ReliabilityPolicy.RELIABLE and is_latched not in self._surer:
                 qos = latched() if is_latched else reliable(_EVENTS)
                 self._surer[is_latched] = Inbox(self._node, self.kind, self._written, qos)
-        # The reliable ones come last, since the last that they hold is the last that was sent.
-        return [*super().take(), *(message for inbox in self._surer.values() for message in inbox.take())]

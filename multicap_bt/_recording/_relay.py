@@ -14,7 +14,7 @@ from multicap_bt._recording._pen import Pen
 from multicap_bt._recording._shape import is_sound
 from multicap_bt.hardware import Radio
 
-SHAPE_EVERY = 10  # glimpses
+SHAPE_EVERY = 60  # glimpses; a new coordinator is sent it at once
 
 _PREFIX = b'{"glimpse":'
 _MAX_BYTES = 256 * 1024

@@ -58,6 +58,7 @@ class RecordedRobot(RobotRunner):
         self._ticks: list[Tick] = []
         self._inputs: list[bytes] = []
         self._count = self._flushes = 0
+        self._follows: int | None = None
         if tape:
             tape.log += END_OF_TICK
         present = [device for device in device_calls() if getattr(devices, device) is not None]
@@ -112,6 +113,8 @@ class RecordedRobot(RobotRunner):
         self._standard.maps(self._time, layers, is_last)
 
     def _send_glimpse(self) -> None:
+        if (coordinator := _probe.robot_follows(self)) != self._follows:
+            self._follows, self._flushes = coordinator, 0
         nodes = self._nodes if self._flushes % SHAPE_EVERY == 0 or self._flushes < 4 else []
         self._flushes += 1
         self._radio.send(
