@@ -36,6 +36,13 @@ class Sensors:
         drivers = self.lidar, self.localiser, self.imu, self.battery, self.emergency_stop
         return [driver.problem for driver in drivers if driver and driver.problem]
 
+    def are_heard(self) -> bool:
+        """Whether each that the tree cannot do without has given a reading."""
+        readings = [driver.read() for driver in (self.localiser, self.lidar, self.imu) if driver]
+        if self.emergency_stop:
+            self.emergency_stop.pressed()  # so that one that is latched is known by the first tick
+        return all(readings)
+
     def devices(self, actuators: Actuators, radio: Radio) -> Devices:
         return Devices(
             clock=self._clock,

@@ -36,6 +36,7 @@ class Displays:
     def __init__(self, node: Node, mission: Mission, runner: CoordinatorRunner) -> None:
         briefing = mission.scenario.briefing
         self._node, self._runner, self._layout, self._team = node, runner, briefing.layout, briefing.team
+        self._stride = math.ceil(math.sqrt(math.prod(self._layout.fine_shape) / _MOST_PIXELS))
         self._frame_id = mission.network.default.map_frame.replace("{name}", ros_name(briefing.team[0].name))
 
         def topic(kind: Any, name: str, build: Callable[[], Any]) -> tuple[Any, Callable[[], Any], Every]:
@@ -61,12 +62,13 @@ class Displays:
                 publisher.publish(build())
 
     def _map(self) -> Any:
-        stride = math.ceil(math.sqrt(math.prod(self._layout.fine_shape) / _MOST_PIXELS))
-        return self._grid(reading.occupancy(self._runner, stride), self._layout.resolution * stride)
+        return self._grid(
+            reading.occupancy(self._runner, self._stride), self._layout.resolution * self._stride
+        )
 
     def _coverage(self) -> Any:
-        covered, waiting = reading.coverage(self._runner)
-        return self._grid(covered * np.int8(101) + waiting - np.int8(1), self._layout.cell_size)
+        covered, waiting, size = reading.coverage(self._runner, self._stride)
+        return self._grid(covered * np.int8(101) + waiting - np.int8(1), size)
 
     def _grid(self, values: NDArray[np.int8], size: float) -> Any:
         grid, frame = OccupancyGrid(header=self._header()), self._layout.frame

@@ -18,7 +18,7 @@ ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 
 _POLL = 0.05  # s of wall time
 _HUNG_AFTER = 1  # s that a tick may go on once the node is asked to end
-_CLOCK_PATIENCE = 5.0  # s of wall time
+_CLOCK_PATIENCE = _DISCOVERY = 5.0  # s of wall time
 
 
 class Node:
@@ -74,6 +74,12 @@ class Node:
             if time.monotonic() > warn_at:
                 self.log.warning("use_sim_time is set, but nothing publishes /clock. Start the simulator.")
                 warn_at = float("inf")
+
+    def await_topics(self, are_heard: Callable[[], bool]) -> None:
+        """DDS takes seconds to find a publisher, which should not be reported as a device that failed."""
+        deadline = time.monotonic() + _DISCOVERY
+        while not (are_heard() or self.is_asked_to_end) and time.monotonic() < deadline:
+            self.spin(_POLL)
 
     def ticks(self, until: Callable[[], bool]) -> Iterator[None]:
         """A tick that comes late is not made up for with a burst of them."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multicap_bt._field._bulletins import Account, Status
-from multicap_bt.planners._floor._swath import SWEPT
+from multicap_bt.planners._floor._swath import SWEPT, UNSWEPT
 from multicap_bt.planners._layout import Bools, Floats, Ints
 from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
 from multicap_bt.planners._subareas import State
@@ -130,13 +130,15 @@ def occupancy(runner: CoordinatorRunner, stride: int) -> NDArray[np.int8]:
     return is_occupied(pixels) * np.int8(101) + is_free(pixels) - np.int8(1)
 
 
-def coverage(runner: CoordinatorRunner) -> tuple[Bools, Bools]:
-    """By row and column: the cells that are covered, and the known floor that is not."""
-    survey = runner.fleet.survey
-    shape = survey.layout.rows, survey.layout.cols
-    return survey.covered.reshape(shape), ((survey.tiling.symbols == UNCOVERED) & ~survey.covered).reshape(
-        shape
-    )
+def coverage(runner: CoordinatorRunner, stride: int) -> tuple[Bools, Bools, float]:
+    """What is covered, the known floor that is not, and their pixel: on a floor, `stride` fine ones."""
+    survey, floor = runner.fleet.survey, runner.fleet.floor
+    layout = survey.layout
+    if floor:
+        marks, free = floor.marks[::stride, ::stride], is_free(survey.pixels[::stride, ::stride])
+        return marks == SWEPT, free & (marks == UNSWEPT), layout.resolution * stride
+    shape, waiting = (layout.rows, layout.cols), (survey.tiling.symbols == UNCOVERED) & ~survey.covered
+    return survey.covered.reshape(shape), waiting.reshape(shape), layout.cell_size
 
 
 def subareas(runner: CoordinatorRunner) -> tuple[Ints, Bools]:

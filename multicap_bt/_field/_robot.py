@@ -51,6 +51,7 @@ def run_robot(
         with Actuators(node.ros, node.clock.stamp, wiring) as actuators:
             dead_man.arm(actuators, node.clock)
             node.await_clock()
+            node.await_topics(sensors.are_heard)
             devices = sensors.devices(actuators, radio)
             runner = start_robot(mission, name, devices, jobs, behaviours, recorder)
             runner.tick_tree = watchable_tick(node, runner.root)

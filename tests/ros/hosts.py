@@ -1,25 +1,29 @@
 """Machines on a network, as namespaces that are joined to each other and to nothing else."""
 
+import json
 import subprocess
 
 from tests.ros.processes import ISOLATED
 
+SUBNETS = {"radio": "10.77.1", "body": "10.77.2", "desk": "10.77.3"}
+
 
 class Hosts:
-    """Every host is on the `radio` network. Robots reach their simulated bodies, on `hub`, by `body`."""
+    """Only `radio` joins the robots to `base`. The world, on `hub`, has other networks to both."""
 
     def __init__(self, folder, robots):
         self._folder, self._holders = folder, {}
         self._add("hub")
-        for subnet, network in enumerate(("radio", "body"), 1):
+        for network in SUBNETS:
             self.ip("hub", f"link add {network} up type bridge mcast_snooping 0")
-            self.ip("hub", f"address add 10.77.{subnet}.1/24 dev {network}")
+            if network != "radio":
+                self.ip("hub", f"address add {SUBNETS[network]}.1/24 dev {network}")
         for number, host in enumerate(("base", *robots), 2):
             self._add(host)
-            for subnet, network in enumerate(("radio", "body") if host in robots else ("radio",), 1):
+            for network in ("radio", "body" if host in robots else "desk"):
                 port, pid = f"{network}-{host}", self._holders[host].pid
                 self.ip("hub", f"link add {port} up master {network} type veth peer {network} netns {pid}")
-                self.ip(host, f"address add 10.77.{subnet}.{number}/24 dev {network}")
+                self.ip(host, f"address add {SUBNETS[network]}.{number}/24 dev {network}")
                 self.ip(host, f"link set {network} up")
 
     def __enter__(self):
@@ -43,6 +47,11 @@ class Hosts:
 
     def ip(self, host, command):
         return subprocess.check_output([*self.on(host), "ip", *command.split()], text=True)
+
+    def radio_bytes(self, host):
+        """Sent and received so far, with every header."""
+        (link,) = json.loads(self.ip(host, "-json -statistics link show radio"))
+        return link["stats64"]["tx"]["bytes"], link["stats64"]["rx"]["bytes"]
 
     def _add(self, host):
         """The namespace lasts until its holder's input is closed."""

@@ -59,7 +59,9 @@ class Run:
             )
             judged.write_text(f"{site.mission.read_text()}faults: {json.dumps(faults)}\n")
             assert site.audit(judged)["faults"] == []
-        return json.loads((site.folder / "nodes/account.json").read_text())["incidents"]
+        incidents = json.loads((site.folder / "nodes/account.json").read_text())["incidents"]
+        print(f"covered in {summary['coverage_time_s']} s; incidents: {[each['code'] for each in incidents]}")
+        return incidents
 
 
 def test_the_mission_completes_after_the_coordinator_is_killed_and_restarted(site):
@@ -93,6 +95,7 @@ def test_the_mission_completes_after_a_robots_link_is_cut_for_20_s(site, host, c
     silence = max((each["cleared"] - each["noticed"]) for each in incidents if each["code"] == "robot_silent")
     print(f"r1 counted as silent for {silence:.1f} s")
     assert silence > 15
+    # Its own topics must not suffer from the loss of the link.
     assert not {each["code"] for each in incidents} & {"lidar_failed", "pose_failed", "imu_failed"}
 
 
