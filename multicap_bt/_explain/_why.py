@@ -14,7 +14,6 @@ from multicap_bt.trees._incidents import RESPONSES, Response
 _LOOK_BACK = 120.0  # s
 _QUIET = 1.0  # s without an answer, after which that is why a robot stands
 _EPISODES, _EVENTS = 5, 6  # the most that are told
-_MOODS = {"moving": "is moving", "standing": "is standing still"}
 
 
 class Finding(Struct):
@@ -72,11 +71,8 @@ def explain(recording: Recording, station: str, time: float) -> Explanation:
     causes, response = _causes(recording, station, time, state)
     chosen_by = [_finding(life, state, node) for node in decision.chosen_by]
     doing = [_finding(life, state, node) for node in (*decision.steps, *decision.path[-1:])]
-    motion = "moving" if mood == "moving" or state.data.get("speed (m/s)") else "standing"
     return Explanation(
-        f"{who}: {decision.activity}."
-        if station == COORDINATOR
-        else f"{who} {_MOODS[motion]}: {decision.activity}.",
+        f"{who}{'' if station == COORDINATOR else _motion(state)}: {decision.activity}.",
         decision.activity,
         mood,
         since,
@@ -100,6 +96,14 @@ def trouble_texts(robot: str, state: State) -> list[str]:
         for code, detail, response in troubles
     ]
     return texts or ([_silence(robot, state)] if state.data.get("mood") == "trouble" else [])
+
+
+def _motion(state: State) -> str:
+    if state.data.get("mood") != "moving" and not state.data.get("commanded speed (m/s)"):
+        return " is standing still"
+    return (
+        " is trying to move" if any(code == "drive_stuck" for code, *_ in _troubles(state)) else " is moving"
+    )
 
 
 def _silence(robot: str, state: State) -> str:

@@ -19,6 +19,7 @@ from multicap_bt._field._world import World
 from multicap_bt._interrupts import Interrupts
 from multicap_bt._mission import Mission
 from multicap_bt._mission._network import shared_topic
+from multicap_bt._recording._sources import mark_start
 from multicap_bt._report._findings import Findings, summarise
 from multicap_bt._report._folder import RunFolder
 from multicap_bt._report._outputs import write_outputs
@@ -68,6 +69,8 @@ def serve(
     summary = summarise(findings)
     if crew:
         _add_node_figures(summary, crew)
+        with suppress(OSError):
+            mark_start(crew.folder, world.began_at)
     folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, findings, summary))
     return summary
 

@@ -75,6 +75,11 @@ class World:
             self._tick()
         return record
 
+    @property
+    def began_at(self) -> float:
+        """The start of the mission's time, as the coordinator counts. It is known only at the end."""
+        return self._account.duration_s - self._ended_at if self._account else 0.0
+
     def _tick(self) -> None:
         truth, pace, bodies = self._truth, self._pace, self._bodies
         team = {COORDINATOR, *(body.name for body in bodies)}

@@ -32,7 +32,7 @@ UNWRITTEN = ("joins",)  # layers that are watched only to tell which subareas ch
 # For each key of a tick's data, the attributes whose use shows that a leaf reads it.
 READ_AS = {
     "troubles": ("troubles", "emergency_stop", "failure", "is_low", "is_stuck"),
-    "speed (m/s)": ("intent", "sent", "is_at_rest", "cut"),
+    "commanded speed (m/s)": ("intent", "sent", "is_at_rest", "cut"),
     "battery": ("battery",),
     "last answer (s ago)": ("age",),
     "mission": ("phase", "mission"),
@@ -87,7 +87,7 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
     return {
         "mood": mood,
         "troubles": troubles,
-        "speed (m/s)": (10 * math.hypot(forward, sideways) + 0.5) // 1 / 10,
+        "commanded speed (m/s)": (10 * math.hypot(forward, sideways) + 0.5) // 1 / 10,
         "battery": senses.battery and (100 * senses.battery + 0.5) // 1 / 100,
         "last answer (s ago)": age and (10 * age + 0.5) // 1 / 10,
         "mission": orders and orders.phase,

@@ -14,7 +14,7 @@ from multicap_bt._recording import _cdr
 from multicap_bt._recording._file import Damage, McapFile, Message
 from multicap_bt._recording._format import WORLD, Boot, Changes, Event, Fleet, Mission, printable
 from multicap_bt._recording._life import OFF, SLACK, Life, Spell, read_fleet, read_ticks
-from multicap_bt._recording._sources import check_together, find_files, read_mission
+from multicap_bt._recording._sources import check_together, find_files, marked_start, read_mission
 from multicap_bt.trees._briefing import COORDINATOR
 
 _NAMES_SHOWN = 12
@@ -37,7 +37,9 @@ class Recording:
         self._writing: dict[tuple[McapFile, str], Life] = {}
         self._lags: defaultdict[tuple[str, int], float] = defaultdict(lambda: math.inf)
         try:
-            for path in find_files(places):
+            paths = find_files(places)
+            self._zero = marked_start(paths[0].parent) if paths else 0.0
+            for path in paths:
                 self._open(path)
             if not self._missions:
                 raise InputError(
@@ -173,6 +175,7 @@ class Recording:
             raise Damage("it was not written by multicap")
         elif stream == "tree":
             life = Life(file, station, msgspec.json.decode(data, type=Boot), len(self._lives))
+            life.offset -= self._zero
             self._lives.append(life)
             self._writing[file, station] = life
         elif stream == "ticks":
@@ -180,7 +183,10 @@ class Recording:
         elif stream == "changes":
             self._writing[file, station].atlas.add(msgspec.json.decode(data, type=Changes))
         elif stream == "events":
-            self.events.update({(e.source, e.number): e for e in msgspec.json.decode(data, type=list[Event])})
+            for event in msgspec.json.decode(data, type=list[Event]):
+                event.start -= self._zero
+                event.end = None if event.end is None else event.end - self._zero
+                self.events[event.source, event.number] = event
         elif stream == "fleet":
             life, fleet = self._writing[file, station], read_fleet(data)
             life.add_fleet(fleet.t, message.where)

@@ -6,14 +6,34 @@ from pathlib import Path
 import msgspec
 
 from multicap_bt._errors import InputError
-from multicap_bt._recording._format import VERSION, Mission
+from multicap_bt._recording._format import VERSION, Mission, Time
 from multicap_bt._report._folder import NODES, PARTIAL_NODES, PARTIAL_RECORDING, RECORDING
 
 MAX_FILES = 500
 
+_START = "mission-start.json"
+
 
 class _Version(msgspec.Struct):
     version: int
+
+
+class _Start(msgspec.Struct):
+    version: int
+    start_s: Time  # from the coordinator's first start
+
+
+def mark_start(folder: Path, seconds: float) -> None:
+    """A rehearsal over ROS begins once every node is up. Its recordings should count from then too."""
+    (folder / _START).write_bytes(msgspec.json.encode(_Start(VERSION, round(seconds, 3))))
+
+
+def marked_start(folder: Path) -> float:
+    try:
+        start = msgspec.json.decode((folder / _START).read_bytes(), type=_Start)
+    except (OSError, ValueError, RecursionError, msgspec.DecodeError):
+        return 0.0
+    return start.start_s if start.version == VERSION else 0.0
 
 
 def find_files(places: Sequence[Path]) -> list[Path]:

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import given, settings
@@ -10,6 +11,7 @@ import multicap_bt
 from multicap_bt import InputError
 from multicap_bt._explain._why import explain
 from multicap_bt._recording._recording import Recording
+from multicap_bt._recording._sources import mark_start
 from multicap_bt.trees._briefing import COORDINATOR
 from tests.recorded import cut_off, field_day
 
@@ -81,6 +83,18 @@ def test_the_files_of_several_machines_share_one_timeline_although_their_clocks_
         assert explain(recording, "r1", 7).since == pytest.approx(incident.start, abs=0.15)
         assert [explain(recording, "r2", time).mood == "off" for time in (5, 8, 14)] == [False, True, False]
         assert not recording.life_at("r1", 7).boot.relayed
+
+
+def test_a_rehearsal_over_ros_counts_from_when_its_script_began(nodes, tmp_path):
+    for path in nodes.glob("*/*.mcap"):
+        shutil.copy(path, tmp_path)
+    mark_start(tmp_path, 2.0)
+
+    with Recording([tmp_path]) as recording:
+        (incident,) = (event for event in recording.events.values() if event.code == "lidar_failed")
+        times = recording.start, incident.start, explain(recording, "r1", 5).since
+
+    assert times == pytest.approx((-2, 3.3, 3.3), abs=0.15)
 
 
 def test_the_coordinators_file_alone_shows_each_robots_tree(nodes):
