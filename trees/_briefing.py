@@ -15,7 +15,7 @@ TICK = 0.1  # s
 COORDINATOR = "coordinator"  # its radio address, which no robot may take
 OPERATOR = "@operator"  # no robot's name can start with @
 PLANNERS = (*BY_SUBAREA, *BY_CELL)
-DEFAULT_PLANNER = "multicap"
+DEFAULT_PLANNER = "balanced"
 DEFAULT_SUBAREA_CELLS = 2
 LANES_IN_SUBAREA = 12  # by default, on a floor
 

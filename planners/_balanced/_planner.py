@@ -9,10 +9,10 @@ from multicap_bt.planners._outlook import Outlook
 from multicap_bt.planners._tiling import UNCOVERED, UNKNOWN, Bytes
 
 _STRETCH = 8  # cells of its tour that a robot is given at a time
-_MOVES_A_STEP = 40_000  # for each step that a robot drives
+_MOVES_A_STEP = 12_000  # for each step that a robot drives
 _MOST_MOVES = 400_000  # a second, however large the team
 _MOST_STEPS = 3.0  # of those that a robot could have driven since the last round
-_FIRST_ROUND = 30  # steps' worth
+_FIRST_ROUND = 60  # steps' worth
 _EFFORT = Effort(moves=0, stops=48, moves_each=120, heat=0.6, tolerance=0.2)
 _LANES = 0.05  # steps that a turn costs even a robot that turns for free
 
