@@ -173,7 +173,8 @@ def _mend_missing(node: Node, key: str, topic: str, kind: Any, is_input: bool) -
         for name, types in node.ros.get_topic_names_and_types()
         if _type_name(kind) in types and count(name)
     ]
-    alike = difflib.get_close_matches(topic, others, n=3, cutoff=0.0)
+    # A Bool could be anything, and a tool must never be wired to a stop.
+    alike = [] if _type_name(kind).endswith("/Bool") else difflib.get_close_matches(topic, others, cutoff=0.0)
     return (
         f"Start its driver, or set ros.{key}"
         + (f" to another of its type ({', '.join(alike)})" if alike else " and ros.namespace")
