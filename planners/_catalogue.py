@@ -11,11 +11,11 @@ from multicap_bt.planners._outlook import Planner
 
 # These share out the subareas of the graph by tours. The rest name cells, and are given `subarea_cells`.
 BY_SUBAREA = ("multicap", "multicap-no-gt")
-BY_CELL: dict[str, Callable[..., Planner]] = {
-    "multicap-no-ca": lambda side=2: FixedSquares(side),
-    "balanced": lambda *_: Balanced(),
-    "nearest": lambda *_: Stepper(),
-    "predator-prey": lambda *_: PredatorPrey(),
-    "apf": lambda *_: PotentialField(),
-    "herd": lambda *_: Herd(),
+BY_CELL: dict[str, Callable[[int], Planner]] = {
+    "multicap-no-ca": FixedSquares,
+    "balanced": lambda _: Balanced(),
+    "nearest": lambda _: Stepper(),
+    "predator-prey": lambda _: PredatorPrey(),
+    "apf": lambda _: PotentialField(),
+    "herd": lambda _: Herd(),
 }

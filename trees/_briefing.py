@@ -74,7 +74,7 @@ class Briefing:
         if self.own_planner:
             return self.own_planner()
         by_subarea = self.planner in BY_SUBAREA or (self.planner == "balanced" and self.is_floor)
-        return None if by_subarea else BY_CELL[self.planner]()
+        return None if by_subarea else BY_CELL[self.planner](self.subarea_cells)
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)
