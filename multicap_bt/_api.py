@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from multicap_bt._recording._plan import Detail
     from multicap_bt._recording._recorder import Recorder
     from multicap_bt._recording._replay import Replay
+    from multicap_bt.planners import Planner
     from multicap_bt.sim._scenario import Outcome, Progress, Record, Scenario
     from multicap_bt.sim._stations import Host
     from multicap_bt.trees import BehaviourFactory
@@ -44,7 +45,7 @@ def rehearse(
     *,
     out: str | os.PathLike[str] | None = None,
     robots: int | None = None,
-    planner: str | None = None,
+    planner: str | Callable[[], Planner] | None = None,
     seed: int | None = None,
     behaviours: Sequence[BehaviourFactory] = (),
     overwrite: bool = False,
@@ -56,7 +57,7 @@ def rehearse(
         mission: A mission file, a Moving AI .map, a ROS map .yaml, or a built-in scene as by default.
         out: The folder for the summary, trajectory, picture, report and recording. None writes nothing.
         robots: The size of the team, in place of the mission's.
-        planner: The planner's name, in place of the mission's.
+        planner: In place of the mission's: a name, or your own as its class or "package.module:Class".
         seed: The random seed, in place of the mission's.
         behaviours: Each is called once for each robot, and returns a branch to add to its tree.
         overwrite: Whether an earlier run in `out` may be replaced.

@@ -1,7 +1,7 @@
 """Run the trees on devices of your own, without ROS. Call each `tick` ten times a second of its clock."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,6 +19,7 @@ from multicap_bt._field._stations import (
 )
 from multicap_bt._mission import load
 from multicap_bt.hardware import Clock, Devices, Lidar, Radio, Scan, Twist
+from multicap_bt.planners import Planner
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR
 
@@ -73,7 +74,7 @@ class Coordinator:
     """The coordinator of a mission file, at the radio address "coordinator". Use it in a `with` block.
 
     With a `journal` file it saves its progress, and resumes from what is there. With a `record` folder
-    it writes coordinator.mcap there.
+    it writes coordinator.mcap there. `planner` is as for `rehearse`.
     Raises InputError if the mission is not valid or the journal cannot be used.
     """
 
@@ -85,8 +86,9 @@ class Coordinator:
         *,
         journal: str | os.PathLike[str] | None = None,
         record: str | os.PathLike[str] | None = None,
+        planner: str | Callable[[], Planner] | None = None,
     ) -> None:
-        loaded = load(os.fspath(mission), field=True)
+        loaded = load(os.fspath(mission), planner=planner, field=True)
         with ExitStack() as stack:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             book = stack.enter_context(closing(open_journal(loaded, _path(journal))))

@@ -61,6 +61,7 @@ def coordinator(
     source: MissionArgument,
     out: FolderOption = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Set the journal aside, and start anew.")] = False,
+    planner: Annotated[str | None, typer.Option(metavar="NAME", help="As for rehearse.")] = None,
     record: RecordOption = Record.FULL,
     view: Annotated[bool, typer.Option("--view", help="Serve the viewer, which takes commands too.")] = False,
     host: ViewHost = "127.0.0.1",
@@ -77,7 +78,7 @@ def coordinator(
     from multicap_bt._field._stations import station_folder
     from multicap_bt._mission import load
 
-    mission = load(source, field=True)
+    mission = load(source, planner=planner, field=True)
     folder = station_folder(mission, "coordinator", out)
     attend = partial(_viewing, host, port) if view else None
     account = run_coordinator(mission, folder, fresh, record.detail, attend, context.meta[ROS_ARGS])

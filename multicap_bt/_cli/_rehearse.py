@@ -31,7 +31,9 @@ def rehearse(
         ),
     ] = None,
     robots: Annotated[int | None, typer.Option(metavar="N", help="The size of the team.")] = None,
-    planner: Annotated[str | None, typer.Option(metavar="NAME", help="The planner to use.")] = None,
+    planner: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The planner, or your own as module:Class.")
+    ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same run.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one under runs/.")

@@ -68,7 +68,10 @@ class Crew:
         file.write_text(mission.to_yaml(folder), encoding="utf-8", errors="surrogateescape")
         self.folder, self._greeted = folder, 0
         shared = [str(file), "--out", str(folder), *options]
-        self._commands = {COORDINATOR: ["coordinator", *coordinator_options, *shared]}
+        own = (
+            ["--planner", mission.scenario.briefing.planner] if mission.scenario.briefing.own_planner else []
+        )
+        self._commands = {COORDINATOR: ["coordinator", *own, *coordinator_options, *shared]}
         for member in mission.scenario.briefing.team:
             self._commands[member.name] = ["robot", "--name", member.name, *shared]
         self._running: dict[str, subprocess.Popen[bytes]] = {}

@@ -32,7 +32,8 @@ PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" e
 
 def warm_up(briefing: Briefing) -> None:
     """Rehearse a tiny mission like it. Kernels compile or load on first use, which outlasts a tick."""
-    _rehearse_tiny(briefing.is_floor, any(m.body.motion == "car" for m in briefing.team), briefing.planner)
+    planner = "nearest" if briefing.own_planner else briefing.planner
+    _rehearse_tiny(briefing.is_floor, any(m.body.motion == "car" for m in briefing.team), planner)
 
 
 @cache

@@ -13,6 +13,7 @@ from multicap_bt._maps import Document
 from multicap_bt._mission._fleet import Fleet, NoRoomError, form_fleet
 from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._network import read_network
+from multicap_bt._mission._planners import PlannerFactory, choose_planner
 from multicap_bt._mission._prior import lay_prior
 from multicap_bt._mission._regions import read_regions
 from multicap_bt._mission._schema import MOST_SUBAREA_CELLS, DefaultKeys, MissionKeys
@@ -43,7 +44,7 @@ def load(
     source: str | Path | None,
     *,
     robots: int | None = None,
-    planner: str | None = None,
+    planner: str | PlannerFactory | None = None,
     seed: int | None = None,
     field: bool = False,
     resolution: float | None = None,
@@ -54,8 +55,9 @@ def load(
     With a `resolution`, the source is a plain picture of a floor.
     Raises InputError for anything that the user must mend.
     """
-    check_options(robots, planner, seed)
+    check_options(robots, seed)
     notes: list[str] = []
+    planner, own_planner = (None, None) if planner is None else choose_planner(planner, notes)
     document, bare_map = open_source(source, resolution)
     keys = validate(document)
     world_file = bare_map or find_world(document, keys, field, notes)
@@ -91,6 +93,7 @@ def load(
         sweep=_sweep(document, keys, world, fleet, notes),
         zone=fleet.zone,
         prior=prior,
+        own_planner=own_planner,
     )
     briefing = _with_suitable_defaults(briefing, keys)
     notes += fleet.notes

@@ -84,7 +84,12 @@ class Mission:
             "faults": [fault_entry(fault) for fault in self.scenario.faults],
             "commands": [command_entry(command) for command in self.scenario.commands],
         }
-        return yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)
+        remark = ""
+        if briefing.own_planner:  # which a mission file may not name
+            remark = f"# Planned by {keys.pop('planner')!a}. To repeat the run, give that with --planner.\n"
+        return remark + yaml.safe_dump(
+            keys, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+        )
 
     def _entry(self, member: Member) -> dict[str, Any]:
         defaults = asdict(self.default_body)

@@ -46,6 +46,8 @@ def _check_name(name: str) -> str:
 
 
 def _check_planner(name: str) -> str:
+    if ":" in name:
+        raise ValueError("a mission file cannot name code to run. Give your own planner with --planner.")
     if name not in PLANNERS:
         raise ValueError(f"{name!r:.40} is not a planner. Choose from: {', '.join(PLANNERS)}.")
     return name

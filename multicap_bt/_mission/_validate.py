@@ -19,7 +19,6 @@ from multicap_bt._mission._schema import (
 )
 from multicap_bt._mission._script_keys import CommandEntry, FaultEntry, NoiseKeys
 from multicap_bt._mission._values import keys_of, nearest
-from multicap_bt.trees._briefing import PLANNERS
 
 _SECTIONS: dict[str, type[BaseModel]] = {
     "": MissionKeys,
@@ -84,11 +83,9 @@ def validate(document: Document) -> MissionKeys:
     return keys
 
 
-def check_options(robots: int | None, planner: str | None, seed: int | None) -> None:
+def check_options(robots: int | None, seed: int | None) -> None:
     if robots is not None and not 1 <= robots <= MAX_ROBOTS:
         raise InputError(f"Cannot run {robots} robots. Ask for 1 to {MAX_ROBOTS}.")
-    if planner is not None and planner not in PLANNERS:
-        raise InputError(f"{planner!r} is not a planner. Choose from: {', '.join(PLANNERS)}.")
     if seed is not None and not 0 <= seed <= MAX_SEED:
         raise InputError(f"The seed {seed} is out of range. Give 0 to {MAX_SEED}.")
 
