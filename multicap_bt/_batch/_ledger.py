@@ -38,7 +38,7 @@ class Ledger(Generic[Result]):
         self, folder: Path, batch: bytes, result_type: type[Result], overwrite: bool = False
     ) -> None:
         self.folder, self._result_type, self._overwrite = folder, result_type, overwrite
-        self._header = _Header(_VERSION, hashlib.sha256(batch).hexdigest()[:16], _code_digest())
+        self._header = _Header(_VERSION, hashlib.sha256(batch).hexdigest()[:16], code_digest())
         self.done: dict[str, Result] = {}
         self.replaced = False  # whether an earlier batch was discarded
 
@@ -93,7 +93,9 @@ class Ledger(Generic[Result]):
             return
         mend = "Give another --out, or add --overwrite to start again."
         if header != self._header:
-            other = "mission or team" if header.batch != self._header.batch else "version of the program"
+            other = (
+                "mission, team or planner" if header.batch != self._header.batch else "version of the program"
+            )
             raise InputError(f"{self.folder}: its runs are of another {other}. {mend}")
         for number, text in enumerate(lines[1:], 2):
             try:
@@ -122,7 +124,7 @@ def explained(folder: Path) -> Iterator[None]:
 
 
 @cache
-def _code_digest() -> str:
+def code_digest() -> str:
     digest = hashlib.sha256()
     for folder, subfolders, names in os.walk(Path(multicap_bt.__file__).parent, followlinks=True):
         subfolders.sort()

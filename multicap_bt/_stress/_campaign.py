@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from multicap_bt._batch import Ledger, core_count, explained, local_pool, progress_display, run_batch
+from multicap_bt._batch import Ledger, Workers, explained, progress_display, run_batch
 from multicap_bt._interrupts import Interrupts
 from multicap_bt._mission import Mission
 from multicap_bt._stress._plan import plan
@@ -21,7 +21,7 @@ def stress(
     name: str,
     cases: Mapping[str, tuple[Mission, int]],
     ledger: Ledger[Trial],
-    jobs: int | None,
+    workers: Workers,
     log: Callable[[str], None],
 ) -> dict[str, Any]:
     """Try each mission under the plan of its seed, and write and return stress.json. Keys name files.
@@ -35,7 +35,6 @@ def stress(
             earlier.unlink()
     done = [key for key in cases if key in ledger.done]
     failed = sum(bool(ledger.done[key].failures) for key in done)
-    jobs = max(min(jobs or core_count(), len(cases) - len(done)), 1)
 
     def on_result(key: str, trial: Trial) -> None:
         nonlocal failed
@@ -47,11 +46,11 @@ def stress(
     runs = {key: partial(_try_seed, mission.scenario, seed) for key, (mission, seed) in cases.items()}
     with Interrupts() as interrupts:
         with (
-            local_pool(jobs) as pool,
+            workers.open(len(cases) - len(done), log) as (pool, at_once),
             progress_display(len(cases), len(done), f"{failed} failed", log) as advance,
         ):
             run_batch(
-                runs, ledger, pool, at_once=jobs, on_result=on_result, should_stop=interrupts.should_stop
+                runs, ledger, pool, at_once=at_once, on_result=on_result, should_stop=interrupts.should_stop
             )
         summary = tally(name, len(cases), {key: ledger.done[key] for key in cases if key in ledger.done})
         with explained(folder):
