@@ -118,10 +118,10 @@ def check_bodies(document: Document, team: list[Recruit], layout: Layout) -> Non
 
 
 def body_warnings(team: list[Recruit], layout: Layout, by_cell: bool) -> list[str]:
-    size = layout.cell_size
+    size, on_lines = layout.cell_size, any(robot.body.motion == "grid" for robot in team)
     warnings = {
         f"The tool is narrower than a cell ({size:g} m), so strips between lanes stay unswept": [
-            robot for robot in team if not by_cell and robot.body.tool_width < size - 1e-9
+            robot for robot in team if on_lines and not by_cell and robot.body.tool_width < size - 1e-9
         ],
         f"The robot with its clearance does not fit a corridor one cell ({size:g} m) wide": [
             robot for robot in team if by_cell and robot.body.clearance(size) > size / 2

@@ -39,7 +39,7 @@ class Kit:
         # A little wider than the course will round it, so that each arc has room on its legs.
         car_radius = 1.05 * body.arc_radius / resolution if body.motion == "car" else 0.0
         turn = max(speed / body.max_turn_rate, car_radius)
-        spacing = max(width - settings.lane_overlap / resolution, width / 4)
+        spacing = max(width - settings.lane_overlap / resolution, width / 10)
         detour = max(speed * _DETOUR, 3 * turn)
         return cls(
             clearance / resolution, width / 2, spacing, turn, car_radius, settings.scrap_worth * width, detour
