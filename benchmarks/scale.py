@@ -66,18 +66,16 @@ def main() -> None:
         for side in SIDES:
             short, (cells, cpu, megabytes) = (whole_command(Path(name), side, t) for t in (SHORT, LONG))
             figures.append((cells, (cpu - short[1]) / (LONG - SHORT), megabytes))
-            print(
-                f"| Four robots on {cells:,} cells: CPU per simulated second | {figures[-1][1] * 1e3:.0f} ms |"
-            )
+            milliseconds = figures[-1][1] * 1e3
+            print(f"| Four robots on {cells:,} cells: CPU a simulated second | {milliseconds:.0f} ms |")
             print(f"| The same: peak memory | {megabytes:.0f} MB |", flush=True)
     cells, cpu, memory = np.divide(figures[1], figures[0])
     print(f"| Growth with {cells:.1f} times the cells: CPU, memory | {cpu:.2f} times, {memory:.2f} times |")
     shared = Path(os.environ.get("MULTICAP_SHARED", Path(__file__).resolve().parents[2] / "shared"))
     berlin = shared / "missions/large/Berlin_1_256.yaml"
     if berlin.exists():
-        print(
-            f"| Berlin, 64 robots: the coordinator's CPU per simulated second | {coordinator_load(berlin):.2f} s |"
-        )
+        seconds = coordinator_load(berlin)
+        print(f"| Berlin, 64 robots: the coordinator's CPU a simulated second | {seconds:.2f} s |")
 
 
 if __name__ == "__main__":
