@@ -136,3 +136,13 @@ def test_a_claim_of_floor_that_no_tool_passed_over_is_found_out():
     record = finish(begun(replace(scenario, commands=(ScriptedCommand(3, "abort"),)), 4))
     record.swept[40, 70] = True
     assert measure(scenario, record).false_claims == 1
+
+
+@pytest.mark.parametrize("degrees", [180, 270])
+def test_a_robot_whose_lidar_looks_only_ahead_turns_to_see_before_it_drives(degrees):
+    scenario = floor_scenario(two_rooms(), [(3.6, 0.6)])
+    rehearsal = Rehearsal(scenario)
+    rehearsal.robots["r1"].runner.robot.devices.lidar._bearings = np.radians(
+        np.arange(degrees + 1) - degrees / 2
+    )
+    swept(scenario, finish(rehearsal))

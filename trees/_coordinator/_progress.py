@@ -25,7 +25,7 @@ def finish(fleet: Coordinator) -> Result:
     if stranded:
         fleet.reason = (
             f"{', '.join(stranded)} found no room to drive to a waypoint. "
-            "Start further from walls, or lower safety_margin."
+            "Start further from walls, or lower safety_margin. Only a diff robot may have a blind sector."
         )
         fleet.mission.give_up()
     elif not workers and is_floor_left(fleet):

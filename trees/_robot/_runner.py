@@ -33,6 +33,7 @@ class RobotRunner:
         robot, now = self.robot, self.robot.devices.clock.now()
         if robot.senses.odometry and now > robot.now:
             robot.senses.odometry.drive(robot.sent, now - robot.now)
+        robot.has_asked = bool(robot.request and (robot.request.cells or robot.request.points))
         robot.now, robot.intent, robot.request, robot.cut = now, None, None, False
         try:
             self.tick_tree()

@@ -66,6 +66,17 @@ class Stall:
 
 
 @dataclass
+class LookRound:
+    """The last turn on the spot that a robot began, to see into its LiDAR's blind sector."""
+
+    place: Point
+    time: float
+    coordinator: int | None
+    yaw: float  # on the last tick
+    left: float  # rad
+
+
+@dataclass
 class Failure:
     """From when a behaviour raises until the robot covers something again."""
 
@@ -107,6 +118,8 @@ class Robot:
         self.swept = 0  # pixels that it was the first over, as far as it knew
         self.swept_at: Point | None = None  # where its tool was on the last tick, if at work
         self.stall: Stall | None = None
+        self.look_round: LookRound | None = None
+        self.has_asked = False  # for a path, on the last tick
         self.failure: Failure | None = None
         self.charge = Charge()
         self.parking: int | None = None  # the cell that it is going to park in

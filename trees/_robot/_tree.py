@@ -9,6 +9,7 @@ from multicap_bt.trees._robot import _covering as covering
 from multicap_bt.trees._robot import _driving as driving
 from multicap_bt.trees._robot import _errands as errands
 from multicap_bt.trees._robot import _holding as holding
+from multicap_bt.trees._robot import _looking as looking
 from multicap_bt.trees._robot import _recovery as recovery
 from multicap_bt.trees._robot import _sensing as sensing
 from multicap_bt.trees._robot import _sweeping as sweeping
@@ -64,6 +65,7 @@ def act(robot: Robot, behaviours: Sequence[BehaviourFactory]) -> Behaviour:
                 recovery.hand_back_and_rest(robot),
             ),
         ),
+        sequence("Look round", looking.should_look_round(robot), looking.look_round(robot)),
         sequence("Get back on course", driving.is_off_course(robot), driving.start_again_from_here(robot)),
         sequence("Find another way", driving.is_path_blocked(robot), driving.start_again_from_here(robot)),
         sequence("Ride out link loss", driving.is_link_lost(robot), driving.finish_path(robot)),
