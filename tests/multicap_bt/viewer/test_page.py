@@ -39,6 +39,11 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def settle(page):
+    """A key that wraps resizes the map, which is then drawn again in the next frame."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 def go_to(page, seconds):
     page.fill("#time", str(seconds))
     page.press("#time", "Enter")
@@ -47,7 +52,7 @@ def go_to(page, seconds):
 
 def click_map(page, x, y):
     """The rooms are 30 m by 21 m, and are fitted within a margin of 12 pixels."""
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    settle(page)
     box = page.locator("#map").bounding_box()
     scale = min((box["width"] - 24) / 30, (box["height"] - 24) / 21)
     position = {"x": box["width"] / 2 + scale * (x - 15), "y": box["height"] / 2 - scale * (y - 10.5)}
@@ -55,6 +60,7 @@ def click_map(page, x, y):
 
 
 def covered_pixels(page):
+    settle(page)
     return page.evaluate(COUNT_PIXELS, 0xFFD1E8C4)
 
 
@@ -129,11 +135,11 @@ def test_the_map_follows_time_both_ways_and_its_layers_switch_and_zoom(page, rep
     page.goto(f"{replay.url}#t=10")
     expect(page.locator("#time")).to_have_value("10.0 s")
     early = covered_pixels(page)
-    go_to(page, 12)
+    go_to(page, 18)
     later, by_changes = covered_pixels(page), page.locator("#map").screenshot()
     go_to(page, 60)
     late = covered_pixels(page)
-    go_to(page, 12)
+    go_to(page, 18)
 
     assert 0 < early < later < late
     assert page.locator("#map").screenshot() == by_changes
@@ -144,6 +150,7 @@ def test_the_map_follows_time_both_ways_and_its_layers_switch_and_zoom(page, rep
     for name in page.locator("#layers label").all_inner_texts():
         before = page.evaluate("map.toDataURL()")
         page.get_by_label(name, exact=True).click()
+        settle(page)
         assert (page.evaluate("map.toDataURL()") == before) == (name in absent), name
 
 
