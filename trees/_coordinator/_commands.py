@@ -50,7 +50,8 @@ def is_held(fleet: Coordinator) -> Answer:
         mission.pause()
     if mission.state != "running":
         return True, f"the mission is {mission.state}"
-    return awaits_release(fleet), "the mission is running"
+    is_stopped = awaits_release(fleet)
+    return is_stopped, "every robot that could work is stopped" if is_stopped else "the mission is running"
 
 
 @action("Hold the fleet")
