@@ -76,7 +76,7 @@ def draw_paths(groups: Sequence[Group]) -> bytes | None:
             )
             axes.set_title(f"{clipped(case.planner, 40)}\n{'does not count' if result.problem else figures}")
             axes.title.set_fontsize(9)
-            axes.set_axis_off()
+            axes.set(xticks=[], yticks=[])
         figure.suptitle(f"{groups[0].name}, {counted(groups[0].robots, 'robot')}")
         return _png(figure)
 
