@@ -5,7 +5,7 @@ ROS_VENV ?= .venv-ros
 ROS_PYTEST := MULTICAP_ROS_TESTS=required tests/ros/isolated $(ROS_VENV)/bin/python -m pytest tests/ros
 SITE := -c "import sysconfig; print(sysconfig.get_path('purelib'))"
 
-.PHONY: demo test test-ros test-ros-long lint
+.PHONY: bench demo test test-ros test-ros-long lint
 
 demo: $(VENV)/.installed
 	$(BIN)/multicap rehearse
@@ -19,6 +19,10 @@ test-ros: $(ROS_VENV)/.installed
 
 test-ros-long: $(ROS_VENV)/.installed
 	$(ROS_PYTEST) -m long
+
+bench: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[examples]"
+	$(BIN)/python -m benchmarks.bench --only "$(ONLY)" --planners "$(PLANNERS)" --discard "$(DISCARD)" --jobs $(or $(JOBS),1)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,0 +1,1 @@
+"""Every figure of docs/results.md. See `python -m benchmarks.bench --help`."""

@@ -1,0 +1,277 @@
+"""docs/results.md. Every figure and verdict is worked out from the stored results."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+from benchmarks.bench.jobs import Figures, Job, Rehearsal
+from benchmarks.bench.plan import EVERY, KNOWN, OURS, PAPER, RECONSTRUCTIONS, SIX
+from benchmarks.bench.tables import (
+    OVERLAP,
+    PATH,
+    RATIO,
+    TIME,
+    Results,
+    divided,
+    goals,
+    least,
+    mean,
+    most,
+    shown,
+    table,
+)
+
+# Steps until the last cell is first visited, by the best of LS-MCPP, MSTC*, MFC, DARP and MIP-MCPP.
+_OFFLINE = {
+    "floor_small-k4": 63,
+    "terrain_small-k8": 51,
+    "maze_medium-k6": 204,
+    "floor_medium-k8": 163,
+    "maze_large-k8": 315,
+    "floor_large-k4": 759,
+}
+_STEP = 1.5  # s
+
+_HEAD = """# Results
+
+`make bench` writes this page from `benchmarks/results/`; [Comparing](compare.md#the-benchmark) gives its
+options. Every figure is from the simulator. Each rehearsal goes through `multicap rehearse`, and an
+audit that shares no code with it measures the trajectory and checks contacts, motion limits and
+coverage. There is one run of each, from the mission's own starts. Means are geometric. The *bound* is
+the time if no robot ever waited or covered anything twice. A dash marks what has not been run."""
+
+
+def page(plan: Mapping[str, Sequence[Job]], stored: Mapping[str, dict[str, Figures]]) -> str:
+    parts = [_HEAD]
+    for name, jobs in plan.items():
+        found = {job.key: stored[name][job.key] for job in jobs if job.key in stored[name]}
+        title, write = _SECTIONS[name]
+        body = (
+            [*write(Results(jobs, found)), _provenance(name, len(jobs), found)]
+            if found
+            else [f"Not yet run: `make bench ONLY={name}`."]
+        )
+        parts += [f"## {title}", *body]
+    return "\n\n".join(parts) + "\n"
+
+
+def _provenance(name: str, planned: int, found: dict[str, Figures]) -> str:
+    faults = [
+        f"- {key.replace(' |', ',')}: {'; '.join(r['faults'])}" for key, r in found.items() if r["faults"]
+    ]
+    machines, commits = (sorted({run[key] for run in found.values()}) for key in ("hardware", "commit"))
+    count = f"{len(found)} of {planned} runs made; " + (f"**{len(faults)} fail**." if faults else "all pass.")
+    return "\n".join(
+        [
+            f"`make bench ONLY={name}`: {count}",
+            f"{'; '.join(machines)}. Commit {', '.join(commits)}.",
+            *[""] * bool(faults),
+            *faults,
+        ]
+    )
+
+
+def _by_planner(r: Results, planners: Sequence[tuple[str, str]]) -> str:
+    return table(
+        ["Time ÷ bound", *r.missions, "Mean", "Mean path (m)", "Mean overlap"],
+        (
+            [
+                f"`{planner}`{variant}",
+                *map(shown, [*r.each(planner, RATIO, variant), r.mean(planner, RATIO, variant)]),
+                shown(r.mean(planner, PATH, variant), ",.0f"),
+                shown(r.mean(planner, OVERLAP, variant), ".1%"),
+            ]
+            for planner, variant in planners
+        ),
+    )
+
+
+def _grid(r: Results) -> list[str]:
+    best = least([r.mean(planner, TIME) for planner in RECONSTRUCTIONS])
+    return [
+        "Four blind robots start in the corners of public Moving AI maps, with 3 m cells, `grid` motion\n"
+        "at 2 m/s and a 12 m LiDAR. `subarea_cells` is 2 unless stated. `predator-prey`, `apf` and `herd`\n"
+        "are [tuned reconstructions](compare.md#the-planners), not the code of the paper's baselines.",
+        _by_planner(r, [(p, variant) for p in EVERY for variant in (("", SIX) if p == PAPER else ("",))]),
+        goals(
+            ("`balanced`: time ÷ bound", r.mean(OURS, RATIO), "at most", 1.32),
+            ("Its time ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, TIME)), "at most", 0.85),
+            ("Its time ÷ the best reconstruction's", r.mean(OURS, TIME) / best, "at most", 0.87),
+            ("Its time ÷ `nearest`'s, on its worst map", most(r.ratios(OURS, "nearest", TIME)), "under", 1),
+            ("Its path ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, PATH)), "under", 1),
+            ("Its overlap ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, OVERLAP)), "under", 1),
+        ),
+        "### The paper's claims",
+        "The paper measured car-like robots in four Gazebo scenes of its own, so this tests whether its\n"
+        "claims carry over. A claim holds if it does on every map, and in part if it does on some.",
+        _claims(r),
+    ]
+
+
+def _claims(r: Results) -> str:
+    def over_best(planner: str, rivals: Sequence[str], figure: str) -> list[float]:
+        best = [least([r.get(mission, rival, figure) for rival in rivals]) for mission in r.missions]
+        return divided(r.each(planner, figure), best)
+
+    def claim(text: str, ratios: list[float], low: float = 0.0, high: float = 1.0) -> list[str]:
+        count = sum(low <= ratio < high for ratio in ratios)
+        verdict = "holds" if count == len(ratios) else "in part" if count else "does not hold"
+        if math.isnan(mean(ratios)):
+            return [text, "–", "–", "not run"]
+        return [text, shown(mean(ratios)), f"{count} of {len(ratios)}", verdict]
+
+    no_ca, no_gt = "multicap-no-ca", "multicap-no-gt"
+    rows = [
+        claim(
+            "At least 13% less time than the best baseline", over_best(PAPER, RECONSTRUCTIONS, TIME), 0, 0.87
+        ),
+        claim("A shorter path than every baseline", over_best(PAPER, RECONSTRUCTIONS, PATH)),
+        claim("Less overlap than every baseline", over_best(PAPER, RECONSTRUCTIONS, OVERLAP)),
+        claim("`apf` is the fastest baseline", over_best("apf", ("predator-prey", "herd"), TIME)),
+        claim("Connectivity-aware subareas save time", r.ratios(PAPER, no_ca, TIME)),
+        claim("They shorten the path", r.ratios(PAPER, no_ca, PATH)),
+        claim("They lessen overlap", r.ratios(PAPER, no_ca, OVERLAP)),
+        claim("Global tours shorten the path", r.ratios(PAPER, no_gt, PATH)),
+        claim("They lessen overlap", r.ratios(PAPER, no_gt, OVERLAP)),
+        claim("They leave the time similar (within 10%)", r.ratios(PAPER, no_gt, TIME), 0.9, 1.1),
+    ]
+    return table(["Claim", "Mean ratio to the rival", "Maps", "Verdict"], rows)
+
+
+def _generated(r: Results) -> list[str]:
+    return [
+        "The same robots on maps from `benchmarks/generated_maps.py`, with seeds that nothing was tuned on.",
+        _by_planner(r, [(planner, "") for planner in (OURS, PAPER, "apf")]),
+        goals(("`balanced`: time ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, TIME)), "at most", 0.85)),
+    ]
+
+
+def _peers(r: Results) -> list[str]:
+    offline = [_OFFLINE.get(mission, math.nan) * _STEP for mission in r.missions]
+    blind, known = (divided(r.each(OURS, TIME, variant), offline) for variant in ("", KNOWN))
+    return [
+        "`balanced` on the offline planners' own instances. Their time is the best of LS-MCPP (given\n"
+        "about a minute), MSTC*, MFC and DARP, or on `maze_medium-k6` MIP-MCPP's published solution, at\n"
+        "1.5 s a step; `make bench` does not run them. They know the map and ignore collisions, but plan\n"
+        "closed tours, which costs them a little.",
+        table(
+            ["Instance", "Best offline (s)", "Blind ÷ offline", "With `prior_map` ÷ offline"],
+            (
+                [m, shown(t, ".1f"), shown(a), shown(b)]
+                for m, t, a, b in zip(r.missions, offline, blind, known, strict=True)
+            ),
+        ),
+        goals(("Blind", mean(blind), "at most", 1.05), ("With `prior_map`", mean(known), "at most", 0.95)),
+    ]
+
+
+def _uneven(r: Results) -> list[str]:
+    times = next(iter(r.stored.values()))["finished_s"]
+    return [
+        "`balanced` on an open map of 30 × 30 cells. r1 drives at 4 m/s and the other three at 2 m/s.",
+        table(["Robot", *times], [["Its last new cell (s)", *(f"{time:.1f}" for time in times.values())]]),
+        goals(
+            (
+                "The last to finish ÷ the first",
+                most([*times.values()]) / least([*times.values()]),
+                "at most",
+                1.1,
+            )
+        ),
+    ]
+
+
+def _runs(r: Results, with_cost: bool = False) -> str:
+    rows = []
+    for job in sorted(
+        (j for j in r.jobs if isinstance(j, Rehearsal) and j.key in r.stored), key=lambda j: j.key
+    ):
+        run = r.stored[job.key]
+        figures = [
+            f"{run['covered_fraction']:.1%}",
+            f"{run[TIME]:,.0f}",
+            shown(run[RATIO]),
+            f"{run[PATH]:,.0f}",
+        ]
+        cost = [f"{run['duration_s'] / run['cpu_s']:.1f}", f"{run['megabytes']:,}"]
+        rows.append([job.mission, f"`{job.planner}`", *figures, *cost * with_cost])
+    head = ["Mission", "Planner", "Covered", "Time (s)", "÷ bound", "Path (m)"]
+    return table(head + ["Simulated s per CPU s", "Peak MB"] * with_cost, rows)
+
+
+def _no_slower(r: Results) -> str:
+    ratios = r.ratios(OURS, PAPER, TIME)
+    return goals(
+        ("`balanced`: time ÷ `multicap`'s", mean(ratios), "at most", 1),
+        ("The same, on its worst mission", most(ratios), "at most", 1),
+    )
+
+
+def _car(r: Results) -> list[str]:
+    return ["The paper's car-like robots, with a turning radius of 1 m.", _runs(r), _no_slower(r)]
+
+
+def _floor(r: Results) -> list[str]:
+    return [
+        "Cleaners in public ROS maps of real and simulated buildings. `house-turned` is turned by 30°,\n"
+        "and `house-prior` starts from a map with two doors wrong. The audit asks for 98% of the\n"
+        "coverable floor. Speed and memory are of the whole process, with its usual outputs.",
+        _runs(r, with_cost=True),
+        _no_slower(r),
+    ]
+
+
+def _scripts(r: Results) -> list[str]:
+    return [run["table"] for run in r.stored.values() if "table" in run]
+
+
+def _faults(r: Results) -> list[str]:
+    method = (
+        "Missions with scripted [faults](faults.md); then troubles, each against the same mission without it."
+    )
+    return [method, _runs(r), *_scripts(r)]
+
+
+def _large(r: Results) -> list[str]:
+    return ["Teams of 8 to 64. Speed and memory are of the whole process.", _runs(r, with_cost=True)]
+
+
+def _scale(r: Results) -> list[str]:
+    return ["From `benchmarks/scale.py`, which the audit does not judge.", *_scripts(r)]
+
+
+def _speed(r: Results) -> list[str]:
+    rows, ratios = [], {}
+    for planner in (PAPER, OURS):
+        run = {key: r.get(r.missions[0], planner, key) for key in ("duration_s", "cpu_s", "wall_s")}
+        rows.append([f"`{planner}`"])
+        for clock in ("cpu", "wall"):
+            ours, theirs = (
+                run["duration_s"] / run[f"{clock}_s"],
+                r.get(r.missions[0], planner, f"ir_sim_by_{clock}"),
+            )
+            rows[-1] += [shown(ours, ".1f"), shown(theirs, ".1f")]
+            ratios[planner, clock] = ours / theirs
+    return [
+        f"Simulated seconds per second on `{r.missions[0]}`. Ours is the whole `multicap rehearse`\n"
+        "process, compiled and with its usual outputs. Straight after it, IR-SIM merely steps the same\n"
+        "four robots and 360-beam LiDARs at 10 Hz along the run's first minute, among the same walls.",
+        table(["Planner", "Ours, by CPU time", "IR-SIM", "Ours, by wall clock", "IR-SIM"], rows),
+        goals(
+            ("`multicap` ÷ IR-SIM, by CPU time", ratios[PAPER, "cpu"], "at least", 5),
+            ("`balanced` ÷ IR-SIM, by CPU time", ratios[OURS, "cpu"], "at least", 3),
+        ),
+    ]
+
+
+_SECTIONS: dict[str, tuple[str, Callable[[Results], list[str]]]] = {
+    "grid": ("Planners on grid maps", _grid),
+    "generated": ("Maps that nothing was tuned on", _generated),
+    "peers": ("Against offline planners", _peers),
+    "uneven": ("One robot twice as fast", _uneven),
+    "car": ("Cars", _car),
+    "floor": ("Real floors", _floor),
+    "faults": ("Faults", _faults),
+    "large": ("Large maps", _large),
+    "scale": ("Scale", _scale),
+    "speed": ("Speed against IR-SIM", _speed),
+}
