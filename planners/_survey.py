@@ -14,7 +14,7 @@ from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, LogOdd
 from multicap_bt.planners._regions import pixels_under
 from multicap_bt.planners._tiling import Tiling, inward_joins
 
-_FICKLE = 6  # times that an uncovered cell may be found blocked before robots stop coming back for it
+_FICKLE = 4  # times that an uncovered cell may be found blocked before robots stop coming back for it
 
 
 class Survey:

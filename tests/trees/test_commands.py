@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault
 from multicap_bt.sim._script import ScriptedCommand as Command
@@ -79,3 +80,15 @@ def test_a_stop_that_a_full_disk_could_not_save_is_given_again_after_a_restart()
     record = rehearse(scenario)
     assert travel(record, 0, 4.3, 10) == travel(record, 0, 11, 30) == 0
     assert_covered(scenario, record)
+
+
+def test_a_cell_that_looks_open_only_from_afar_does_not_keep_a_robot_from_going_home():
+    scenario = scripted("1" + "." * 49, briefing={"return_home": True}, wait=30.0, mission=1500.0)
+    rehearsal = begun(scenario, 0)
+    survey, pixel = rehearsal.fleet.survey, np.array([3 * 300 + 297])
+    while not rehearsal.is_over:
+        is_near = rehearsal.arena.chassis["r1"].pose[0] > 140
+        survey.merge(pixel, np.array([MOST_OCCUPIED if is_near else MOST_FREE], np.int8))
+        rehearsal.step()
+    record = finish(rehearsal)
+    assert (record.outcome, record.poses[-1, 0, 0]) == ("complete", pytest.approx(1.5))

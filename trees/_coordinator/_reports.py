@@ -46,7 +46,8 @@ def gather_reports(fleet: Coordinator) -> Result:
 def refine_graph(fleet: Coordinator) -> Result:
     if not fleet.survey.has_cuts:
         fleet.mended_at = fleet.now
-    elif fleet.now - fleet.mended_at > _CUTS_LAST:
+    elif fleet.now - fleet.mended_at > _CUTS_LAST and fleet.worked - fleet.covered_at < fleet.limits.wait:
+        # Not for ever, or a robot on its way home would keep being called back to try again.
         fleet.survey.mend_cuts()
     if fleet.floor:
         fleet.floor.read_direction()
