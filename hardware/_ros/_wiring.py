@@ -20,7 +20,7 @@ class Wiring:
     lidar_mount: Mount | None = None  # None: the base frame itself, or else from tf
     lidar_heights: tuple[float, float] = (0.1, 1.0)  # the band of a cloud that counts, in the base frame
     lidar_blind: float = 0.0  # m from the robot's centre within which a return is its own body
-    lidar_zero: ZeroRange = "no_return"
+    lidar_zero: ZeroRange = "invalid"  # some drivers send it for a blocked beam too
     pose_source: PoseSource = "odometry"
     odom: str | None = "odom"
     pose: str = "pose"

@@ -157,7 +157,8 @@ class _Patient:
             return warning(
                 "view",
                 f"it sees about {degrees}° around it. Robots enter only floor that has been seen, and "
-                "back off when stuck, so keep people from behind it.",
+                "back off when stuck, so keep people from behind it. "
+                "If its driver sends 0 for no return, set ros.lidar_zero to no_return.",
             )
         return good("view", f"about {degrees}°, and nothing within its radius")
 

@@ -14,6 +14,7 @@ from multicap_bt.hardware._ros._frames import compose
 from multicap_bt.planners._layout import Bools, Floats, Layout, Point
 from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._devices import Bench
+from multicap_bt.sim._geometry import cast
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._outcome import _DISABLING
 from multicap_bt.sim._physics import Arena
@@ -44,18 +45,19 @@ def servable(mission: Mission, runs_nodes: bool) -> Mission:
 
 
 class _MountedArena(Arena):
-    """Casts each robot's beams from where its LiDAR sits."""
+    """Casts each robot's beams from where its LiDAR sits, and through its own body."""
 
     def __init__(self, scenario: Scenario, mounts: Mapping[str, Point]) -> None:
         super().__init__(scenario.world, scenario.briefing.team)
         self._mounts = mounts
 
     def ranges(self, name: str, bearings: Floats) -> Floats:
-        centre = self._pixels[name]
-        self._pixels[name] = self._in_pixels(compose(self.chassis[name].pose, (*self._mounts[name], 0.0)))
-        ranges = super().ranges(name, bearings)
-        self._pixels[name] = centre
-        return ranges
+        size, own = self.world.resolution, self.chassis[name]
+        x, y, yaw = self._in_pixels(compose(own.pose, (*self._mounts[name], 0.0)))
+        others = [(*each.pose[:2], each.body.radius) for each in self.chassis.values() if each is not own]
+        discs = [(*self._in_pixels((a, b, 0.0))[:2], r / size) for a, b, r in others + self.obstacles]
+        limit = own.body.lidar_range / size
+        return cast(self.free, x, y, bearings + yaw, limit, np.array(discs, float).reshape(-1, 3)) * size
 
 
 class Truth:

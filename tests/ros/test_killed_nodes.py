@@ -1,6 +1,8 @@
 """In a dress rehearsal these faults are real: the node's process gets SIGKILL."""
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from tests.ros.processes import ISOLATED, ROOMS, THREE_CARS
 
@@ -35,6 +37,12 @@ def test_the_mission_completes_after_the_coordinator_is_killed_and_restarted_and
     assert "The coordinator restarted" in told
     assert "r3 is not answering" in told
     assert site.survivors() == []
+
+
+def test_no_lidar_saw_through_a_wall(site):
+    greys = np.array(Image.open(site.folder / "run/nodes/discovered.png"))
+    cells = greys[12::24, 12::24]  # their centres
+    assert (cells[np.array([list(row) for row in ROOMS.split()]) == "@"] == 205).all()
 
 
 @pytest.mark.shared

@@ -68,16 +68,16 @@ def test_a_scan_lies_on_the_walls_however_the_lidar_is_mounted_and_counts(bus, m
 def test_each_odd_range_gets_its_meaning(bus):
     lidar = bus.sensors().lidar
     sent = [math.inf, -math.inf, math.nan, 0.05, 12.5, -1.0, 0.0, 0.25, 12.0]
-    meant = [math.inf, 0.1, math.nan, math.nan, math.nan, math.nan, math.inf, 0.25, 12.0]
+    meant = [math.inf, 0.1, math.nan, math.nan, math.nan, math.nan, math.nan, 0.25, 12.0]
     bus.send("scan", laser_scan(bus.header(), sent))
     assert lidar.read().ranges == pytest.approx(meant, nan_ok=True)
 
 
-@pytest.mark.parametrize(("returns", "meaning"), [(1, "no_return"), (50, "invalid")])
-def test_zeros_are_not_open_space_from_a_covered_lidar_or_if_the_mission_says_so(bus, returns, meaning):
-    lidar = bus.sensors(lidar_zero=meaning).lidar
+@pytest.mark.parametrize(("returns", "meant"), [(50, math.inf), (1, math.nan)])
+def test_zeros_are_open_space_if_the_mission_says_so_unless_the_lidar_is_covered(bus, returns, meant):
+    lidar = bus.sensors(lidar_zero="no_return").lidar
     bus.send("scan", laser_scan(bus.header(), [2.0] * returns + [0.0] * (100 - returns)))
-    assert np.isnan(lidar.read().ranges[returns:]).all()
+    assert lidar.read().ranges[returns:] == pytest.approx(meant, nan_ok=True)
 
 
 def test_the_robots_own_body_is_masked_by_its_distance_from_the_centre(bus):
