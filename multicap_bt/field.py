@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from multicap_bt._field import _reading as reading
+from multicap_bt._field._lag import Anticipation
 from multicap_bt._field._planning import PlanningProcess
 from multicap_bt._field._stations import (
     member_named,
@@ -48,7 +49,8 @@ class Robot:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             recorder = open_recorder(stack, loaded, name, _path(record))
             devices = replace(devices, lidar=_PlainLidar(devices.lidar))
-            self._runner = start_robot(loaded, name, devices, jobs, behaviours, recorder)
+            shown = Anticipation(devices, loaded.scenario.briefing.member(name).body).devices
+            self._runner = start_robot(loaded, name, shown, jobs, behaviours, recorder)
             if devices.tool:
                 stack.callback(devices.tool.switch, False)
             stack.callback(devices.drive.command, Twist())

@@ -1,4 +1,4 @@
-"""How long a node's ticks take, and how much it sends and receives."""
+"""How long a node's ticks take, how much it sends and receives, and how late its base answers."""
 
 import time
 from collections import deque
@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from multicap_bt._field._lag import Lag
 from multicap_bt.hardware import Clock
 from multicap_bt.hardware._ros._radio import RosRadio
 
@@ -15,7 +16,8 @@ _KEPT = 36_000  # ticks: an hour
 
 
 class Meter:
-    def __init__(self, clock: Clock, radio: RosRadio) -> None:
+    def __init__(self, clock: Clock, radio: RosRadio, lag: Lag) -> None:
+        self._lag = lag
         self._clock, self._radio, self._began = clock, radio, clock.now()
         self._ticks: deque[tuple[float, float]] = deque(maxlen=_KEPT)  # wall and processor seconds
 
@@ -36,5 +38,7 @@ class Meter:
             "tick_cpu_p99_ms": np.percentile(processor, 99),
             "sent_kB_per_s": self._radio.bytes_sent / seconds / 1000,
             "received_kB_per_s": self._radio.bytes_received / seconds / 1000,
+            "drive_lag_s": self._lag.seconds[0],
+            "turn_lag_s": self._lag.seconds[1],
         }
         return {key: round(float(value), 2) for key, value in figures.items()}

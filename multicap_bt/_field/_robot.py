@@ -9,6 +9,7 @@ from multicap_bt._errors import InputError
 from multicap_bt._field import _reading as reading
 from multicap_bt._field._dead_man import DeadMan
 from multicap_bt._field._health import PERIOD, Diagnostics, Health, TroubleLog
+from multicap_bt._field._lag import Anticipation
 from multicap_bt._field._meter import Meter
 from multicap_bt._field._node import Every, Node
 from multicap_bt._field._planning import PlanningProcess
@@ -52,10 +53,10 @@ def run_robot(
             dead_man.arm(actuators, node.clock)
             node.await_clock()
             node.await_topics(sensors.are_heard)
-            devices = sensors.devices(actuators, radio)
-            runner = start_robot(mission, name, devices, jobs, behaviours, recorder)
+            anticipation = Anticipation(sensors.devices(actuators, radio), member.body)
+            runner = start_robot(mission, name, anticipation.devices, jobs, behaviours, recorder)
             runner.tick_tree = watchable_tick(node, runner.root)
-            meter = Meter(node.clock, radio)
+            meter = Meter(node.clock, radio, anticipation.lag)
             watch = _Watch(node, name, runner, sensors, meter, recorder)
             node.log.info(
                 f"{name} is ready for the mission {mission.scenario.briefing.mission_id}."

@@ -1,4 +1,5 @@
 import runpy
+from collections import deque
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,23 @@ import multicap_bt
 EXAMPLE = Path(__file__).parents[2] / "examples/ir_sim"
 
 
-def test_a_robot_in_ir_sim_covers_the_room_without_touching_anything(tmp_path):
+def make_late(env, delay, rise):
+    waiting, velocity, step = deque([[0.0, 0.0]] * round(delay / 0.1)), np.zeros(2), env.step
+
+    def late_step(action):
+        assert env.time < 1000
+        waiting.append(action)
+        velocity[:] += (waiting.popleft() - velocity) * (1 - np.exp(-0.1 / rise) if rise else 1)
+        step(velocity.tolist())
+
+    env.step = late_step
+
+
+@pytest.mark.parametrize(("delay", "rise"), [(0, 0), (0.2, 0.1)], ids=["as it is", "with a late base"])
+def test_a_robot_in_ir_sim_covers_the_room_without_touching_anything(tmp_path, delay, rise):
     irsim = pytest.importorskip("irsim")
     env = irsim.make(str(EXAMPLE / "room.yaml"), headless=True, log_level="ERROR", seed=0)
+    make_late(env, delay, rise)
 
     outcome = runpy.run_path(EXAMPLE / "cover_room.py")["cover"](env, tmp_path)
 
