@@ -97,7 +97,7 @@ def main() -> int:
             flush=True,
         )
     print(f"\nA VLP-16 sweep of 28,800 points takes {cloud_milliseconds():.1f} ms to read.")
-    return missed
+    return int(missed)
 
 
 if __name__ == "__main__":

@@ -4,12 +4,12 @@ import pytest
 
 import multicap_bt
 from multicap_bt._recording._recording import Recording
-from tests.ros.processes import ISOLATED, ROOMS, THREE_CARS
+from tests.ros.processes import FLOOR, ISOLATED, THREE_CARS
 
 
 @pytest.fixture(scope="module")
 def site(module_site):
-    module_site.write(ROOMS, THREE_CARS)
+    module_site.write(FLOOR, THREE_CARS)
     run = module_site.run("rehearse", "mission.yaml", "--ros", "--out", "run", prefix=[ISOLATED])
     assert run.returncode == 0
     return module_site

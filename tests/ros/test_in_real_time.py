@@ -9,21 +9,10 @@ import pytest
 from tests.ros.bus import Bus
 from tests.ros.fleet import Fleet
 from tests.ros.hosts import Hosts
-from tests.ros.processes import ISOLATED, PATIENCE, SHARED, THREE_CARS, until
+from tests.ros.processes import FLOOR, ISOLATED, PATIENCE, SHARED, THREE_CARS, until
 
 pytestmark = pytest.mark.long
 
-FLOOR = """
-    ...@....
-    ...@....
-    ........
-    ...@.@@.
-    ...@....
-    .@@@..@.
-    ........
-    ..@..@..
-    ........
-"""
 TEAM = ("r1", "r2", "r3")
 
 
