@@ -28,6 +28,7 @@ from multicap_bt.trees._coordinator._tree import CoordinatorRunner
 Attend = Callable[[Recorder, CoordinatorRunner], AbstractContextManager[None]]  # such as the viewer
 
 _LINGER = 15.0  # s of wall time, at most, for which robots are told that the mission has ended
+_DELIVERY = 1.0  # s of wall time, at least, for the account and the last receipt to arrive
 _PROGRESS_EVERY = 30.0  # s
 
 
@@ -88,9 +89,10 @@ class _Herald:
 
     @property
     def is_done(self) -> bool:
-        return self.account is not None and (
-            reading.has_team_left(self._runner) or time.monotonic() - self._ended_at > _LINGER
-        )
+        if self.account is None:
+            return False
+        enough = _DELIVERY if reading.has_team_left(self._runner) else _LINGER
+        return time.monotonic() - self._ended_at > enough
 
     def tick(self) -> None:
         runner, log, now = self._runner, self._node.log, self._node.clock.now()

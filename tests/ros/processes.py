@@ -86,6 +86,8 @@ class Site:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
+                # A shell has its background jobs ignore Ctrl-C, and their children inherit that.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         process.said = log.read_text
         self._started.append(process)

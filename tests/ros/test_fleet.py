@@ -148,6 +148,7 @@ def test_however_a_robots_process_ends_its_last_command_is_zero(fleet, end):
 
 def test_an_aborted_mission_is_accounted_for_and_not_resumed(running):
     site = running.site
+    running.newest("/multicap/account", String, latched())  # the coordinator ends soon after sending it
     assert running.command("abort") is None
     account = json.loads(
         until(lambda: running.newest("/multicap/account", String, latched()), "the account").data
