@@ -76,7 +76,9 @@ class Odometry:
     def _settle(self, reading: Pose, estimate: Pose) -> None:
         self._reading = reading
         self._model.pose = self._estimate = estimate
-        turned = self._body.radius * abs(wrap(reading[2] - self._stood_at[2]))
+        # A car that shunts on the spot drives an arc for what it turns.
+        lever = self._body.radius + self._body.min_turn_radius * (self._body.motion == "car")
+        turned = lever * abs(wrap(reading[2] - self._stood_at[2]))
         if math.dist(reading[:2], self._stood_at[:2]) + turned > self._stillness:
             self._stood_at = reading
             self.forget_effort()
