@@ -12,7 +12,7 @@ from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.planners._survey import Survey
 from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._scenario import Scenario, World
-from multicap_bt.trees._briefing import Briefing, Limits, Member
+from multicap_bt.trees._briefing import DEFAULT_PLANNER, Briefing, Limits, Member
 
 CELL = 3.0
 CAR = Body("car", 0.5, 3.0, 2.0, 2.0, 2.0, 1.0, 12.0, 360, 0.125)
@@ -27,7 +27,7 @@ def parse(drawing):
     return text != "#", [(int(row), int(col)) for _, row, col in starts]
 
 
-def cell_scenario(free, starts, motion="grid", body=None, subarea_cells=2, **limits):
+def cell_scenario(free, starts, motion="grid", body=None, subarea_cells=2, planner=DEFAULT_PLANNER, **limits):
     body = body or BODIES[motion]
     layout = Layout(Frame(), CELL, *free.shape, 6 if body.motion == "grid" else 12)
     team = tuple(
@@ -35,7 +35,7 @@ def cell_scenario(free, starts, motion="grid", body=None, subarea_cells=2, **lim
         for i, (row, col) in enumerate(starts)
     )
     forbidden = np.zeros(layout.fine_shape, bool)
-    briefing = Briefing("test", layout, forbidden, team, subarea_cells=subarea_cells, limits=Limits(**limits))
+    briefing = Briefing("test", layout, forbidden, team, planner, subarea_cells, Limits(**limits))
     return Scenario(World(free, CELL, Frame(), by_cell=True), briefing)
 
 

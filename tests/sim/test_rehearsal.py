@@ -18,12 +18,15 @@ from tests.worlds import (
 )
 
 
+@pytest.mark.parametrize("planner", ["multicap", "balanced"])
 @pytest.mark.parametrize("motion", BODIES)
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(st.integers(0, 100_000), st.integers(1, 10), st.booleans(), st.sampled_from([2, 3, 6]))
-def test_any_team_covers_any_map_without_contact_and_ends(motion, seed, robots, side_by_side, subarea_cells):
+def test_any_team_covers_any_map_without_contact_and_ends(
+    motion, planner, seed, robots, side_by_side, subarea_cells
+):
     scenario = cell_scenario(
-        *random_cells(seed, robots, side_by_side, 8), motion, subarea_cells=subarea_cells
+        *random_cells(seed, robots, side_by_side, 8), motion, subarea_cells=subarea_cells, planner=planner
     )
     assert_covered(scenario, rehearse(scenario))
 
@@ -47,8 +50,9 @@ def test_a_mixed_team_with_a_coarse_short_lidar_covers_the_map():
     assert_covered(scenario, rehearse(scenario))
 
 
-def test_a_rehearsal_repeats_exactly():
-    scenario = cell_scenario(*random_cells(7, 5, side_by_side=True), "car")
+@pytest.mark.parametrize("planner", ["multicap", "balanced"])
+def test_a_rehearsal_repeats_exactly(planner):
+    scenario = cell_scenario(*random_cells(7, 5, side_by_side=True), "car", planner=planner)
     assert np.array_equal(rehearse(scenario).poses, rehearse(scenario).poses)
 
 

@@ -91,7 +91,7 @@ def test_the_mission_waits_for_the_battery_of_its_only_robot_to_be_swapped():
 
 @pytest.mark.parametrize("kind", ["behaviour_error", "planner_error"])
 def test_an_error_stops_one_robot_and_the_fleet_goes_on(kind):
-    record = rehearse(scripted(HALL, Fault(kind, 0, None, "r1"), wait=10.0))
+    record = rehearse(scripted(HALL, Fault(kind, 0, None, "r1"), wait=10.0, planner="multicap"))
     assert (record.outcome, record.contacts) == ("complete", ())
     assert visited(record, (3, 8)).all()
     incident = noticed(record, "behaviour_failed")[0]
@@ -99,8 +99,9 @@ def test_an_error_stops_one_robot_and_the_fleet_goes_on(kind):
     assert travel(record, 0, incident.noticed + 0.2, incident.noticed + 15) == 0
 
 
-def test_robots_take_their_nearest_subareas_when_the_vrp_fails():
-    scenario = scripted(HALL, Fault("planner_error", 0))
+@pytest.mark.parametrize("planner", ["multicap", "balanced"])
+def test_robots_take_their_nearest_work_when_the_vrp_fails(planner):
+    scenario = scripted(HALL, Fault("planner_error", 0), planner=planner)
     record = rehearse(scenario)
     assert noticed(record, "coordinator_failed")
     assert_covered(scenario, record)

@@ -24,7 +24,9 @@ class Pause(Behaviour):
 
 
 def test_each_part_of_the_paper_is_a_branch_that_gets_used():
-    rehearsal = Rehearsal(drawn("1.#...  ..#.#.  ....#.  ##.##.  ......", subarea_cells=3))
+    rehearsal = Rehearsal(
+        drawn("1.#...  ..#.#.  ....#.  ##.##.  ......", subarea_cells=3, planner="multicap")
+    )
     used = set()
     while not rehearsal.is_over:
         rehearsal.step()

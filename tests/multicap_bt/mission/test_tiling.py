@@ -72,9 +72,11 @@ def test_the_suggested_resolution_is_accepted(files):
     assert mission.scenario.briefing.layout.pixels_per_cell == 128
 
 
-def test_a_tool_narrower_than_a_cell_is_noted(files):
+def test_a_tool_narrower_than_the_cells_that_it_keeps_to_is_noted(files):
     files.ros("... ...")
-    notes = files.load("area: {cell_size: 0.5}\nrobots: [{}, {name: thin, tool_width: 0.3}]").notes
+    notes = files.load(
+        "area: {cell_size: 0.5}\nrobot: {motion: grid}\nrobots: [{}, {name: thin, tool_width: 0.3}]"
+    ).notes
     assert any("narrower than a cell" in note and note.endswith(": thin.") for note in notes)
 
 
