@@ -16,7 +16,7 @@ COORDINATOR = "coordinator"  # its radio address, which no robot may take
 OPERATOR = "@operator"  # no robot's name can start with @
 PLANNERS = (*BY_SUBAREA, *BY_CELL)
 DEFAULT_PLANNER = "balanced"
-DEFAULT_SUBAREA_CELLS = 2
+DEFAULT_SUBAREA_CELLS = 6
 LANES_IN_SUBAREA = 12  # by default, on a floor
 
 Recheck = Literal["appeared", "sealed", "all"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from benchmarks.bench.jobs import Figures, Job, Rehearsal
-from benchmarks.bench.plan import EVERY, KNOWN, OURS, PAPER, RECONSTRUCTIONS, SIX
+from benchmarks.bench.plan import EVERY, KNOWN, OURS, PAPER, RECONSTRUCTIONS, TWO
 from benchmarks.bench.tables import (
     OVERLAP,
     PATH,
@@ -89,9 +89,9 @@ def _grid(r: Results) -> list[str]:
     best = least([r.mean(planner, TIME) for planner in RECONSTRUCTIONS])
     return [
         "Four blind robots start in the corners of public Moving AI maps, with 3 m cells, `grid` motion\n"
-        "at 2 m/s and a 12 m LiDAR. `subarea_cells` is 2 unless stated. `predator-prey`, `apf` and `herd`\n"
-        "are [tuned reconstructions](compare.md#the-planners), not the code of the paper's baselines.",
-        _by_planner(r, [(p, variant) for p in EVERY for variant in (("", SIX) if p == PAPER else ("",))]),
+        "at 2 m/s and a 12 m LiDAR. `subarea_cells` is 6 unless stated. `predator-prey`, `apf` and `herd`\n"
+        "are [tuned reconstructions](compare.md#the-planners-to-compare-with), not the code of the paper's baselines.",
+        _by_planner(r, [(p, variant) for p in EVERY for variant in (("", TWO) if p == PAPER else ("",))]),
         goals(
             ("`balanced`: time ÷ bound", r.mean(OURS, RATIO), "at most", 1.32),
             ("Its time ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, TIME)), "at most", 0.85),

@@ -14,7 +14,7 @@ OURS, PAPER = "balanced", "multicap"
 ABLATIONS = ("multicap-no-ca", "multicap-no-gt")
 RECONSTRUCTIONS = ("predator-prey", "apf", "herd")
 EVERY = (OURS, PAPER, *ABLATIONS, "nearest", *RECONSTRUCTIONS)
-SIX, KNOWN = ", subarea_cells 6", ", prior map"  # after a mission's name
+TWO, KNOWN = ", subarea_cells 2", ", prior map"  # after a mission's name
 _CELL = 3.0
 
 
@@ -24,8 +24,8 @@ def sections() -> dict[str, list[Job]]:
         "house-turned": partial(floor_variants.write_turned, house, degrees=30),
         "house-prior": partial(floor_variants.write_house_with_prior, house),
     }
-    six = [
-        Rehearsal(path.stem + SIX, PAPER, altered(path, lambda keys: keys.update(subarea_cells=6)))
+    two = [
+        Rehearsal(path.stem + TWO, PAPER, altered(path, lambda keys: keys.update(subarea_cells=2)))
         for path in _missions("grid")
     ]
     known = [
@@ -33,7 +33,7 @@ def sections() -> dict[str, list[Job]]:
         for path in _missions("peers")
     ]
     return {
-        "grid": [*_as_written("grid", *EVERY), *six],
+        "grid": [*_as_written("grid", *EVERY), *two],
         "generated": [
             Rehearsal(f"{kind}-{seed}", planner, partial(_from_corners, generated_maps.generate(kind, seed)))
             for kind in generated_maps.KINDS
