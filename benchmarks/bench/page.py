@@ -90,7 +90,8 @@ def _grid(r: Results) -> list[str]:
     return [
         "Four blind robots start in the corners of public Moving AI maps, with 3 m cells, `grid` motion\n"
         "at 2 m/s and a 12 m LiDAR. `subarea_cells` is 6 unless stated. `predator-prey`, `apf` and `herd`\n"
-        "are [tuned reconstructions](compare.md#the-planners-to-compare-with), not the code of the paper's baselines.",
+        "are [tuned reconstructions](compare.md#the-planners-to-compare-with), not the code of\n"
+        "the paper's baselines.",
         _by_planner(r, [(p, variant) for p in EVERY for variant in (("", TWO) if p == PAPER else ("",))]),
         goals(
             ("`balanced`: time ÷ bound", r.mean(OURS, RATIO), "at most", 1.32),
