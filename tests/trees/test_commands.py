@@ -92,3 +92,9 @@ def test_a_cell_that_looks_open_only_from_afar_does_not_keep_a_robot_from_going_
         rehearsal.step()
     record = finish(rehearsal)
     assert (record.outcome, record.poses[-1, 0, 0]) == ("complete", pytest.approx(1.5))
+
+
+def test_a_robot_that_was_out_of_touch_in_a_new_zone_leaves_it_when_it_is_back():
+    zone = Command(2, "keep_out", zone=((0, 0), (9, 0), (9, 9), (0, 9)))
+    record = rehearse(scripted(HALL, Fault("lidar_loss", 0.5, 30, "r1"), zone))
+    assert record.outcome == "complete" and record.poses[-1, 0, 0] > 9.5

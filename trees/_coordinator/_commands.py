@@ -67,9 +67,14 @@ def clear_zones(fleet: Coordinator) -> Result:
     for peer in fleet.peers.values():
         peer.go_to = None
     for zone in list(fleet.zones):
-        grounds = {name: [step.point for step in driver.steps] for name, driver in drivers.items()}
-        near = [n for n, points in grounds.items() if _gap(points, zone) < survey.clearance]
-        if not near or fleet.worked - zone.since > _LEAVE_WITHIN:
+        grounds = [driver.ground for driver in drivers.values()]
+        grounds += [
+            peer.last_ground for peer in fleet.peers.values() if peer.last_ground and not peer.is_retired
+        ]
+        if (
+            all(_gap(list(ground.points), zone) >= survey.clearance for ground in grounds)
+            or fleet.worked - zone.since > _LEAVE_WITHIN
+        ):
             survey.forbid(pixels := pixels_in(survey.layout, zone.shape))
             fleet.publish_marks(pixels)
             fleet.zones.remove(zone)
