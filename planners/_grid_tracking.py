@@ -16,22 +16,27 @@ class GridCourse:
         self.passed, self.speed, self.heading = 0, 0.0, start[2]
         self._top_speed, self._tick = top_speed, tick
         self._points: deque[Point] = deque([start[:2]])  # from the last one passed
+        self._legs: deque[tuple[float, float, float]] = deque()  # between those: direction and length
         self._along = 0.0
 
     @property
     def finished(self) -> bool:
-        return len(self._points) == 1
+        return not self._legs
 
     def extend(self, point: Point) -> None:
+        (x1, y1), (x2, y2) = self._points[-1], point
+        length = math.hypot(x2 - x1, y2 - y1)
+        self._legs.append(((x2 - x1) / (length or 1.0), (y2 - y1) / (length or 1.0), length))
         self._points.append(point)
 
     def locate(self, pose: Pose) -> None:
-        while not self.finished:
-            (x, y), (dx, dy, length) = self._points[0], self._leg(0)
+        while self._legs:
+            (x, y), (dx, dy, length) = self._points[0], self._legs[0]
             self._along = (pose[0] - x) * dx + (pose[1] - y) * dy
             if self._along < length - ARRIVED:
                 return
             self._points.popleft()
+            self._legs.popleft()
             self.passed += 1
 
     def preview(self, distance: float, spacing: float) -> list[Point]:
@@ -44,8 +49,9 @@ class GridCourse:
             return 0.0, 0.0, 0.0
         x, y = self._ahead(min(self._top_speed * self._tick, self._straight_run(), room))
         vx, vy = (x - pose[0]) / self._tick, (y - pose[1]) / self._tick
-        scale = min(1.0, self._top_speed / (math.hypot(vx, vy) or 1.0))
-        self.speed = math.hypot(vx, vy) * scale
+        wanted = math.hypot(vx, vy)
+        scale = min(1.0, self._top_speed / (wanted or 1.0))
+        self.speed = wanted * scale
         cos, sin = math.cos(pose[2]) * scale, math.sin(pose[2]) * scale
         return vx * cos + vy * sin, vy * cos - vx * sin, 0.0
 
@@ -55,23 +61,16 @@ class GridCourse:
     def halt(self) -> None:
         self.speed = 0.0
 
-    def _leg(self, index: int) -> tuple[float, float, float]:
-        """Its direction and its length."""
-        (x1, y1), (x2, y2) = self._points[index], self._points[index + 1]
-        length = math.hypot(x2 - x1, y2 - y1)
-        return (x2 - x1) / (length or 1.0), (y2 - y1) / (length or 1.0), length
-
     def _ahead(self, distance: float) -> Point:
-        (x, y), (dx, dy, _) = self._points[0], self._leg(0)
+        (x, y), (dx, dy, _) = self._points[0], self._legs[0]
         return x + dx * (self._along + distance), y + dy * (self._along + distance)
 
     def _straight_run(self) -> float:
         """The distance to the next corner, or to the end."""
         if self.finished:
             return 0.0
-        run, (dx, dy, _) = -self._along, self._leg(0)
-        for index in range(len(self._points) - 1):
-            leg = self._leg(index)
+        run, (dx, dy, _) = -self._along, self._legs[0]
+        for leg in self._legs:
             if leg[0] * dx + leg[1] * dy < 1 - 1e-9:
                 break
             run += leg[2]

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from multicap_bt.planners._layout import Floats, Ints, Point
+from multicap_bt.planners._layout import Bools, Floats, Ints, Point
 
 LogOdds = NDArray[np.int8]
 
@@ -49,18 +49,10 @@ def integrate(
     Within `near`, the wedge between two beams counts as seen up to the shorter of them.
     `teammates` has a row (x1, y1, x2, y2, radius) for each leg where a hit is a robot, not a wall.
     """
-    changed = _integrate(
-        pixels,
-        origin[0] / resolution,
-        origin[1] / resolution,
-        angles,
-        ranges / resolution,
-        range_max / resolution,
-        near / resolution,
-        teammates / resolution,
-        _FACE / resolution,
+    x, y = origin[0] / resolution, origin[1] / resolution
+    return _integrate(
+        pixels, x, y, angles, ranges, range_max / resolution, near / resolution, teammates, resolution
     )
-    return np.array(changed, dtype=np.int64)
 
 
 def agreement(
@@ -78,6 +70,35 @@ def agreement(
     return float(((is_occupied(pixels[row * inside, col * inside]) & inside).any(axis=0) | on_edge).mean())
 
 
+@njit(cache=True, boundscheck=True)
+def sift(
+    pixels: LogOdds, forbidden: Bools, ids: Ints, values: LogOdds, takes_stale: bool
+) -> tuple[Ints, LogOdds, Ints, Ints, Ints]:
+    """Of pixels that a robot reports, the ids and values to take: stale ones only fill gaps, unless told.
+
+    Then those of them that become or cease to be obstacles, that become so without having been stale,
+    and that cease to be.
+    """
+    found, counts, taken = np.empty((4, len(ids)), np.int64), np.zeros(4, np.int64), np.empty_like(values)
+    for index, pixel in enumerate(ids):
+        row, col = divmod(pixel, pixels.shape[1])
+        old, new = pixels[row, col], values[index]
+        if forbidden[row, col] or (new == STALE and old != UNSEEN and not takes_stale):
+            continue
+        was, now = old >= FREE_BELOW and old != UNSEEN, new >= FREE_BELOW and new != UNSEEN
+        taken[counts[0]] = new
+        for kind, holds in enumerate((True, was != now, now and not was and old != STALE, was and not now)):
+            found[kind, counts[kind]] = pixel
+            counts[kind] += holds
+    return (
+        found[0, : counts[0]],
+        taken[: counts[0]],
+        found[1, : counts[1]],
+        found[2, : counts[2]],
+        found[3, : counts[3]],
+    )
+
+
 @njit(cache=True)
 def _on_teammate(x: float, y: float, legs: Floats) -> bool:
     for i in range(len(legs)):
@@ -89,13 +110,19 @@ def _on_teammate(x: float, y: float, legs: Floats) -> bool:
     return False
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy", inline="always")
 def _pass_through(
-    pixels: LogOdds, x: float, y: float, angle: float, length: float, doubt_from: float, changed: list[int]
+    pixels: LogOdds,
+    x: float,
+    y: float,
+    dx: float,
+    dy: float,
+    length: float,
+    doubt_from: float,
+    changed: list[int],
 ) -> None:
     """Count a miss in each pixel that the beam crosses whole; past `doubt_from`, in no obstacle."""
     rows, cols = pixels.shape
-    dx, dy = math.cos(angle), math.sin(angle)
     col, row = math.floor(x), math.floor(y)
     per_col, per_row = 1 / max(abs(dx), 1e-12), 1 / max(abs(dy), 1e-12)
     next_col = ((col + 1 - x) if dx > 0 else (x - col)) * per_col
@@ -122,7 +149,7 @@ def _pass_through(
             next_row += per_row
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _integrate(
     pixels: LogOdds,
     x: float,
@@ -132,8 +159,11 @@ def _integrate(
     range_max: float,
     near: float,
     teammates: Floats,
-    face: float,
-) -> list[int]:
+    resolution: float,
+) -> Ints:
+    """`ranges` and `teammates` are in metres, and other lengths in pixels."""
+    ranges, teammates, face = ranges / resolution, teammates / resolution, _FACE / resolution
+    cos, sin = np.cos(angles), np.sin(angles)
     rows, cols = pixels.shape
     count = len(ranges)
     changed = [0 for _ in range(0)]
@@ -145,8 +175,8 @@ def _integrate(
         lengths[i] = min(ranges[i], range_max)
         if ranges[i] > range_max:
             continue
-        hx = x + (ranges[i] + face) * math.cos(angles[i])
-        hy = y + (ranges[i] + face) * math.sin(angles[i])
+        hx = x + (ranges[i] + face) * cos[i]
+        hy = y + (ranges[i] + face) * sin[i]
         # A hit on the very corner could belong to any of three pixels.
         on_corner = abs(hx - round(hx)) < 2 * face and abs(hy - round(hy)) < 2 * face
         if on_corner or not (0 <= hx < cols and 0 <= hy < rows) or _on_teammate(hx, hy, teammates):
@@ -159,16 +189,17 @@ def _integrate(
         # A beam that grazes a wall crosses pixels that the wall partly fills. Only a beam
         # whose neighbours also went past may wear an obstacle away.
         flanked = min(lengths[i - 1], lengths[i], lengths[(i + 1) % count]) - 0.5
-        _pass_through(pixels, x, y, angles[i], lengths[i] + face, flanked, changed)
+        _pass_through(pixels, x, y, cos[i], sin[i], lengths[i] + face, flanked, changed)
         following = (i + 1) % count
         gap = (angles[following] - angles[i] + math.pi) % (2 * math.pi) - math.pi
         if abs(gap) < 0.1:
             between = int(abs(gap) * near / 0.7)
             length = min(lengths[i], lengths[following], near)
             for k in range(1, between + 1):
-                _pass_through(pixels, x, y, angles[i] + gap * k / (between + 1), length, 0.0, changed)
+                angle = angles[i] + gap * k / (between + 1)
+                _pass_through(pixels, x, y, math.cos(angle), math.sin(angle), length, 0.0, changed)
     for row, col, old in hits:
         pixels[row, col] = min(max(old, MOST_FREE) + _HIT, MOST_OCCUPIED)
         if old == UNSEEN or old < FREE_BELOW:
             changed.append(row * cols + col)
-    return changed
+    return np.array(changed, np.int64)

@@ -21,6 +21,8 @@ def shortest_path(
     """A* to the nearest goal: its cells from `start` to that goal, or None if there is no way."""
     if not goals:
         return None
+    if len(goals) == 1 and not within and tiling.joined(start, goal := next(iter(goals))):
+        return [start, goal]
     ends, inside = np.array(sorted(goals), np.int64), np.array(sorted(within), np.int64)
     return _a_star(tiling.joins, tiling.symbols, tiling.cols, start, ends, inside)[::-1] or None
 

@@ -10,7 +10,7 @@ from multicap_bt.planners import _fit
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._ground import Step, Strip
 from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, Point
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, LogOdds, is_free, is_occupied
+from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, LogOdds, is_free, is_occupied, sift
 from multicap_bt.planners._regions import pixels_under
 from multicap_bt.planners._tiling import Tiling, inward_joins
 
@@ -59,20 +59,17 @@ class Survey:
 
         Stale pixels only fill gaps, unless they are remembered from a journal, which outranks a prior map.
         """
-        flat = self.pixels.ravel()
-        keep = ~self.forbidden.ravel()[ids] & ((values != STALE) | (flat[ids] == UNSEEN) | is_remembered)
-        ids, values = ids[keep], values[keep]
-        before, after = is_occupied(flat[ids]), is_occupied(values)
-        came = _fit.in_open_floor(self.pixels, ids[after & ~before & (flat[ids] != STALE)], self._open_span)
-        flat[ids] = values
-        if len(cleared := ids[before & ~after]):
+        ids, values, flipped, risen, cleared = sift(self.pixels, self.forbidden, ids, values, is_remembered)
+        came = _fit.in_open_floor(self.pixels, risen, self._open_span) if len(risen) else []
+        self.pixels.put(ids, values)
+        if len(cleared):
             self.appeared.difference_update(cleared.tolist())
             self._stirred += map(
                 self.pixel_centre, _fit.in_open_floor(self.pixels, cleared, self._open_span)[:1]
             )
         self.appeared.update(came)
         self._stirred += map(self.pixel_centre, came[:1])
-        self._retile_near(ids, flipped := ids[before != after])
+        self._retile_near(ids, flipped)
         return flipped
 
     def doubt(self, strip: Strip) -> Ints:

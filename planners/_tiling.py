@@ -1,9 +1,11 @@
 """The symbolic map: what each cell is, and which neighbours a robot can drive to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from multicap_bt.planners._layout import Ints
@@ -11,6 +13,7 @@ from multicap_bt.planners._layout import Ints
 Bytes = NDArray[np.uint8]
 
 UNKNOWN, OBSTACLE, UNCOVERED, COVERED = range(4)
+_OPEN = UNKNOWN, UNCOVERED
 # In the paper's order of preference. The opposite of direction d is 3 - d.
 LEFT, UP, DOWN, RIGHT = range(4)
 
@@ -42,30 +45,56 @@ class Tiling:
                 yield cell + offset
 
     def joined(self, cell: int, other: int) -> bool:
-        return other in self.neighbours(cell)
+        joins, step = self.joins.item(cell), other - cell
+        along = joins & (1 << LEFT if step == -1 else 1 << RIGHT if step == 1 else 0)
+        return bool(
+            along or joins & (1 << UP if step == self.cols else 1 << DOWN if step == -self.cols else 0)
+        )
 
     def is_open(self, cell: int) -> bool:
         """Whether the cell may still need covering."""
-        return self.symbols.item(cell) in (UNKNOWN, UNCOVERED)
+        return self.symbols.item(cell) in _OPEN
+
+    def open_among(self, cells: Iterable[int]) -> set[int]:
+        symbols = self.symbols.data
+        return {cell for cell in cells if symbols[cell] in _OPEN}
+
+    def count(self, symbol: int, cells: Iterable[int]) -> int:
+        return bytes(map(self.symbols.data.__getitem__, cells)).count(symbol)
 
     def is_free(self, cell: int) -> bool:
         return self.symbols.item(cell) in (UNCOVERED, COVERED)
 
     def pack(self, cells: Ints) -> Bytes:
         """One byte a cell, for the radio."""
-        return (self.symbols[cells] << 4 | self.joins[cells]).astype(np.uint8)
+        return _pack(self.symbols, self.joins, cells)
 
     def unpack(self, cells: Ints, codes: Bytes) -> None:
-        # The searches do not check bounds, so no join may lead off the edge.
-        self.symbols[cells] = codes >> 4 & 3
-        self.joins[cells] = codes & _inward(cells, self.rows, self.cols)
+        _unpack(self.symbols, self.joins, self.cols, cells, codes)
 
 
 def inward_joins(rows: int, cols: int) -> Bytes:
-    return _inward(np.arange(rows * cols), rows, cols)
+    return _inward.py_func(np.arange(rows * cols), rows, cols).astype(np.uint8)
 
 
-def _inward(cells: Ints, rows: int, cols: int) -> Bytes:
-    row, col = np.divmod(cells, cols)
-    bits = (col > 0) << LEFT | (row < rows - 1) << UP | (row > 0) << DOWN | (col < cols - 1) << RIGHT
-    return bits.astype(np.uint8)
+@njit(cache=True)
+def _inward(cells: Any, rows: int, cols: int) -> Any:
+    """The joins that stay on the map, for a cell or an array of them."""
+    row, col = cells // cols, cells % cols
+    return (col > 0) << LEFT | (row < rows - 1) << UP | (row > 0) << DOWN | (col < cols - 1) << RIGHT
+
+
+@njit(cache=True, boundscheck=True)
+def _pack(symbols: Bytes, joins: Bytes, cells: Ints) -> Bytes:
+    codes = np.empty(len(cells), np.uint8)
+    for index, cell in enumerate(cells):
+        codes[index] = symbols[cell] << 4 | joins[cell]
+    return codes
+
+
+@njit(cache=True, boundscheck=True)
+def _unpack(symbols: Bytes, joins: Bytes, cols: int, cells: Ints, codes: Bytes) -> None:
+    for index, cell in enumerate(cells):
+        symbols[cell] = codes[index] >> 4 & 3
+        # The searches do not check bounds, so no join may lead off the edge.
+        joins[cell] = codes[index] & _inward(cell, len(joins) // cols, cols)

@@ -88,12 +88,13 @@ class Traffic:
     def is_giving_way(self, name: str) -> bool:
         """Whether it is to drive where it did not ask to. It plans on for itself over the last leg."""
         driver = self.drivers[name]
-        yielding = any(move.robot == name and not move.leads for move in self._moves)
-        return yielding or driver.first + (driver.seniority < math.inf) < driver.gives_way_until
+        if self._moves and any(move.robot == name and not move.leads for move in self._moves):
+            return True
+        return driver.first + (driver.seniority < math.inf) < driver.gives_way_until
 
     def release(self, now: float) -> list[tuple[str, str]]:
         """Extend everyone's ground. Returns the pairs of robots that should exchange their work."""
-        if not all(self.drivers[move.robot].responsive for move in self._moves):
+        if self._moves and not all(self.drivers[move.robot].responsive for move in self._moves):
             self._moves.clear()
         queue = sorted(self.drivers, key=lambda name: self.drivers[name].seniority)
         for name in queue:

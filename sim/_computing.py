@@ -15,6 +15,7 @@ from multicap_bt.trees._coordinator._journal import Entries, Journal, JournalErr
 from multicap_bt.trees._jobs import Value
 
 PLANNING_TICKS = 1  # what every planning job takes
+_TICKS_A_SECOND = round(1 / TICK)
 
 
 class SimClock:
@@ -22,7 +23,7 @@ class SimClock:
         self.ticks = 0
 
     def now(self) -> float:
-        return round(self.ticks * TICK, 6)
+        return self.ticks / _TICKS_A_SECOND  # multiplying by TICK would give 0.30000000000000004
 
 
 @dataclass(frozen=True)

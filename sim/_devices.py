@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from multicap_bt.hardware import Devices, ImuReading, Pose, Radio, Scan, Twist
 from multicap_bt.planners._chassis import Chassis
+from multicap_bt.planners._layout import Floats
 from multicap_bt.sim._computing import SimClock
+from multicap_bt.sim._geometry import unit_vectors
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Fault, Noise
@@ -37,16 +40,17 @@ class SimLidar:
     def __init__(self, bench: Bench) -> None:
         self._bench, self._body = bench, bench.member.body
         self._bearings = np.linspace(-math.pi, math.pi, self._body.lidar_beams, endpoint=False)
+        self._beams = unit_vectors(self._bearings)
         self._last: Scan | None = None
 
     def read(self) -> Scan | None:
         bench, name = self._bench, self._bench.member.name
         fault = bench.schedule.on("lidar_loss", name)
         if not fault:
-            ranges = bench.arena.ranges(name, self._bearings) + _JITTER * (bench.clock.ticks % 7)
+            ranges = bench.arena.ranges(name, self._beams)
             if bench.noise.range:
                 ranges = np.maximum(ranges + bench.rng.normal(0, bench.noise.range, len(ranges)), 1e-3)
-            ranges = ranges.astype(np.float32).astype(np.float64)  # as a LaserScan holds them
+            _as_in_a_laser_scan(ranges, _JITTER * (bench.clock.ticks % 7))
         elif fault.mode == "invalid":
             ranges = np.full(len(self._bearings), np.nan)
         elif fault.mode == "frozen" and self._last:
@@ -55,6 +59,12 @@ class SimLidar:
             return self._last
         self._last = Scan(bench.clock.now(), self._bearings, ranges, self._body.lidar_range)
         return self._last
+
+
+@njit(cache=True)
+def _as_in_a_laser_scan(ranges: Floats, offset: float) -> None:
+    for beam in range(len(ranges)):
+        ranges[beam] = np.float32(ranges[beam] + offset)
 
 
 class SimLocaliser:

@@ -13,7 +13,7 @@ def _is_solid(free: Bools, row: int, col: int) -> bool:
     return not (0 <= row < free.shape[0] and 0 <= col < free.shape[1] and free[row, col])
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy", inline="always")
 def _to_wall(free: Bools, x: float, y: float, dx: float, dy: float, limit: float) -> float:
     col, row = math.floor(x), math.floor(y)
     per_col, per_row = 1 / max(abs(dx), 1e-12), 1 / max(abs(dy), 1e-12)
@@ -30,25 +30,31 @@ def _to_wall(free: Bools, x: float, y: float, dx: float, dy: float, limit: float
     return np.inf
 
 
-@njit(cache=True)
-def cast(free: Bools, x: float, y: float, angles: Floats, limit: float, discs: Floats) -> Floats:
-    """The range along each beam to the first wall or disc (rows of x, y, radius); inf beyond `limit`.
+def unit_vectors(bearings: Floats) -> Floats:
+    return np.column_stack([np.cos(bearings), np.sin(bearings)])
 
-    A disc centred on the beams' origin is the robot's own.
+
+@njit(cache=True, error_model="numpy")
+def cast(
+    free: Bools, x: float, y: float, yaw: float, beams: Floats, limit: float, discs: Floats, scale: float
+) -> Floats:
+    """The range times `scale` to the first wall or disc (rows of x, y, radius); inf beyond `limit`.
+
+    `beams` are unit vectors in the sensor's frame. A disc centred on their origin is the robot's own.
     """
     near = [
         i for i in range(len(discs)) if 0 < math.hypot(discs[i, 0] - x, discs[i, 1] - y) < limit + discs[i, 2]
     ]
-    ranges = np.empty(len(angles))
-    for beam in range(len(angles)):
-        dx, dy = math.cos(angles[beam]), math.sin(angles[beam])
+    ranges, cos, sin = np.empty(len(beams)), math.cos(yaw), math.sin(yaw)
+    for beam in range(len(beams)):
+        dx, dy = beams[beam, 0] * cos - beams[beam, 1] * sin, beams[beam, 1] * cos + beams[beam, 0] * sin
         best = _to_wall(free, x, y, dx, dy, limit)
         for i in near:
             px, py = discs[i, 0] - x, discs[i, 1] - y
             along, inside = px * dx + py * dy, discs[i, 2] ** 2 - (px * dy - py * dx) ** 2
             if along > 0 and inside >= 0:
                 best = min(best, max(along - math.sqrt(inside), 0.0))
-        ranges[beam] = best if best <= limit else np.inf
+        ranges[beam] = best * scale if best <= limit else np.inf
     return ranges
 
 

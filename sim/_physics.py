@@ -51,14 +51,15 @@ class Arena:
         self.contacts += [Contact(time, *pair) for pair in sorted(touching - self._touching, key=str)]
         self._touching = touching
 
-    def ranges(self, name: str, bearings: Floats) -> Floats:
+    def ranges(self, name: str, beams: Floats) -> Floats:
+        """`beams` are unit vectors in the robot's frame."""
         size, (x, y, yaw) = self.world.resolution, self._pixels[name]
         if self._discs is None or self._discs[0] != self.obstacles:
             discs = [(*self._pixels[n][:2], c.body.radius / size) for n, c in self.chassis.items()]
             discs += [(*self._in_pixels((x, y, 0.0))[:2], radius / size) for x, y, radius in self.obstacles]
             self._discs = list(self.obstacles), np.array(discs, float)
         limit = self.chassis[name].body.lidar_range / size
-        return cast(self.free, x, y, bearings + yaw, limit, self._discs[1]) * size
+        return cast(self.free, x, y, yaw, beams, limit, self._discs[1], size)
 
     def _meetings(self) -> Iterator[tuple[str, str]]:
         """The robots that touched in the last tick, each pair in the team's order."""

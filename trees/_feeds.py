@@ -1,6 +1,5 @@
 """Keeping a peer's copy of an array up to date, one byte an entry, over a lossy link."""
 
-import zlib
 from collections import deque
 from collections.abc import Callable
 
@@ -9,15 +8,11 @@ from numpy.typing import ArrayLike
 
 from multicap_bt.planners._layout import Ints
 from multicap_bt.planners._tiling import Bytes
+from multicap_bt.trees._batches import MOST_ENTRIES, are_absent, decode, distinct, encode
 from multicap_bt.trees._messages import Batch, Stream
 
-_BATCH_ENTRIES = 16_000
 _WINDOW = 32  # batches in flight; later changes wait as ids, of which there are only so many
 _STREAM_BYTES = 12_000
-
-
-class BadBatch(ValueError):
-    """A batch that does not decode to entries of the array."""
 
 
 class Feed:
@@ -47,18 +42,12 @@ class Feed:
         if len(changed):
             self._changed.append(changed)
         if len(self._changed) > 64:
-            self._changed = [_distinct(self._changed)]
+            self._changed = [distinct(self._changed)]
 
     def stream(self) -> Stream:
         self._waited += 1
         if self._changed and self._waited >= self._every and len(self._unacknowledged) < _WINDOW:
-            self._waited = 0
-            ids = _distinct(self._changed)
-            self._changed = [ids[_BATCH_ENTRIES:]] if len(ids) > _BATCH_ENTRIES else []
-            self._cut += 1
-            self._unacknowledged.append(Batch(self._cut, self._received, self._encode(ids[:_BATCH_ENTRIES])))
-            if self._overrules:
-                self._told.append((self._cut, ids[:_BATCH_ENTRIES]))
+            self._cut_batch()
         batches, size = [], 0
         for batch in self._unacknowledged:
             if size > _STREAM_BYTES:
@@ -74,44 +63,27 @@ class Feed:
         changes: list[tuple[Ints, Bytes]] = []
         for batch in stream.batches:
             if batch.number == self._received + len(changes) + 1:
-                changes.append(self._uncrossed(*self._decode(batch.data), batch.knows))
+                changes.append(self._uncrossed(*decode(batch.data, self._size), batch.knows))
         self._received += len(changes)
         known = stream.batches[0].knows if stream.batches else stream.received
         while self._told and self._told[0][0] <= known:
             self._told.popleft()
         return changes
 
+    def _cut_batch(self) -> None:
+        ids, self._changed = distinct(self._changed), []
+        if len(ids) > MOST_ENTRIES:
+            ids, self._changed = ids[:MOST_ENTRIES], [ids[MOST_ENTRIES:]]
+        self._waited, self._cut = 0, self._cut + 1
+        self._unacknowledged.append(Batch(self._cut, self._received, encode(ids, self._read(ids))))
+        if self._overrules:
+            self._told.append((self._cut, ids))
+
     def _uncrossed(self, ids: Ints, values: Bytes, knows: int) -> tuple[Ints, Bytes]:
-        crossing = [told for number, told in self._told if number > knows] + self._changed
-        if not (self._overrules and crossing):
+        if not self._overrules:
             return ids, values
-        kept = ~np.isin(ids, np.concatenate(crossing))
+        crossing = [told for number, told in self._told if number > knows] + self._changed
+        if not crossing:
+            return ids, values
+        kept = are_absent(ids, distinct(crossing))
         return ids[kept], values[kept]
-
-    def _encode(self, ids: Ints) -> bytes:
-        gaps = ids.astype("<u4")
-        gaps[1:] = ids[1:] - ids[:-1]
-        deflater = zlib.compressobj(
-            1, wbits=10, memLevel=2
-        )  # the default tables take longer to clear than to use
-        return deflater.compress(gaps.tobytes() + self._read(ids).tobytes()) + deflater.flush()
-
-    def _decode(self, data: bytes) -> tuple[Ints, Bytes]:
-        inflater = zlib.decompressobj()
-        try:
-            raw = inflater.decompress(data, 5 * _BATCH_ENTRIES + 1)
-        except zlib.error as error:
-            raise BadBatch from error
-        count = len(raw) // 5
-        if not inflater.eof or not count or len(raw) % 5:
-            raise BadBatch
-        ids = np.frombuffer(raw, "<u4", count).cumsum(dtype=np.int64)
-        if ids[-1] >= self._size:
-            raise BadBatch
-        return ids, np.frombuffer(raw, np.uint8, count, 4 * count)
-
-
-def _distinct(groups: list[Ints]) -> Ints:
-    """In order. np.unique hashes, which takes five times as long and was most of a slow tick."""
-    ids = np.sort(np.concatenate(groups))
-    return ids[np.concatenate(([True], ids[1:] != ids[:-1]))]

@@ -6,7 +6,7 @@ memory, so every tick decides afresh and a pre-empted branch resumes where it wa
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Generic, TypeVar
 
 from py_trees import composites, decorators
@@ -70,30 +70,56 @@ class Condition(_Node, Generic[State]):
 
 
 class _Composite(_Node, composites.Composite):
-    _goes_on_after: Status
-    _reached = 0  # the index of the last child ticked
+    """It runs as a closure, since reading attributes took most of a composite's time."""
 
-    @cached_property
-    def _runs(self) -> list[Callable[[], Status]]:
-        return [_runner(child) for child in self.children]
+    _goes_on_after: Status
 
     def run(self) -> Status:
-        goes_on_after, index = self._goes_on_after, -1
-        for run_child in self._runs:
-            index += 1
-            status = run_child()
-            if status is not goes_on_after:
-                break
-        if index < self._reached:
-            for pre_empted in self.children[index + 1 : self._reached + 1]:
-                if pre_empted.status is not INVALID:
-                    pre_empted.stop(INVALID)
-        self._reached, self.current_child, self.status = index, self.children[index], status
-        return status
+        return self.runner()
+
+    @cached_property
+    def runner(self) -> Callable[[], Status]:
+        return self._make_runner(self.children)
+
+    def _make_runner(self, children: list[Behaviour]) -> Callable[[], Status]:
+        runs, goes_on_after, reached = list(enumerate(map(_runner, children))), self._goes_on_after, 0
+
+        def run() -> Status:
+            nonlocal reached
+            for index, run_child in runs:  # noqa: B007
+                if (status := run_child()) is not goes_on_after:
+                    break
+            if index < reached:
+                for pre_empted in children[index + 1 : reached + 1]:
+                    if pre_empted.status is not INVALID:
+                        pre_empted.stop(INVALID)
+            reached, self.current_child, self.status = index, children[index], status
+            return status
+
+        return run
 
 
 class Sequence(_Composite, composites.Sequence):
     _goes_on_after = SUCCESS
+
+    def _make_runner(self, children: list[Behaviour]) -> Callable[[], Status]:
+        """Most sequences begin with a condition that goes on failing, and then no status changes."""
+        guard, *rest = children
+        if not (rest and isinstance(guard, Condition)):
+            return super()._make_runner(children)
+        ask, state, run_rest = guard._ask, guard._state, super()._make_runner(rest)
+
+        def run() -> Status:
+            holds, guard.feedback_message = ask(state)
+            if holds:
+                guard.status = SUCCESS
+                return run_rest()
+            if guard.status is not FAILURE:
+                self.stop(FAILURE)
+                self.current_child, guard.status = guard, FAILURE
+            return FAILURE
+
+        return run
 
 
 class Selector(_Composite, composites.Selector):
@@ -121,6 +147,8 @@ class CatchErrors(_Node, decorators.Decorator):
 
 
 def _runner(node: Behaviour) -> Callable[[], Status]:
+    if isinstance(node, _Composite):
+        return node.runner
     return node.run if isinstance(node, _Node) else partial(_run_foreign, node)
 
 
@@ -137,6 +165,12 @@ def _visited(node: Behaviour) -> Iterator[Behaviour]:
         if child.status is not INVALID:
             yield from _visited(child)
     yield node
+
+
+@lru_cache(maxsize=256)
+def phrase(template: str, *values: object) -> str:
+    """Feedback with a float in it, which is slow to format and seldom changes."""
+    return template.format(*values)
 
 
 def describe(error: Exception) -> str:

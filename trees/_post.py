@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Container
-from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import msgspec
@@ -18,8 +17,7 @@ _BOOT_FORGOTTEN = 10.0  # s
 Incoming = TypeVar("Incoming", bound=Message)
 
 
-@dataclass
-class _Newest:
+class _Newest(msgspec.Struct):
     boot: int
     sequence: int
     time: float

@@ -51,13 +51,13 @@ class _MountedArena(Arena):
         super().__init__(scenario.world, scenario.briefing.team)
         self._mounts = mounts
 
-    def ranges(self, name: str, bearings: Floats) -> Floats:
+    def ranges(self, name: str, beams: Floats) -> Floats:
         size, own = self.world.resolution, self.chassis[name]
         x, y, yaw = self._in_pixels(compose(own.pose, (*self._mounts[name], 0.0)))
         others = [(*each.pose[:2], each.body.radius) for each in self.chassis.values() if each is not own]
         discs = [(*self._in_pixels((a, b, 0.0))[:2], r / size) for a, b, r in others + self.obstacles]
         limit = own.body.lidar_range / size
-        return cast(self.free, x, y, bearings + yaw, limit, np.array(discs, float).reshape(-1, 3)) * size
+        return cast(self.free, x, y, yaw, beams, limit, np.array(discs, float).reshape(-1, 3), size)
 
 
 class Truth:

@@ -3,12 +3,11 @@
 from collections.abc import Sequence, Set
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from multicap_bt.planners._layout import Ints
 from multicap_bt.planners._outlook import Outlook, RobotOutlook
-from multicap_bt.planners._tiling import RIGHT, UNCOVERED, UNKNOWN, UP, Tiling
+from multicap_bt.planners._paths import connected_parts
+from multicap_bt.planners._tiling import UNCOVERED, UNKNOWN, Tiling
 from multicap_bt.planners._tours import plan_tours
 from multicap_bt.planners._tsp import order_cells
 
@@ -46,7 +45,7 @@ class FixedSquares:
         tiling, shares = outlook._tiling, []
         is_open = (tiling.symbols == UNKNOWN) | (tiling.symbols == UNCOVERED)
         is_open[list(outlook._promised)] = False
-        parts, plain = _parts(tiling), Tiling.unknown(tiling.rows, tiling.cols)
+        parts, plain = connected_parts(tiling.joins, tiling.cols), Tiling.unknown(tiling.rows, tiling.cols)
         for part in sorted({parts.item(cell) for cell in idle.values()}):
             cells = np.flatnonzero(is_open & (parts == part))
             squares = self._squares(tiling, cells)
@@ -76,11 +75,3 @@ class FixedSquares:
             index // self._side * self._side + (self._side - 1) // 2 for index in divmod(cells, tiling.cols)
         )
         return np.minimum(row, tiling.rows - 1) * tiling.cols + np.minimum(col, tiling.cols - 1)
-
-
-def _parts(tiling: Tiling) -> Ints:
-    """Equal numbers for cells between which there may be a way."""
-    right, up = np.flatnonzero(tiling.joins >> RIGHT & 1), np.flatnonzero(tiling.joins >> UP & 1)
-    ends = np.concatenate([right, up]), np.concatenate([right + 1, up + tiling.cols])
-    joins = coo_array((np.ones(len(ends[0]), bool), ends), shape=(len(tiling.joins),) * 2)
-    return connected_components(joins, directed=False)[1]

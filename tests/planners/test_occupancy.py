@@ -4,8 +4,18 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._occupancy import UNSEEN, integrate, is_free, is_occupied, probability
-from multicap_bt.sim._geometry import cast
+from multicap_bt.planners._occupancy import (
+    MOST_FREE,
+    MOST_OCCUPIED,
+    STALE,
+    UNSEEN,
+    integrate,
+    is_free,
+    is_occupied,
+    probability,
+    sift,
+)
+from multicap_bt.sim._geometry import cast, unit_vectors
 
 NOBODY = np.zeros((0, 5))
 ALL_ROUND = np.linspace(-math.pi, math.pi, 360, endpoint=False)
@@ -56,9 +66,21 @@ def test_scans_never_contradict_a_world_that_lines_up_with_the_pixels(seed, offs
     free = np.random.default_rng(seed).random((7, 7)) > 0.3
     free[3, 3] = True
     pixels, x = np.zeros((28, 28), np.int8), 3 + offset
-    ranges = cast(free, x, x, ALL_ROUND, 5.0, np.zeros((0, 3)))
+    ranges = cast(free, x, x, 0.0, unit_vectors(ALL_ROUND), 5.0, np.zeros((0, 3)), 1.0)
     changed = integrate(pixels, 0.25, (x, x), ALL_ROUND, ranges, 5.0, 1.5, NOBODY)
     truth = np.kron(free, np.ones((4, 4), bool))
     assert not (is_occupied(pixels) & truth).any()
     assert not (is_free(pixels) & ~truth).any()
     assert set(changed) == set(np.flatnonzero(pixels))
+
+
+@given(st.integers(0, 10_000), st.booleans())
+def test_reports_are_sifted_by_what_they_change(seed, takes_stale):
+    rng, kinds = np.random.default_rng(seed), np.array([UNSEEN, STALE, MOST_FREE, MOST_OCCUPIED], np.int8)
+    pixels, forbidden = rng.choice(kinds, (4, 6)), rng.random((4, 6)) < 0.2
+    ids, new = rng.permutation(24)[:16], rng.choice(kinds, 16)
+    old = pixels.ravel()[ids]
+    kept = ~forbidden.ravel()[ids] & ((new != STALE) | (old == UNSEEN) | takes_stale)
+    rose, fell = kept & is_occupied(new) & ~is_occupied(old), kept & is_occupied(old) & ~is_occupied(new)
+    expected = ids[kept], new[kept], ids[rose | fell], ids[rose & (old != STALE)], ids[fell]
+    assert list(map(list, sift(pixels, forbidden, ids, new, takes_stale))) == list(map(list, expected))

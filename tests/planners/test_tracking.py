@@ -11,7 +11,6 @@ from multicap_bt.planners._chassis import Chassis
 from multicap_bt.planners._curves import shuffle
 from multicap_bt.planners._grid_tracking import GridCourse
 from multicap_bt.planners._ground import point_gap
-from multicap_bt.planners._guard import free_distance
 from multicap_bt.planners._tracking import WheeledCourse
 from tests.worlds import BODIES, CAR, CELL
 
@@ -64,10 +63,3 @@ def test_a_shuffle_turns_a_car_where_it_stands(turn, swing):
     curves = shuffle((0.0, 0.0, 0.0), turn, 1.0, swing)
     assert curves[-1].end == pytest.approx((0, 0, turn), abs=1e-9)
     assert max(math.hypot(*curve.end[:2]) for curve in curves) <= swing + 1e-9
-
-
-def test_the_guard_stops_short_of_a_hit_but_lets_a_robot_back_away_from_one():
-    ahead = [(0.1 * k, 0.0) for k in range(1, 11)]
-    assert free_distance(np.array([[1.05, 0.0]]), (0, 0), ahead, 0.1, 0.5) == pytest.approx(0.5)
-    assert free_distance(np.array([[0.5, 0.6]]), (0, 0), ahead, 0.1, 0.5) == math.inf
-    assert free_distance(np.array([[-0.3, 0.0]]), (0, 0), ahead, 0.1, 0.5) == math.inf

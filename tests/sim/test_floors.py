@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE
 from multicap_bt.planners._sweeping import Sweep
+from multicap_bt.sim._geometry import unit_vectors
 from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._rehearsal import Rehearsal, rehearse
 from multicap_bt.sim._script import Fault, ScriptedCommand
@@ -142,7 +143,7 @@ def test_a_claim_of_floor_that_no_tool_passed_over_is_found_out():
 def test_a_robot_whose_lidar_looks_only_ahead_turns_to_see_before_it_drives(degrees):
     scenario = floor_scenario(two_rooms(), [(3.6, 0.6)])
     rehearsal = Rehearsal(scenario)
-    rehearsal.robots["r1"].runner.robot.devices.lidar._bearings = np.radians(
-        np.arange(degrees + 1) - degrees / 2
-    )
+    lidar = rehearsal.robots["r1"].runner.robot.devices.lidar
+    lidar._bearings = np.radians(np.arange(degrees + 1) - degrees / 2)
+    lidar._beams = unit_vectors(lidar._bearings)
     swept(scenario, finish(rehearsal))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from multicap_bt.planners._chassis import Chassis
-from multicap_bt.sim._geometry import cast
+from multicap_bt.sim._geometry import cast, unit_vectors
 from multicap_bt.sim._physics import Arena
 from tests.worlds import BODIES, CAR, drawn
 
@@ -18,9 +18,9 @@ def arena(drawing):
 
 
 def test_the_lidar_sees_walls_and_robots_but_not_what_they_hide_or_what_is_far():
-    ranges = arena("#.1.2..#").ranges("r1", np.array([0.0, math.pi, math.pi / 2]))
+    ranges = arena("#.1.2..#").ranges("r1", unit_vectors([0.0, math.pi, math.pi / 2]))
     assert ranges == pytest.approx([5.5, 4.5, 1.5])
-    assert arena("1......").ranges("r1", np.zeros(1))[0] == math.inf
+    assert arena("1......").ranges("r1", unit_vectors([0.0]))[0] == math.inf
 
 
 @given(st.integers(0, 10_000))
@@ -30,7 +30,8 @@ def test_beams_end_where_shapely_says(seed):
     free[2, 3] = True
     (x, y), angles = rng.uniform((3.1, 2.1), (3.9, 2.9)), rng.uniform(-4, 4, 8)
     solid = shapely.union_all([shapely.box(c - 1, r - 1, c, r) for r, c in np.argwhere(~np.pad(free, 1))])
-    for angle, distance in zip(angles, cast(free, x, y, angles, 20.0, np.zeros((0, 3))), strict=True):
+    ranges = cast(free, x, y, 1.0, unit_vectors(angles - 1.0), 20.0, np.zeros((0, 3)), 1.0)
+    for angle, distance in zip(angles, ranges, strict=True):
         beam = shapely.LineString([(x, y), (x + 20 * math.cos(angle), y + 20 * math.sin(angle))])
         assert distance == pytest.approx(shapely.Point(x, y).distance(beam & solid))
 

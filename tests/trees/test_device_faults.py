@@ -30,6 +30,24 @@ def test_a_robot_with_a_failed_sensor_stops_claims_nothing_and_resumes(fault, co
     assert_covered(scenario, record)
 
 
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+def test_a_lidar_driver_may_fill_the_same_array_for_every_sweep(kind):
+    scenario = scripted("1..#..  ......")
+    rehearsal = begun(scenario, 0)
+    lidar = rehearsal.robots["r1"].runner.robot.devices.lidar
+    read, buffer = lidar.read, np.zeros(len(lidar.read().ranges), kind)
+
+    def refill():
+        scan = read()
+        buffer[:] = scan.ranges
+        return replace(scan, ranges=buffer)
+
+    lidar.read = refill
+    record = finish(rehearsal)
+    assert not noticed(record, "lidar_failed")
+    assert_covered(scenario, record)
+
+
 def test_a_car_with_a_failed_lidar_is_braking_within_half_a_second():
     record = rehearse(scripted("1.......", Fault("lidar_loss", 5, 4, "r1"), motion="car"))
     assert travel(record, 0, 5.45, 5.65) < travel(record, 0, 4.75, 4.95)

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.trees._feeds import BadBatch, Feed
+from multicap_bt.trees._batches import BadBatch, are_absent, decode, distinct, encode
+from multicap_bt.trees._feeds import Feed
 from multicap_bt.trees._messages import Batch, Stream
 
 
@@ -28,6 +29,20 @@ def test_a_copy_catches_up_through_loss_repeats_and_reordering(seed):
             sender.take(receiver.stream())
     assert sender.is_drained
     assert np.array_equal(original, copy)
+
+
+@given(st.dictionaries(st.integers(0, 2**32 - 1), st.integers(0, 255), min_size=1))
+def test_a_batch_gives_back_its_entries(entries):
+    ids, values = np.array(sorted(entries.items())).T
+    decoded = decode(encode(ids.copy(), values.astype(np.uint8)), 2**32)
+    assert dict(zip(*decoded, strict=True)) == entries
+
+
+@given(*[st.lists(st.integers(0, 20)).map(lambda ids: np.array(ids, np.int64))] * 2)
+def test_ids_are_joined_and_compared_as_sets(some, others):
+    assert distinct([some, others]).tolist() == sorted({*some, *others})
+    some, others = np.unique(some), np.unique(others)
+    assert some[are_absent(some, others)].tolist() == sorted({*some} - {*others})
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@
 
 import math
 
-import numpy as np
 from msgspec.structs import replace
 
+from multicap_bt.planners._layout import Point
 from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._leases import exchange_work
@@ -75,19 +75,16 @@ def _orders(fleet: Coordinator, peer: Peer, connection: Connection, teammates: l
 def _teammates(fleet: Coordinator) -> dict[str, list[Teammate]]:
     """For each robot, those whose ground its LiDAR may reach before it has newer orders."""
     drivers = fleet.traffic.drivers
-    if len(drivers) < 2:
-        return {}
-    mates = [Teammate(driver.radius, driver.steps) for driver in drivers.values()]
-    x, y, spread, sight = np.array(
-        [
-            (*d.position, d.spread + d.horizon + d.radius, fleet.peers[name].member.body.lidar_range)
-            for name, d in drivers.items()
-        ]
-    ).T
-    is_near = np.hypot(x[:, None] - x, y[:, None] - y) < (sight + spread)[:, None] + spread
+    places: list[tuple[Point, float, float, Teammate, list[Teammate]]] = []
     near: dict[str, list[Teammate]] = {name: [] for name in drivers}
-    lists = list(near.values())
-    for one, other in np.argwhere(is_near).tolist():
-        if one != other:
-            lists[one].append(mates[other])
+    for name, driver in drivers.items():
+        here, spread = driver.position, driver.spread + driver.horizon + driver.radius
+        mate, sight = Teammate(driver.radius, driver.steps), fleet.peers[name].member.body.lidar_range
+        for there, its_spread, its_sight, other, its_mates in places:
+            gap = math.dist(here, there) - spread - its_spread
+            if gap < sight:
+                near[name].append(other)
+            if gap < its_sight:
+                its_mates.append(mate)
+        places.append((here, spread, sight, mate, near[name]))
     return near

@@ -11,9 +11,10 @@ from multicap_bt.planners._ground import NO_CELL, Step, Strip
 from multicap_bt.planners._layout import Bools, Ints, Point
 from multicap_bt.planners._occupancy import UNSEEN, LogOdds, is_free, is_occupied
 from multicap_bt.planners._traffic import Driver
+from multicap_bt.trees._batches import BadBatch
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._state import CHUNK, Connection, Coordinator, Peer
-from multicap_bt.trees._feeds import BadBatch, Feed
+from multicap_bt.trees._feeds import Feed
 from multicap_bt.trees._incidents import Code
 from multicap_bt.trees._messages import ERRAND, Command, Holding, Report, Request
 from multicap_bt.trees._nodes import SUCCESS, Result, action
@@ -109,8 +110,9 @@ def _log(fleet: Coordinator, name: str, connection: Connection, report: Report) 
             age = min(max(report.time - trouble.since, 0.0), now)
             log.track(trouble.code, name, True, now - age, trouble.detail)
     still_open = log.open_codes(name)
-    for code in _REPORTED.intersection(still_open).difference(trouble.code for trouble in report.troubles):
-        log.track(code, name, False, now)
+    for code in still_open:
+        if code in _REPORTED and all(trouble.code != code for trouble in report.troubles):
+            log.track(code, name, False, now)
     missed = report.header.sequence - connection.report.header.sequence - 1
     if fleet.now - connection.heard_at <= fleet.limits.silent:
         connection.loss = 0.97 * (1 - (1 - connection.loss) * 0.97 ** min(max(missed, 0), 3))
@@ -148,12 +150,11 @@ def _follow(fleet: Coordinator, peer: Peer, driver: Driver, report: Report, hold
         peer.errand_since = None
     elif peer.errand_since is None:
         peer.errand_since = fleet.now
-    if holding.passed > max(driver.first, 1):  # step 1 only leads onto the tiling
-        fleet.moved_at, peer.out_since = fleet.worked, None
-    peer.trail.extend(
-        (fleet.now, step.point) for step in driver.steps[: max(holding.passed - driver.first, 0)]
-    )
-    driver.passed(holding.passed)
+    if holding.passed > driver.first:
+        if holding.passed > 1:  # step 1 only leads onto the tiling
+            fleet.moved_at, peer.out_since = fleet.worked, None
+        peer.trail.extend((fleet.now, step.point) for step in driver.steps[: holding.passed - driver.first])
+        driver.passed(holding.passed)
 
 
 def _merge(fleet: Coordinator, peer: Peer, connection: Connection, report: Report) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 
 from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.planners._paths import shortest_path
@@ -14,6 +15,7 @@ from multicap_bt.trees._robot._state import Robot, Work
 
 _STEPS_AHEAD = 8
 _TAKE_OVER = 3  # cells
+_CELL = attrgetter("cell")
 
 
 @action("Request tour")
@@ -24,13 +26,12 @@ def request_tour(robot: Robot) -> Result:
         return (FAILURE, "nothing to share out") if orders.no_work else (RUNNING, "waiting for a subarea")
     if robot.held.end == NO_CELL:
         return RUNNING, "waiting for a path to a waypoint"
-    link, promised = robot.link, set[int]()
+    link, taken = robot.link, robot.link.unconfirmed.copy()
     if not robot.is_floor:
-        promised = {step.cell for mate in orders.teammates for step in mate.steps[1:]}
-        promised.update(step.cell for step in robot.held.steps)
-    basis = work.lease, link.tiling_version, promised | link.unconfirmed
-    if basis != work.todo_for:
-        work.todo, work.todo_for = set(filter(link.tiling.is_open, work.lease.cells)) - basis[2], basis
+        for steps in (robot.held.steps, *[mate.steps[1:] for mate in orders.teammates]):
+            taken.update(map(_CELL, steps))
+    if (basis := (work.lease, link.tiling_version, taken)) != work.todo_for:
+        work.todo, work.todo_for = link.tiling.open_among(work.lease.cells) - taken, basis
     return SUCCESS, f"holds lease {work.lease.id}"
 
 
@@ -61,8 +62,7 @@ def follow_given_order(robot: Robot) -> Result:
 
 @condition("Exploring?")
 def is_exploring(robot: Robot) -> Answer:
-    symbols = robot.link.tiling.symbols
-    unknown = sum(symbols.item(cell) == UNKNOWN for cell in _work(robot).lease.cells)
+    unknown = robot.link.tiling.count(UNKNOWN, _work(robot).lease.cells)
     return unknown > 0, f"{unknown} unknown cells in the subarea"
 
 

@@ -6,7 +6,7 @@ from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.planners._guard import free_distance
 from multicap_bt.planners._layout import Point
 from multicap_bt.trees._briefing import TICK
-from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition, phrase
 from multicap_bt.trees._robot._routes import note_snag
 from multicap_bt.trees._robot._state import Leg, Robot
 
@@ -24,15 +24,9 @@ def is_path_blocked(robot: Robot) -> Answer:
 @condition("Off course?")
 def is_off_course(robot: Robot) -> Answer:
     assert robot.senses.odometry
-    stray, limit = (
-        robot.held.course.stray(robot.pose),
-        robot.body.safety_margin + 3 * robot.senses.odometry.sigma,
-    )
-    robot.held.is_left |= stray > limit
-    return (
-        robot.held.is_left,
-        f"it is {'over' if robot.held.is_left else 'within'} {limit:.2f} m off its path",
-    )
+    held, limit = robot.held, robot.body.safety_margin + 3 * robot.senses.odometry.sigma
+    held.is_left |= held.course.stray(robot.pose) > limit
+    return held.is_left, phrase("it is {} {:.2f} m off its path", "over" if held.is_left else "within", limit)
 
 
 @action("Start again from here")
@@ -49,8 +43,7 @@ def start_again_from_here(robot: Robot) -> Result:
 
 @condition("Link lost?")
 def is_link_lost(robot: Robot) -> Answer:
-    lost = robot.link.age(robot.now) > robot.limits.silent
-    return lost, f"{'no' if lost else 'an'} answer within {robot.limits.silent:g} s"
+    return is_unanswered(robot, robot.limits.silent)
 
 
 @condition("In someone's way?")
@@ -77,6 +70,11 @@ def make_way(robot: Robot) -> Result:
 @action("Idle")
 def idle(robot: Robot) -> Result:
     return RUNNING, "no work for it"
+
+
+def is_unanswered(robot: Robot, seconds: float) -> Answer:
+    late = robot.link.age(robot.now) > seconds
+    return late, phrase("{} answer within {:g} s", "no" if late else "an", seconds)
 
 
 def next_leg(robot: Robot) -> Leg | None:
@@ -109,7 +107,7 @@ def _room_ahead(robot: Robot) -> float:
     course, spacing = robot.held.course, robot.body.radius / 4
     reach = stopping_distance(robot, robot.held.top_speed) + spacing
     near = reach + _guarded_radius(robot) + spacing
-    if course.finished or not len(robot.senses.hits_within(near, robot.pose[:2])):
+    if course.finished or not robot.senses.has_hit_within(near, robot.pose[:2]):
         return math.inf
     return room_along(robot, course.preview(reach, spacing), spacing)
 

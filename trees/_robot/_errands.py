@@ -3,7 +3,7 @@
 from multicap_bt.planners._errands import cell_for, parking_place, surest_path
 from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.trees._messages import ERRAND
-from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition, phrase
 from multicap_bt.trees._robot._routes import travel
 from multicap_bt.trees._robot._state import Robot
 
@@ -27,15 +27,13 @@ def go_there(robot: Robot) -> Result:
 
 @condition("Retired and out of the way?")
 def is_retired_and_parked(robot: Robot) -> Answer:
-    retired = bool(robot.link.orders and robot.link.orders.retire)
-    is_out = robot.is_parked or not robot.ground
-    return retired and is_out, "it is retired" if retired else "it is in service"
+    retired, feedback = _retirement(robot)
+    return retired and (robot.is_parked or not robot.ground), feedback
 
 
 @condition("Retired?")
 def is_retired(robot: Robot) -> Answer:
-    retired = bool(robot.link.orders and robot.link.orders.retire)
-    return retired, "it is retired" if retired else "it is in service"
+    return _retirement(robot)
 
 
 @condition("Battery low?")
@@ -55,7 +53,7 @@ def is_battery_low(robot: Robot) -> Answer:
         charge.is_low = False
     if charge.fruitless_trips >= _FRUITLESS_TRIPS:
         return True, "a full charge does not take it to the work and back"
-    return charge.is_low, f"at {level:.0%}; it turns back at {needed:.0%}"
+    return charge.is_low, phrase("at {:.0%}; it turns back at {:.0%}", level, needed)
 
 
 @condition("Dock within reach?")
@@ -96,6 +94,11 @@ def park(robot: Robot) -> Result:
 def report_for_work(robot: Robot) -> Result:
     robot.duty, robot.parking, robot.is_parked = "working", None, False
     return SUCCESS, ""
+
+
+def _retirement(robot: Robot) -> Answer:
+    orders = robot.link.orders
+    return (True, "it is retired") if orders and orders.retire else (False, "it is in service")
 
 
 def _go_to(robot: Robot, goal: int) -> bool:

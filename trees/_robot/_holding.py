@@ -1,6 +1,7 @@
 """The leaves that keep a robot still, and that take and give back its ground."""
 
-from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition, phrase
+from multicap_bt.trees._robot._driving import is_unanswered
 from multicap_bt.trees._robot._state import Robot
 
 _MOST_FAILURES = 3
@@ -14,8 +15,7 @@ def is_release_void(robot: Robot) -> Answer:
         return True, "its ground is given back"
     if robot.ground.coordinator != robot.link.coordinator:
         return True, "the coordinator restarted"
-    expired = robot.link.age(robot.now) > robot.limits.release
-    return expired, f"{'no' if expired else 'an'} answer within {robot.limits.release:g} s"
+    return is_unanswered(robot, robot.limits.release)
 
 
 @condition("Held too long?")
@@ -23,7 +23,7 @@ def is_held_too_long(robot: Robot) -> Answer:
     if not robot.ground or (robot.link.orders and robot.link.orders.phase != "running"):
         robot.drove_at = robot.now
     too_long = robot.now - robot.drove_at > robot.limits.hand_back
-    return too_long, f"held for {'over' if too_long else 'under'} {robot.limits.hand_back:g} s"
+    return too_long, phrase("held for {} {:g} s", "over" if too_long else "under", robot.limits.hand_back)
 
 
 @action("Give back work and ground")
@@ -71,7 +71,9 @@ def has_failed(robot: Robot) -> Answer:
 @condition("Device unhealthy?")
 def is_unhealthy(robot: Robot) -> Answer:
     troubles = robot.senses.troubles
-    return bool(troubles), ", ".join(f"{code}: {detail}" for code, detail in troubles.items()) or "all fresh"
+    if not troubles:
+        return False, "all fresh"
+    return True, ", ".join(f"{code}: {detail}" for code, detail in troubles.items())
 
 
 @action("Hold")
@@ -88,7 +90,7 @@ def stand_down(robot: Robot) -> Result:
 @condition("Without ground?")
 def is_without_ground(robot: Robot) -> Answer:
     without = not robot.ground or robot.ground.given_back
-    return without, f"it holds {'no ' if without else ''}ground"
+    return without, "it holds no ground" if without else "it holds ground"
 
 
 @action("Take ground")

@@ -6,11 +6,13 @@ import numpy as np
 
 from multicap_bt.hardware import Devices
 from multicap_bt.planners._floor._swath import KEPT_OUT, SWEPT
+from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.planners._layout import Ints
 from multicap_bt.planners._occupancy import STALE, UNSEEN, LogOdds, is_free
 from multicap_bt.planners._tiling import Bytes, Tiling
+from multicap_bt.trees._batches import BadBatch
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
-from multicap_bt.trees._feeds import BadBatch, Feed
+from multicap_bt.trees._feeds import Feed
 from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._post import Post
 
@@ -101,8 +103,10 @@ class Link:
         return self.pixels.ravel()[ids].view(np.uint8)
 
     def _is_sound(self, orders: Orders) -> bool:
-        cells = [step.cell for step in orders.release.steps] if orders.release else []
-        cells.append(orders.go_to or 0)
-        if orders.lease:
-            cells += [*orders.lease.cells, *orders.lease.visit, orders.lease.exit or 0]
-        return all(-1 <= cell < len(self.tiling.symbols) for cell in cells)
+        lease, count = orders.lease, len(self.tiling.symbols)
+        for cell, _ in orders.release.steps if orders.release else ():
+            if not NO_CELL <= cell < count:
+                return False
+        if lease and max((*lease.cells, *lease.visit, lease.exit or 0)) >= count:
+            return False
+        return (orders.go_to or 0) < count

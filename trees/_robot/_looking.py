@@ -60,7 +60,7 @@ def look_round(robot: Robot) -> Result:
 def _blind_sector(robot: Robot) -> float:
     scan = robot.senses.scan
     assert scan
-    bearings = np.sort(scan.bearings[scan.ranges > 0] % math.tau)
+    bearings = np.sort(scan.bearings[robot.senses.scan_ranges > 0] % math.tau)
     return float(np.diff(bearings, append=bearings[0] + math.tau).max())
 
 

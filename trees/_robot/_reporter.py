@@ -51,7 +51,7 @@ class Reporter:
 
     def _troubles(self) -> list[Trouble]:
         robot = self._robot
-        troubles = dict(robot.senses.troubles)
+        troubles = robot.senses.troubles.copy()
         if robot.senses.emergency_stop:
             troubles["emergency_stop"] = ""
         if robot.stall:
@@ -60,6 +60,8 @@ class Reporter:
             troubles["behaviour_failed"] = robot.failure.detail
         if robot.charge.is_low:
             troubles["battery_low"] = ""
+        if not troubles and not self._since:
+            return []
         self._since = {code: self._since.get(code, robot.now) for code in troubles}
         if robot.now - robot.booted_at < _WARM_UP:
             troubles = {

@@ -8,6 +8,7 @@ import numpy as np
 from multicap_bt.hardware import Devices, Scan
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._curves import Pose
+from multicap_bt.planners._guard import hits_nearer, summarise
 from multicap_bt.planners._layout import Floats, Layout, Point, wrap
 from multicap_bt.planners._occupancy import LogOdds, agreement
 from multicap_bt.planners._odometry import Odometry
@@ -26,6 +27,8 @@ class Senses:
         self.is_scan_new = False
         self.scan_origin: Point = (0.0, 0.0)
         self.scan_angles: Floats = np.zeros(0)
+        self.scan_ranges: Floats = np.zeros(0)
+        self._least_range = math.inf
         self.troubles: dict[Code, str] = {}
         self.battery: float | None = None
         self.emergency_stop = False
@@ -57,14 +60,14 @@ class Senses:
             if not imu or abs(now - imu.stamp) > _FRESH or not math.isfinite(imu.turn_rate):
                 self.troubles["imu_failed"] = "no fresh reading"
 
+    def has_hit_within(self, distance: float, position: Point) -> bool:
+        """Whether a beam ended that near a position, or a little further."""
+        return self._least_range < distance + math.dist(self.scan_origin, position)
+
     def hits_within(self, distance: float, position: Point) -> Floats:
-        """The points, that near a position or a little further, where beams ended."""
-        assert self.scan
-        near = self.scan.ranges < distance + math.dist(self.scan_origin, position)
-        if not near.any():
-            return np.zeros((0, 2))
-        ranges, angles = self.scan.ranges[near], self.scan_angles[near]
-        return np.array([ranges * np.cos(angles), ranges * np.sin(angles)]).T + self.scan_origin
+        """The points where such beams ended."""
+        limit = distance + math.dist(self.scan_origin, position)
+        return hits_nearer(self.scan_ranges, self.scan_angles, *self.scan_origin, limit)
 
     def _read_pose(self) -> None:
         fix = self._devices.localiser.read()
@@ -80,27 +83,26 @@ class Senses:
         scan, self.is_scan_new = self._devices.lidar.read(), False
         if not scan or scan.stamp == self._scan_stamp:
             return
-        self._scan_stamp, self._scan_flaw = scan.stamp, self._flaw(scan)
-        if self._poses and not self._scan_flaw:
-            self.scan, self.is_scan_new = scan, True
+        # A copy: a driver may fill its array again, and another kind of array would need compiling.
+        ranges = np.array(scan.ranges, float, ndmin=1)
+        is_paired = ranges.ndim == 1 and ranges.shape == scan.bearings.shape
+        valid, is_repeated, least = summarise(ranges, self.scan_ranges) if is_paired else (0, False, 0.0)
+        self._scan_stamp, self._scan_flaw = scan.stamp, ""
+        if valid <= _LEAST_VALID * len(ranges):
+            self._scan_flaw = "its ranges are invalid"
+        elif is_repeated:  # real returns always differ a little from one sweep to the next
+            self._scan_flaw = "its scan is frozen"
+        elif self._poses:
+            self.scan, self.is_scan_new, self.scan_ranges, self._least_range = scan, True, ranges, least
             pose = self._pose_at(scan.stamp if scan.as_of is None else scan.as_of)
             self.scan_origin, self.scan_angles = _placed(scan, pose)
-
-    def _flaw(self, scan: Scan) -> str:
-        ranges = scan.ranges
-        if ranges.shape != scan.bearings.shape or np.count_nonzero(ranges > 0) <= _LEAST_VALID * len(ranges):
-            return "its ranges are invalid"
-        # Real returns always differ a little from one sweep to the next.
-        if self.scan and ranges.tobytes() == self.scan.ranges.tobytes() and np.isfinite(ranges).any():
-            return "its scan is frozen"
-        return ""
 
     def _weigh_jump(self, now: float, pixels: LogOdds, odometry: Odometry) -> None:
         """A jump that the map bears out is a correction, or the robot was carried."""
         assert self.scan
         size, tolerance = self._layout.resolution, self._body.safety_margin
         new, old = (
-            agreement(pixels, size, *_placed(self.scan, pose), self.scan.ranges, tolerance)
+            agreement(pixels, size, *_placed(self.scan, pose), self.scan_ranges, tolerance)
             for pose in (self._reading, odometry.pose)
         )
         if new < max(0.7, old + 0.05):
@@ -115,6 +117,8 @@ class Senses:
 
     def _pose_at(self, stamp: float) -> Pose:
         later = self._poses[-1]
+        if stamp == later[0]:
+            return later[1]
         if stamp > later[0] and self.odometry:
             return self.odometry.pose
         for earlier in reversed(self._poses):
@@ -130,4 +134,5 @@ def _placed(scan: Scan, pose: Pose) -> tuple[Point, Floats]:
     """The sensor's position and its beams' directions, for a robot at `pose`."""
     (x, y, yaw), (ahead, left) = pose, scan.origin
     cos, sin = math.cos(yaw), math.sin(yaw)
-    return (x + ahead * cos - left * sin, y + ahead * sin + left * cos), scan.bearings + yaw
+    origin = x + ahead * cos - left * sin, y + ahead * sin + left * cos
+    return origin, np.add(scan.bearings, yaw, dtype=float)

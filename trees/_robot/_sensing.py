@@ -60,7 +60,7 @@ def update_map(robot: Robot) -> Result:
         layout.resolution,
         senses.scan_origin,
         senses.scan_angles,
-        senses.scan.ranges,
+        senses.scan_ranges,
         min(senses.scan.range_max, robot.body.lidar_range),
         layout.cell_size * (1 + robot.is_floor) + robot.body.clearance(layout.cell_size) + layout.resolution,
         _teammate_legs(orders),

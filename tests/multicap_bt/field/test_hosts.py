@@ -25,9 +25,11 @@ from multicap_bt._field._planning import warm_up
 from multicap_bt.sim._rehearsal import rehearse
 from tests import worlds
 
+BRAIN = "multicap_bt.planners", "multicap_bt.trees"
+
 def loaded():
     kernels = [each for each in gc.get_objects() if type(each).__mro__.count(Dispatcher)]
-    ours = [each for each in kernels if each.__module__.startswith("multicap_bt.planners")]
+    ours = [each for each in kernels if each.__module__.startswith(BRAIN)]
     return {(each.__name__, kinds) for each in ours for kinds in each.signatures}
 
 for scenario in (worlds.drawn("1..#.. ...#.. ...... ...#.2", "car"), worlds.random_floor(1, 2)):
