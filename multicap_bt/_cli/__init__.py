@@ -1,5 +1,6 @@
 """The `multicap` command. Each command loads what it needs only when it runs, so that help is quick."""
 
+import gc
 import signal
 import sys
 
@@ -13,4 +14,5 @@ def main() -> None:
         status = 1
     # The work is done. Unloading takes a moment, in which Ctrl-C would only print a traceback.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # which spares Python a last search for garbage among all that numba and matplotlib loaded
     sys.exit(status)

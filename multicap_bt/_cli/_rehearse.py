@@ -1,5 +1,6 @@
 """multicap rehearse."""
 
+import gc
 import shlex
 from contextlib import nullcontext
 from enum import Enum
@@ -12,6 +13,8 @@ from multicap_bt._cli._terminal import say
 from multicap_bt._cli._view import ViewHost, ViewPort
 from multicap_bt._cli._world import dress_rehearse
 from multicap_bt._errors import InputError
+
+_YOUNG_OBJECTS = 50_000  # before Python looks for garbage; its default has it search what imports load
 
 
 class Record(str, Enum):
@@ -56,6 +59,7 @@ def rehearse(
     port: ViewPort = None,
 ) -> None:
     """Run a mission in simulation, and write a report on it."""
+    gc.set_threshold(_YOUNG_OBJECTS)
     from multicap_bt._api import carry_out, claim_folder
     from multicap_bt._interrupts import Interrupts
     from multicap_bt._mission import load
