@@ -12,7 +12,7 @@ from multicap_bt.trees._coordinator._state import Assignment, Coordinator, Peer
 from multicap_bt.trees._coordinator._stretches import review_stretch
 from multicap_bt.trees._jobs import Job
 from multicap_bt.trees._messages import Lease
-from multicap_bt.trees._nodes import SUCCESS, Result, action, describe
+from multicap_bt.trees._nodes import SUCCESS, Result, action
 
 _IDLE_FOR = 2.0  # s before tours that left a robot out are planned again
 
@@ -74,10 +74,9 @@ def share_out_tours(fleet: Coordinator) -> Result:
 def _hand_out(fleet: Coordinator, tours: dict[str, list[int]], starts: dict[str, int]) -> None:
     if is_balanced(fleet):
         keep(fleet, tours)
-    for name in _available(fleet).keys() & starts.keys():
-        if not tours.get(name):
-            fleet.peers[name].no_work, fleet.tours_due = True, fleet.now + _IDLE_FOR
     for name in _available(fleet):
+        if name in starts and not tours.get(name):
+            fleet.peers[name].no_work, fleet.tours_due = True, fleet.now + _IDLE_FOR
         _assign_first(fleet, fleet.peers[name], tours.get(name, []))
 
 
@@ -119,15 +118,10 @@ def _result(
     fleet: Coordinator, job: Job[dict[str, list[int]]], starts: dict[str, int]
 ) -> dict[str, list[int]]:
     """The VRP's tours or, if it failed, the nearest subarea for each robot."""
-    try:
-        tours = job.result()
-    except Exception as error:
-        fleet.log.track("coordinator_failed", None, True, fleet.elapsed, describe(error))
-        return nearest_stops(
-            fleet.survey.tiling, starts, [node.centre for node in _wanted(fleet, fleet.open_subareas())]
-        )
-    fleet.log.track("coordinator_failed", None, False, fleet.elapsed)
-    return tours
+    if (tours := fleet.result_of(job)) is not None:
+        return tours
+    centres = [node.centre for node in _wanted(fleet, fleet.open_subareas())]
+    return nearest_stops(fleet.survey.tiling, starts, centres)
 
 
 def _wanted(fleet: Coordinator, subareas: list[Subarea]) -> list[Subarea]:

@@ -24,9 +24,10 @@ from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, Briefing, Member
 from multicap_bt.trees._coordinator._journal import Entries, Journal
 from multicap_bt.trees._coordinator._log import IncidentLog
 from multicap_bt.trees._feeds import Feed
-from multicap_bt.trees._jobs import Job, Jobs
+from multicap_bt.trees._jobs import Job, Jobs, Value
 from multicap_bt.trees._lifecycles import mission_lifecycle, robot_lifecycle
 from multicap_bt.trees._messages import Command, Lease, Receipt, Report
+from multicap_bt.trees._nodes import describe
 from multicap_bt.trees._post import Post
 
 CHUNK = 1 << 16  # pixels that the journal stores together
@@ -214,6 +215,16 @@ class Coordinator:
     def count_open(self) -> int:
         """The cells within reach that have never been covered."""
         return int(np.count_nonzero(self.open_cells() & ~self.survey.covered))
+
+    def result_of(self, job: Job[Value]) -> Value | None:
+        """None if the job failed, which stays an open incident until one succeeds."""
+        try:
+            result = job.result()
+        except Exception as error:
+            self.log.track("coordinator_failed", None, True, self.elapsed, describe(error))
+            return None
+        self.log.track("coordinator_failed", None, False, self.elapsed)
+        return result
 
     def publish(self, pixels: Ints, source: Connection | None = None) -> None:
         """Tell the robots about pixels of the shared map that changed."""

@@ -10,13 +10,13 @@ import numpy as np
 
 from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.planners._outlook import Outlook, Planner, RobotOutlook
-from multicap_bt.planners._paths import Targets
 from multicap_bt.planners._subareas import State, Subarea
+from multicap_bt.planners._tours import nearest_stops
 from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._coordinator._state import Assignment, Coordinator, Peer
 from multicap_bt.trees._messages import Lease
-from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition, describe
+from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 
 _EVERY = 0.7  # s between plans while every robot has work
 _IN_FLIGHT = 4 * TICK  # from an outlook until traffic control hears what the robot makes of the plan
@@ -108,12 +108,7 @@ def _take_answer(fleet: Coordinator) -> None:
     consulting = fleet.consulting
     job, outlook, consulting.job = consulting.job, consulting.outlook, None
     assert job and outlook
-    try:
-        fleet.planner, tasks = job.result()
-        fleet.log.track("coordinator_failed", None, False, fleet.elapsed)
-    except Exception as error:
-        fleet.log.track("coordinator_failed", None, True, fleet.elapsed, describe(error))
-        tasks = _nearest_cells(outlook)
+    fleet.planner, tasks = fleet.result_of(job) or (fleet.planner, _nearest_cells(outlook))
     swapped = {name for pair in consulting.exchanges for name in pair}
     for name, robot in outlook.robots.items():
         peer = fleet.peers[name]
@@ -156,9 +151,5 @@ def _nearest_cells(outlook: Outlook) -> Tasks:
     cells = [
         cell for cell in range(outlook.rows * outlook.columns) if outlook.is_open(cell) and cell not in taken
     ]
-    targets, tasks = Targets(outlook._tiling, cells), {}
-    for name, robot in outlook.robots.items():
-        if not robot.work and (found := targets.nearest(robot.cell)):
-            targets.remove(found[0])
-            tasks[name] = [found[0]]
-    return tasks
+    idle = {name: robot.cell for name, robot in outlook.robots.items() if not robot.work}
+    return nearest_stops(outlook._tiling, idle, cells)
