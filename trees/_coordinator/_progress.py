@@ -34,7 +34,9 @@ def finish(fleet: Coordinator) -> Result:
     else:
         out = [name for name in fleet.peers if name not in workers]
         away = robots_away(fleet) if fleet.briefing.return_home else {}
-        fleet.reason = f"Every cell that the {'working ' if out else ''}robots could reach was covered."
+        # On a floor there are always slivers left, which the report lists.
+        what, robots = "The floor" if fleet.floor else "Every cell", "working robots" if out else "robots"
+        fleet.reason = f"{what} that the {robots} could reach was covered."
         fleet.reason += f" At the end, {_states(fleet, out)}." if out else ""
         fleet.reason += f" {', '.join(away)} could not get home." if away else ""
         fleet.mission.finish()
