@@ -2,10 +2,11 @@
 
     python -m benchmarks.scale
 
-Berlin comes from the folder that MULTICAP_SHARED names (default ../shared). Both figures are for the start
-of a mission, when tours are longest and the map changes most.
+Berlin comes from the folder that MULTICAP_SHARED names (default ../shared). Its whole mission is
+rehearsed, which takes a quarter of an hour.
 """
 
+import math
 import os
 import subprocess
 import sys
@@ -17,29 +18,32 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from benchmarks.bench.jobs import SHARED
+from benchmarks.bench.tables import goals, table
 from multicap_bt._mission import load
 from multicap_bt.sim._rehearsal import Rehearsal
+from multicap_bt.trees._briefing import TICK
 
-WARM_UP, MEASURED = 5.0, 40.0  # simulated s, of Berlin
-SHORT, LONG = 10.0, 310.0  # of the generated maps; the difference leaves out starting up
+SHORT, LONG = 10.0, 310.0  # simulated s, of the generated maps; the difference leaves out starting up
 SIDES = 70, 222  # cells; ten times as many on the second
 
 
-def coordinator_load(mission: Path) -> float:
-    """Its CPU seconds for each simulated one, planning jobs included."""
+def coordinator_load(mission: Path) -> tuple[float, float]:
+    """Its CPU seconds for each simulated one, planning jobs included: in all, and in its busiest minute."""
     with closing(Rehearsal(load(mission).scenario)) as rehearsal:
-        spent, tick = 0.0, rehearsal.coordinator.tick
+        spent, tick = [], rehearsal.coordinator.tick
 
         def timed() -> None:
-            nonlocal spent
             began = time.process_time()
             tick()
-            spent += (time.process_time() - began) * (rehearsal.clock.now() >= WARM_UP)
+            spent.append(time.process_time() - began)
 
         rehearsal.coordinator.tick = timed
-        while rehearsal.clock.now() < WARM_UP + MEASURED:
+        while not rehearsal.is_over:
             rehearsal.step()
-    return spent / MEASURED
+        if rehearsal.fleet.mission.state != "complete":
+            sys.exit(f"{mission.stem} ended {rehearsal.fleet.mission.state}.")
+    return np.mean(spent) / TICK, np.convolve(spent, np.ones(round(60 / TICK))).max() / 60
 
 
 def whole_command(folder: Path, side: int, seconds: float) -> tuple[int, float, float]:
@@ -59,23 +63,25 @@ def whole_command(folder: Path, side: int, seconds: float) -> tuple[int, float, 
 
 
 def main() -> None:
-    print("| Measure | Value |\n|---|---|")
+    figures = []
     with tempfile.TemporaryDirectory() as name:
         whole_command(Path(name), 10, SHORT)  # compiles the kernels
-        figures = []
         for side in SIDES:
             short, (cells, cpu, megabytes) = (whole_command(Path(name), side, t) for t in (SHORT, LONG))
-            figures.append((cells, (cpu - short[1]) / (LONG - SHORT), megabytes))
-            milliseconds = figures[-1][1] * 1e3
-            print(f"| Four robots on {cells:,} cells: CPU a simulated second | {milliseconds:.0f} ms |")
-            print(f"| The same: peak memory | {megabytes:.0f} MB |", flush=True)
+            figures.append((cells, 1000 * (cpu - short[1]) / (LONG - SHORT), megabytes))
+    head = "Cells", "CPU ms a simulated second", "Peak MB"
+    print(table(head, ([f"{value:,.0f}" for value in row] for row in figures)), end="\n\n", flush=True)
     cells, cpu, memory = np.divide(figures[1], figures[0])
-    print(f"| Growth with {cells:.1f} times the cells: CPU, memory | {cpu:.2f} times, {memory:.2f} times |")
-    shared = Path(os.environ.get("MULTICAP_SHARED", Path(__file__).resolve().parents[2] / "shared"))
-    berlin = shared / "missions/large/Berlin_1_256.yaml"
-    if berlin.exists():
-        seconds = coordinator_load(berlin)
-        print(f"| Berlin, 64 robots: the coordinator's CPU a simulated second | {seconds:.2f} s |")
+    berlin = SHARED / "missions/large/Berlin_1_256.yaml"
+    overall, busiest = coordinator_load(berlin) if berlin.exists() else (math.nan, math.nan)
+    print(
+        goals(
+            ("Growth of CPU a simulated second", cpu, "at most", 2),
+            ("Growth of memory", memory, "at most", round(cells, 1)),
+            ("Berlin, 64 robots: the coordinator's CPU s a simulated second", overall, "under", 0.5),
+            ("The same, in its busiest minute", busiest, "under", 0.5),
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The measurements: a rehearsal through the real command and the audit, or another benchmark's script."""
 
+import compileall
 import csv
 import json
 import os
@@ -22,6 +23,7 @@ from benchmarks.floor_variants import save
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = Path(os.environ.get("MULTICAP_SHARED", ROOT.parent / "shared")).resolve()
 _PRODUCT = ("hardware", "multicap_bt", "planners", "sim", "trees")
+ROUNDS = 5
 
 Figures = dict[str, Any]
 
@@ -56,9 +58,27 @@ class Rehearsal:
             return figures | (self.after(mission, out) if self.after else {})
 
     def _warm_up(self, mission: Path, scratch: Path) -> None:
-        """The mission's first seconds, which compile its kernels."""
+        """Compile the bytecode, as installing does, and the kernels, by the mission's first seconds."""
+        for folder in _PRODUCT:
+            compileall.compile_dir(ROOT / folder, quiet=1)
         brief = altered(mission, lambda keys: keys.setdefault("limits", {}).update(mission=15))
         rehearse(brief(scratch / "warm"), self.planner, scratch / "warm/run")
+
+
+class Race(Rehearsal):
+    """It takes turns with IR-SIM, since a machine's speed wanders. The round of the median ratio is kept."""
+
+    def measure(self) -> Figures:
+        rounds = sorted((Rehearsal.measure(self) for _ in range(ROUNDS)), key=times_ir_sim)
+        return rounds[ROUNDS // 2] | {
+            "faults": sorted({fault for figures in rounds for fault in figures["faults"]}),
+            "least_ratio": round(times_ir_sim(rounds[0]), 3),
+            "most_ratio": round(times_ir_sim(rounds[-1]), 3),
+        }
+
+
+def times_ir_sim(figures: Figures) -> float:
+    return figures["duration_s"] / figures["wall_s"] / figures["ir_sim_by_wall"]
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
-from benchmarks.bench.jobs import Figures, Job, Rehearsal
+from benchmarks.bench.jobs import ROUNDS, Figures, Job, Rehearsal
 from benchmarks.bench.plan import EVERY, KNOWN, OURS, PAPER, RECONSTRUCTIONS, TWO
 from benchmarks.bench.tables import (
     OVERLAP,
@@ -233,33 +234,47 @@ def _faults(r: Results) -> list[str]:
 
 
 def _large(r: Results) -> list[str]:
-    return ["Teams of 8 to 64. Speed and memory are of the whole process.", _runs(r, with_cost=True)]
+    return [
+        "Berlin has 47,000 cells and 64 robots; the warehouse has 16, and the rooms 8. Speed and memory are\n"
+        "of the whole process, with its usual outputs.",
+        _runs(r, with_cost=True),
+        goals(("Berlin: peak memory (GB)", r.get("Berlin_1_256", OURS, "megabytes") / 1024, "under", 2)),
+    ]
 
 
 def _scale(r: Results) -> list[str]:
-    return ["From `benchmarks/scale.py`, which the audit does not judge.", *_scripts(r)]
+    return [
+        "From `benchmarks/scale.py`, which the audit does not judge. Growth is measured with four robots\n"
+        "among scattered blocks, over the first five minutes, when tours are longest. The coordinator is\n"
+        "timed, with its planning jobs, over the whole Berlin mission.",
+        *_scripts(r),
+    ]
 
 
 def _speed(r: Results) -> list[str]:
     rows, ratios = [], {}
     for planner in (PAPER, OURS):
-        run = {key: r.get(r.missions[0], planner, key) for key in ("duration_s", "cpu_s", "wall_s")}
-        rows.append([f"`{planner}`"])
-        for clock in ("cpu", "wall"):
-            ours, theirs = (
-                run["duration_s"] / run[f"{clock}_s"],
-                r.get(r.missions[0], planner, f"ir_sim_by_{clock}"),
-            )
-            rows[-1] += [shown(ours, ".1f"), shown(theirs, ".1f")]
-            ratios[planner, clock] = ours / theirs
+        figure = partial(r.get, r.missions[0], planner)
+        speeds = [
+            speed
+            for clock in ("wall", "cpu")
+            for speed in (figure("duration_s") / figure(f"{clock}_s"), figure(f"ir_sim_by_{clock}"))
+        ]
+        ratios[planner] = least(divided(speeds[::2], speeds[1::2]))
+        spread = f"{shown(figure('least_ratio'), '.1f')} to {shown(figure('most_ratio'), '.1f')}"
+        rows.append([f"`{planner}`", *(shown(speed, ".1f") for speed in speeds), spread])
     return [
         f"Simulated seconds per second on `{r.missions[0]}`. Ours is the whole `multicap rehearse`\n"
         "process, compiled and with its usual outputs. Straight after it, IR-SIM merely steps the same\n"
-        "four robots and 360-beam LiDARs at 10 Hz along the run's first minute, among the same walls.",
-        table(["Planner", "Ours, by CPU time", "IR-SIM", "Ours, by wall clock", "IR-SIM"], rows),
+        "four robots and 360-beam LiDARs at 10 Hz along the run's first minute, among the same walls.\n"
+        f"Of {ROUNDS} such rounds, this is the one with the median ratio. Goals go by the worse clock.",
+        table(
+            ["Planner", "Ours, by wall clock", "IR-SIM", "Ours, by CPU", "IR-SIM", "Ratios"],
+            rows,
+        ),
         goals(
-            ("`multicap` ÷ IR-SIM, by CPU time", ratios[PAPER, "cpu"], "at least", 5),
-            ("`balanced` ÷ IR-SIM, by CPU time", ratios[OURS, "cpu"], "at least", 3),
+            ("`multicap` ÷ IR-SIM", ratios[PAPER], "at least", 5),
+            ("`balanced` ÷ IR-SIM", ratios[OURS], "at least", 3),
         ),
     ]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import floor_variants, generated_maps, ir_sim_speed
-from benchmarks.bench.jobs import SHARED, Job, Rehearsal, Script, altered, finishing_times
+from benchmarks.bench.jobs import SHARED, Job, Race, Rehearsal, Script, altered, finishing_times
 from multicap_bt.planners._layout import Bools
 from multicap_bt.trees._briefing import DEFAULT_PLANNER
 
@@ -53,7 +53,7 @@ def sections() -> dict[str, list[Job]]:
         ],
         "large": _as_written("large", OURS, is_timed=True),
         "scale": [Script("benchmarks.scale", OURS)],
-        "speed": [Rehearsal(room.stem, p, lambda _: room, True, ir_sim_speed.measure) for p in (PAPER, OURS)],
+        "speed": [Race(room.stem, p, lambda _: room, True, ir_sim_speed.measure) for p in (PAPER, OURS)],
     }
 
 

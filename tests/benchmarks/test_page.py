@@ -1,4 +1,4 @@
-from benchmarks.bench.jobs import Rehearsal
+from benchmarks.bench.jobs import Race, Rehearsal
 from benchmarks.bench.page import page
 from benchmarks.bench.plan import EVERY
 
@@ -32,3 +32,14 @@ def test_nothing_is_concluded_from_missing_runs_and_a_failed_audit_shows():
     assert "3 of 16 runs made; **1 fail**" in text
     assert "- a, apf: touches a wall" in text
     assert "Not yet run: `make bench ONLY=car`" in text
+
+
+def test_a_race_is_judged_by_its_median_round_and_the_worse_clock_and_keeps_every_fault(monkeypatch):
+    usual = {"duration_s": 600, "cpu_s": 12.5, "ir_sim_by_wall": 10, "ir_sim_by_cpu": 10}
+    rounds = (usual | {"wall_s": wall, "faults": ["slips"] * (wall == 20)} for wall in (6, 20, 12, 10, 8))
+    monkeypatch.setattr(Rehearsal, "measure", lambda _: next(rounds))
+    race = Race("a", "multicap", None)
+    text = page({"speed": [race]}, {"speed": {race.key: race.measure() | {"hardware": "", "commit": ""}}})
+    assert row(text, "`multicap` |").endswith("| 60.0 | 10.0 | 48.0 | 10.0 | 3.0 to 10.0 |")
+    assert row(text, "`multicap` ÷").endswith("| 4.800 | at least 5 | **missed** |")
+    assert "- a, multicap: slips" in text
