@@ -12,22 +12,11 @@ from numba import njit
 
 from multicap_bt.planners._balanced._moves import MOST_PIECES, propose
 from multicap_bt.planners._balanced._network import FAR, Network, least_steps, nearest_stops, steps_between
+from multicap_bt.planners._balanced._sums import Tours, are_joined, copy_tour, rebuild, turns_at
 from multicap_bt.planners._layout import Floats, Ints
 
 _PLAIN = 0.4  # the share of the cost that is the plain sum
 _REWRITTEN_PER_MOVE = 16  # stops whose rewriting takes as long as trying a move
-
-
-class Tours(NamedTuple):
-    cells: Ints  # [robot, rank]; rank 0 is where the robot starts from
-    sizes: Ints
-    sums: Floats  # [robot, rank, (steps and work up to leaving it, turns before it)]
-    owners: Ints  # [cell]: a robot, or -1 for a cell that is no stop
-    ranks: Ints  # [cell]
-    work: Floats  # [cell]: steps that a stop takes, beyond getting there
-    robots: (
-        Floats  # [robot, (time until it starts, speed, steps that a turn costs it, the cell it came from)]
-    )
 
 
 class Effort(NamedTuple):
@@ -39,82 +28,11 @@ class Effort(NamedTuple):
 
 
 @njit(cache=True, inline="always")
-def _turns(before: int, cell: int, after: int) -> float:
-    return 0.0 if cell - before == after - cell or before < 0 else 2.0 if before == after else 1.0
-
-
-@njit(cache=True, inline="always")
 def _cost(robots: Floats, robot: int, steps: float, turns: float, mean: float, scale: float) -> float:
     time = robots[robot, 0] + (steps + robots[robot, 2] * turns) / robots[robot, 1]
     late = (time - mean) / scale
     penalty = math.exp(late) if late < 0 else 1 + late + late * late / 2
     return robots[robot, 1] * (_PLAIN * time + (1 - _PLAIN) * scale * penalty)
-
-
-@njit(cache=True)
-def index_tour(tours: Tours, robot: int, first: int, legs: Floats) -> None:
-    """Bring the sums and ranks in step with a tour from rank `first` on, given the leg into each stop."""
-    cells, sums = tours.cells, tours.sums
-    for rank in range(first, tours.sizes[robot]):
-        cell, last = cells[robot, rank], cells[robot, rank - 1]
-        before = cells[robot, rank - 2] if rank > 1 else int(tours.robots[robot, 3])
-        sums[robot, rank, 0] = sums[robot, rank - 1, 0] + legs[rank] + tours.work[cell]
-        sums[robot, rank, 1] = sums[robot, rank - 1, 1] + _turns(before, last, cell)
-        tours.owners[cell], tours.ranks[cell] = robot, rank
-
-
-@njit(cache=True)
-def measure(tours: Tours, network: Network) -> None:
-    legs = np.zeros(tours.cells.shape[1])
-    for robot in range(len(tours.sizes)):
-        tours.sums[robot, 0, 0] = tours.sums[robot, 0, 1] = 0.0
-        for rank in range(1, tours.sizes[robot]):
-            one, other = tours.cells[robot, rank - 1], tours.cells[robot, rank]
-            legs[rank] = (
-                1
-                if _are_joined(network.joins, network.cols, one, other)
-                else steps_between(network, one, other, FAR)
-            )
-        index_tour(tours, robot, 1, legs)
-
-
-@njit(cache=True, inline="always")
-def _are_joined(joins: Ints, cols: int, one: int, other: int) -> bool:
-    step = other - one
-    return (
-        joins[one]
-        & (1 if step == -1 else 2 if step == cols else 4 if step == -cols else 8 if step == 1 else 0)
-        > 0
-    )
-
-
-@njit(cache=True)
-def _rebuild(tours: Tours, pieces: Ints, gaps: Floats, cells: Ints, legs: Floats) -> int:
-    """Make the move. `gaps` holds the leg into each piece. Returns how many stops were rewritten."""
-    sizes = [0, 0]
-    for side in range(2):
-        size = pieces[side, 1, 2] + 1
-        for row in range(2, pieces[side, 0, 1] + 1):
-            tour, first, last = pieces[side, row, 0], pieces[side, row, 1], pieces[side, row, 2]
-            way, leg = 1 if last >= first else -1, gaps[side, row]
-            for rank in range(first, last + way, way):
-                if rank != first:
-                    later = max(rank, rank - way)
-                    leg = (
-                        tours.sums[tour, later, 0]
-                        - tours.sums[tour, later - 1, 0]
-                        - tours.work[tours.cells[tour, later]]
-                    )
-                cells[side, size], legs[side, size], size = tours.cells[tour, rank], leg, size + 1
-        sizes[side] = size
-    rewritten = 0
-    for side in range(2 if pieces[1, 0, 1] else 1):
-        robot, first = pieces[side, 0, 0], pieces[side, 1, 2] + 1
-        for rank in range(first, sizes[side]):
-            tours.cells[robot, rank] = cells[side, rank]
-        tours.sizes[robot], rewritten = sizes[side], rewritten + sizes[side] - first
-        index_tour(tours, robot, first, legs[side])
-    return rewritten
 
 
 @njit(cache=True, error_model="numpy")
@@ -129,7 +47,7 @@ def _cool(
         np.zeros((2, MOST_PIECES + 1)),
         np.zeros((2, 2)),
     )
-    spare_cells, spare_legs = np.empty((2, cells.shape[1]), np.int64), np.empty((2, cells.shape[1]))
+    spare_cells, spare_sums = np.empty((2, cells.shape[1]), np.int64), np.empty((2, cells.shape[1], 2))
     scale, moves, gain, rewritten = effort.tolerance * mean + 1, effort.moves_each * len(stops), 0.0, 0
     costs = np.empty(len(sizes))
     for r in range(len(sizes)):
@@ -160,7 +78,7 @@ def _cool(
                 gaps[side, row] = least_steps(places, last, cell)
                 steps += gaps[side, row] + sums[tour, high, 0] - sums[tour, low, 0] + work[cells[tour, low]]
                 turns, size, before, last = (
-                    turns + _turns(before, last, cell),
+                    turns + turns_at(before, last, cell),
                     size + high - low + 1,
                     last,
                     cell,
@@ -168,7 +86,7 @@ def _cool(
                 if high > low:
                     way = 1 if end > first else -1
                     turns += (
-                        _turns(before, cell, cells[tour, first + way])
+                        turns_at(before, cell, cells[tour, first + way])
                         + sums[tour, high, 1]
                         - sums[tour, low + 1, 1]
                     )
@@ -185,7 +103,7 @@ def _cool(
             for row in range(2, pieces[side, 0, 1] + 1):
                 one = cells[pieces[side, row - 1, 0], pieces[side, row - 1, 2]]
                 other = cells[pieces[side, row, 0], pieces[side, row, 1]]
-                if change <= allowed and not _are_joined(joins, cols, one, other):
+                if change <= allowed and not are_joined(joins, cols, one, other):
                     limit = int(gaps[side, row] + (allowed - change) / _PLAIN)
                     extra = steps_between(network, one, other, limit) - gaps[side, row]
                     change -= _cost(robots, robot, totals[side, 0], totals[side, 1], mean, scale)
@@ -196,25 +114,10 @@ def _cool(
                 robot = pieces[side, 0, 0]
                 costs[robot] = _cost(robots, robot, totals[side, 0], totals[side, 1], mean, scale)
                 if saved.sizes[robot] == 0:
-                    _copy(tours, saved, robot)
-            gain, rewritten = (
-                gain - change,
-                rewritten + _rebuild(tours, pieces, gaps, spare_cells, spare_legs),
-            )
+                    copy_tour(tours, saved, robot)
+            gain -= change
+            rewritten += rebuild(tours, pieces, gaps, spare_cells, spare_sums)
     return gain, moves + rewritten // _REWRITTEN_PER_MOVE
-
-
-@njit(cache=True)
-def _copy(source: Tours, target: Tours, robot: int) -> None:
-    target.sizes[robot] = source.sizes[robot]
-    for rank in range(source.sizes[robot]):
-        cell = target.cells[robot, rank] = source.cells[robot, rank]
-        target.sums[robot, rank, 0], target.sums[robot, rank, 1] = (
-            source.sums[robot, rank, 0],
-            source.sums[robot, rank, 1],
-        )
-        if rank:
-            target.owners[cell], target.ranks[cell] = robot, rank
 
 
 @njit(cache=True)
@@ -243,5 +146,5 @@ def anneal(
         spent += cost
         for robot in range(len(saved.sizes)):
             if gain < -1e-3 and saved.sizes[robot]:
-                _copy(saved, tours, robot)
+                copy_tour(saved, tours, robot)
     return len(centres)

@@ -32,10 +32,10 @@ def network_of(tiling: Tiling, starts: Ints) -> Network:
     is_reached[parts[starts]] = True
     places[..., 0], places[..., 1] = np.arange(tiling.cols), np.arange(tiling.rows)[:, None]
     places[..., 2] = np.where(is_reached[parts], parts, -1).reshape(places.shape[:2])
-    near, known = np.zeros((count, 1 + NEIGHBOURS), np.int64), np.zeros((_REMEMBERED, 3), np.int64)
-    return Network(
-        tiling.joins, tiling.cols, places.reshape(-1, 3), near, known, np.zeros((4, 4 * count), np.int64)
-    )
+    near, scratch = np.empty((count, 1 + NEIGHBOURS), np.int64), np.empty((4, 4 * count), np.int64)
+    near[:, 0] = scratch[0, :count] = 0
+    known = np.zeros((_REMEMBERED, 3), np.int64)
+    return Network(tiling.joins, tiling.cols, places.reshape(-1, 3), near, known, scratch)
 
 
 @njit(cache=True, inline="always")

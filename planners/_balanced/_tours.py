@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multicap_bt.planners._balanced._annealing import Effort, Tours, anneal, measure
+from multicap_bt.planners._balanced._annealing import Effort, anneal
 from multicap_bt.planners._balanced._network import Network, network_of
+from multicap_bt.planners._balanced._sums import Tours, measure
 from multicap_bt.planners._layout import Bools, Floats, Ints
 from multicap_bt.planners._tiling import Tiling
 from multicap_bt.planners._tours import nearest_neighbour
