@@ -1,7 +1,7 @@
 """Which obstacles deserve a second look before a mission ends, and from where."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +58,17 @@ def looks_at(survey: Survey, reach: Bools, pixels: Iterable[int]) -> Iterator[Lo
             yield Look(viewpoint, pixel)
 
 
-def is_seen_from(survey: Survey, look: Look, place: Point, distance: float) -> bool:
+def seen_looks(survey: Survey, looks: Sequence[Look], eyes: Iterable[tuple[Point, float]]) -> set[Look]:
+    """Those that are seen from any of these places, each with its range. A city has thousands of looks."""
+    row, col = np.divmod(np.array([look.pixel for look in looks], np.int64), survey.pixels.shape[1])
+    size, seen = survey.layout.resolution, set[Look]()
+    for (x, y), distance in eyes:
+        near = np.flatnonzero(np.hypot(col * size - x, row * size - y) <= distance + size).tolist()
+        seen.update(looks[i] for i in near if _is_seen_from(survey, looks[i], (x, y), distance))
+    return seen
+
+
+def _is_seen_from(survey: Survey, look: Look, place: Point, distance: float) -> bool:
     """Whether a robot at `place` sees the obstacle's face from near enough, and not at a glancing angle."""
     (x, y), (vx, vy) = survey.pixel_centre(look.pixel), survey.waypoint(look.viewpoint)
     away = math.dist(place, (x, y))

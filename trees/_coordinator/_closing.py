@@ -7,7 +7,7 @@ import numpy as np
 from multicap_bt.planners._errands import cell_for
 from multicap_bt.planners._layout import Bools, Point
 from multicap_bt.planners._paths import shortest_path
-from multicap_bt.planners._recheck import Look, blocks_floor, is_seen_from, looks_at, looks_at_walls
+from multicap_bt.planners._recheck import Look, blocks_floor, looks_at, looks_at_walls, seen_looks
 from multicap_bt.planners._tiling import COVERED, UNCOVERED, UNKNOWN
 from multicap_bt.trees._coordinator._state import Coordinator, Peer
 from multicap_bt.trees._coordinator._watch import ANCHOR_WITHIN
@@ -29,9 +29,10 @@ def tick_off_looks(fleet: Coordinator) -> Result:
     eyes = [
         (d.position, _sight(fleet, fleet.peers[n])) for n, d in fleet.traffic.drivers.items() if d.responsive
     ]
-    for look in list(recheck.pending):
-        recheck.pending[look] += any(is_seen_from(survey, look, place, sight) for place, sight in eyes)
-        if recheck.pending[look] >= _SIGHTINGS or survey.tiling.symbols[look.viewpoint] == COVERED:
+    for look in seen_looks(survey, list(recheck.pending), eyes):
+        recheck.pending[look] += 1
+    for look, sightings in list(recheck.pending.items()):
+        if sightings >= _SIGHTINGS or survey.tiling.symbols.item(look.viewpoint) == COVERED:
             del recheck.pending[look]
             recheck.closed_at = fleet.progressed_at = fleet.worked
     survey.cover(np.array(sorted(waiting - {look.viewpoint for look in recheck.pending}), np.int64))
