@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from benchmarks.bench.jobs import SHARED
+from benchmarks.bench.jobs import ROUNDS, SHARED
 from benchmarks.bench.tables import goals, table
 from multicap_bt._mission import load
 from multicap_bt.sim._rehearsal import Rehearsal
@@ -53,7 +53,7 @@ def whole_command(folder: Path, side: int, seconds: float) -> tuple[int, float, 
     (folder / "world.map").write_text(f"type octile\nheight {side}\nwidth {side}\nmap\n{rows}")
     keys = {"world": "world.map", "robot": {"motion": "grid"}, "limits": {"mission": seconds}}
     (folder / "mission.yaml").write_text(yaml.safe_dump(keys))
-    out = folder / f"run-{side}-{seconds:g}"
+    out = Path(tempfile.mkdtemp(dir=folder), "run")
     command = [sys.executable, "-m", "multicap_bt", "rehearse", folder / "mission.yaml", "--out", out]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     usage = os.wait4(process.pid, 0)[2]
@@ -62,13 +62,16 @@ def whole_command(folder: Path, side: int, seconds: float) -> tuple[int, float, 
     return int(free.sum()), usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
+def cost(folder: Path, side: int) -> tuple[int, float, float]:
+    """Free cells, CPU milliseconds a simulated second, and peak megabytes."""
+    short, (cells, cpu, megabytes) = (whole_command(folder, side, seconds) for seconds in (SHORT, LONG))
+    return cells, 1000 * (cpu - short[1]) / (LONG - SHORT), megabytes
+
+
 def main() -> None:
-    figures = []
     with tempfile.TemporaryDirectory() as name:
         whole_command(Path(name), 10, SHORT)  # compiles the kernels
-        for side in SIDES:
-            short, (cells, cpu, megabytes) = (whole_command(Path(name), side, t) for t in (SHORT, LONG))
-            figures.append((cells, 1000 * (cpu - short[1]) / (LONG - SHORT), megabytes))
+        figures = np.median([[cost(Path(name), side) for side in SIDES] for _ in range(ROUNDS)], axis=0)
     head = "Cells", "CPU ms a simulated second", "Peak MB"
     print(table(head, ([f"{value:,.0f}" for value in row] for row in figures)), end="\n\n", flush=True)
     cells, cpu, memory = np.divide(figures[1], figures[0])

@@ -245,8 +245,8 @@ def _large(r: Results) -> list[str]:
 def _scale(r: Results) -> list[str]:
     return [
         "From `benchmarks/scale.py`, which the audit does not judge. Growth is measured with four robots\n"
-        "among scattered blocks, over the first five minutes, when tours are longest. The coordinator is\n"
-        "timed, with its planning jobs, over the whole Berlin mission.",
+        "among scattered blocks, over the first five minutes, when tours are longest. It is the median of\n"
+        f"{ROUNDS} rounds. The coordinator is timed, with its planning jobs, over the whole Berlin mission.",
         *_scripts(r),
     ]
 
