@@ -46,7 +46,7 @@ class SubareaGraph:
         self._tiling = tiling
         row, col = np.divmod(np.arange(len(tiling.symbols)), tiling.cols)
         self._square_of = row // subarea_cells * tiling.cols + col // subarea_cells
-        self._members = _members(self._square_of)
+        self._members = _members(self._square_of, np.arange(len(tiling.symbols)))
         self._joins = tiling.joins.copy()
         self._ids = count()
         self._parts: Ints | None = None
@@ -73,15 +73,18 @@ class SubareaGraph:
         return Work(len(squares), searches)
 
     def regroup(self, cells: Ints, squares: Ints) -> None:
-        """Put these cells in new squares, which may have any shape. Numbers only tell them apart."""
+        """Put these cells in new squares, which may have any shape. Numbers only tell them apart.
+
+        A subarea that loses none of its cells keeps its id.
+        """
         before = set(self._square_of[cells].tolist())
-        for node in set(self.node_of[np.isin(self._square_of, list(before))].tolist()) - {-1}:
+        old = np.concatenate([self._members.pop(square) for square in before])
+        for node in set(self.node_of[cells].tolist()) - {-1}:
             self._unlink(node)
             self.node_of[list(self.nodes.pop(node).cells)] = -1
             del self.edges[node]
         self._square_of[cells] = squares + self._square_of.max() + 1
-        self._members = _members(self._square_of)
-        changed = (before | set(self._square_of[cells].tolist())) & self._members.keys()
+        self._members |= (changed := _members(self._square_of, np.sort(old)))
         for node in [node for square in sorted(changed) for node in self._flood(square)]:
             self._link(node)
 
@@ -170,9 +173,9 @@ class SubareaGraph:
         return self._parts
 
 
-def _members(square_of: Ints) -> dict[int, list[int]]:
+def _members(square_of: Ints, cells: Ints) -> dict[int, list[int]]:
     members: dict[int, list[int]] = {}
-    for cell, square in enumerate(square_of.tolist()):
+    for cell, square in zip(cells.tolist(), square_of[cells].tolist(), strict=True):
         members.setdefault(square, []).append(cell)
     return members
 

@@ -17,6 +17,7 @@ OPERATOR = "@operator"  # no robot's name can start with @
 PLANNERS = (*BY_SUBAREA, *BY_CELL)
 DEFAULT_PLANNER = "balanced"
 DEFAULT_SUBAREA_CELLS = 6
+MOST_SUBAREA_CELLS = 64
 LANES_IN_SUBAREA = 12  # by default, on a floor
 
 Recheck = Literal["appeared", "sealed", "all"]

@@ -16,7 +16,7 @@ from multicap_bt._mission._network import read_network
 from multicap_bt._mission._planners import PlannerFactory, choose_planner
 from multicap_bt._mission._prior import lay_prior
 from multicap_bt._mission._regions import read_regions
-from multicap_bt._mission._schema import MOST_SUBAREA_CELLS, DefaultKeys, MissionKeys
+from multicap_bt._mission._schema import DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
 from multicap_bt._mission._source import (
     anchored,
@@ -37,7 +37,7 @@ from multicap_bt.planners._occupancy import LogOdds
 from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.sim._script import Noise
-from multicap_bt.trees._briefing import LANES_IN_SUBAREA, Briefing, Limits
+from multicap_bt.trees._briefing import LANES_IN_SUBAREA, MOST_SUBAREA_CELLS, Briefing, Limits
 
 
 def load(

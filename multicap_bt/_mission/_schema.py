@@ -21,9 +21,15 @@ from multicap_bt._mission._values import (
     one_of,
 )
 from multicap_bt.planners._body import Motion
-from multicap_bt.trees._briefing import COORDINATOR, DEFAULT_PLANNER, PLANNERS, Limits, Recheck
+from multicap_bt.trees._briefing import (
+    COORDINATOR,
+    DEFAULT_PLANNER,
+    MOST_SUBAREA_CELLS,
+    PLANNERS,
+    Limits,
+    Recheck,
+)
 
-MOST_SUBAREA_CELLS = 64
 VERSION = 1
 MAX_ROBOTS = 256
 MAX_SEED = 2**32 - 1

@@ -12,10 +12,8 @@ from multicap_bt.planners._subareas import Subarea
 from multicap_bt.planners._tiling import COVERED, UNCOVERED, UNKNOWN, Tiling
 
 _EFFORT = Effort(moves=150_000, stops=40, moves_each=250, heat=12.0, tolerance=0.25)
-_LANES, _WALL = (
-    1.3,
-    0.9,
-)  # steps to sweep a cell one tool wide, with its turns; and more for each side on a wall
+_LANES = 1.3  # steps to sweep a cell one tool wide, with its turns
+_WALL = 0.9  # steps more for each side on a wall
 _LIKELY_FLOOR = 0.4  # the share of unknown cells beside known floor that are floor
 _SIDES = np.array([bin(joins).count("1") for joins in range(16)])
 

@@ -5,14 +5,16 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multicap_bt.planners._balanced._annealing import Effort
+from multicap_bt.planners._balanced._annealing import Effort, anneal
+from multicap_bt.planners._balanced._joining import joined_cells
 from multicap_bt.planners._balanced._network import FAR, network_of, steps_between
-from multicap_bt.planners._balanced._tours import Start, keep_tours
+from multicap_bt.planners._balanced._sums import measure as measure_tours
+from multicap_bt.planners._balanced._tours import Start, _blank, keep_tours
 from multicap_bt.planners._paths import NO_WAY, distances
 from multicap_bt.planners._subareas import SubareaGraph
 from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
-from tests.worlds import cell_scenario, known_survey, random_cells, reachable
+from tests.worlds import cell_scenario, known_survey, parse, random_cells, reachable
 
 EFFORT = Effort(moves=30_000, stops=48, moves_each=120, heat=0.6, tolerance=0.2)
 NOTHING = np.zeros(0, np.int64)
@@ -54,6 +56,26 @@ def test_tours_hold_every_stop_within_reach_once_whatever_was_kept(seed, robots)
     within_reach = reachable(free, [divmod(cell, free.shape[1]) for cell in cells]).ravel()
     assert sorted(np.concatenate(list(tours.values()))) == np.flatnonzero(stops & within_reach).tolist()
     assert all(steps(tiling, [starts[name].cell, *tour]) < NO_WAY for name, tour in tours.items())
+
+
+@given(seeds, st.integers(1, 3))
+def test_the_running_sums_of_tours_are_still_right_after_any_moves(seed, robots):
+    free, places = random_cells(seed, 1, False)
+    rng, tiling = np.random.default_rng(seed), known_survey(free).tiling
+    cells = rng.permutation(np.flatnonzero(reachable(free, places)))
+    starts = {f"r{i}": Start(int(rng.choice(cells)), 0.0, 1.0, 0.5) for i in range(robots)}
+    routes, work = np.array_split(cells, robots), rng.random(free.size)
+    tours, saved = (_blank(routes, starts, work) for _ in range(2))
+    for robot, (start, route) in enumerate(zip(starts.values(), routes, strict=True)):
+        tours.cells[robot, : len(route) + 1] = [start.cell, *route]
+    network = network_of(tiling, cells[:1])
+    measure_tours(tours, network)
+    anneal(tours, saved, network, cells, EFFORT._replace(moves_each=20, heat=5.0), len(cells) / robots, seed)
+    afresh = type(tours)(*map(np.copy, tours))
+    measure_tours(afresh, network)
+    assert np.array_equal(tours.owners, afresh.owners) and np.array_equal(tours.ranks, afresh.ranks)
+    for robot, size in enumerate(tours.sizes):
+        assert np.allclose(tours.sums[robot, :size], afresh.sums[robot, :size])
 
 
 @settings(max_examples=20)
@@ -102,3 +124,31 @@ def test_a_subarea_that_is_set_apart_is_linked_to_what_it_was_cut_from():
     part, rest, other = graph.at(0), graph.at(2), graph.at(4)
     assert (part.cells, len(rest.cells), len(graph.nodes)) == ({0, 1, 8, 9}, 12, 3)
     assert set(graph.edges[rest.id]) == {part.id, other.id}
+
+
+def test_a_subarea_keeps_its_id_when_another_in_its_square_is_set_apart():
+    graph = SubareaGraph(known_survey(parse(".#..  .#..")[0]).tiling, 4)
+    untouched = graph.at(0)
+    graph.set_apart([2, 3])
+    assert graph.at(0) == untouched and len(graph.nodes) == 3
+
+
+def joined(shape, taken_cells=(), most_work=1000.0, most_span=64):
+    """How many cells of an open floor, in squares of six, go with the first square."""
+    tiling = known_survey(np.ones(shape, bool)).tiling
+    graph = SubareaGraph(tiling, 6)
+    taken = {graph.at(cell).id for cell in taken_cells}
+    return len(
+        joined_cells(graph, tiling, graph.at(0), taken, np.ones(len(tiling.joins)), most_work, most_span)
+    )
+
+
+def test_subareas_are_joined_up_to_the_limits_and_never_past_a_teammates_lease():
+    assert joined((6, 24)) == 4 * 36
+    assert joined((6, 24), most_work=110.0) == 3 * 36
+    assert joined((6, 24), most_span=17) == 2 * 36
+    assert joined((6, 24), taken_cells=[12]) == 2 * 36
+
+
+def test_a_sliver_is_joined_however_much_work_there_is_already():
+    assert (joined((6, 8), most_work=0.0), joined((6, 12), most_work=0.0)) == (48, 36)

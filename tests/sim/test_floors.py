@@ -147,3 +147,16 @@ def test_a_robot_whose_lidar_looks_only_ahead_turns_to_see_before_it_drives(degr
     lidar._bearings = np.radians(np.arange(degrees + 1) - degrees / 2)
     lidar._beams = unit_vectors(lidar._bearings)
     swept(scenario, finish(rehearsal))
+
+
+def test_leases_run_across_the_squares_but_never_overlap():
+    scenario = floor_scenario(two_rooms(), [(0.6, 0.6), (3.4, 0.6), (1.6, 1.9)])
+    scenario = replace(scenario, briefing=replace(scenario.briefing, subarea_cells=2))
+    rehearsal, largest = Rehearsal(scenario), 0
+    while not rehearsal.is_over:
+        rehearsal.step()
+        leases = [peer.assignment.lease.cells for peer in rehearsal.fleet.peers.values() if peer.assignment]
+        assert sum(map(len, leases)) == len(set().union(*leases))
+        largest = max([largest, *map(len, leases)])
+    assert largest > 2 * 2**2
+    swept(scenario, finish(rehearsal))

@@ -1,4 +1,4 @@
-"""What `balanced` adds on a floor: tours for the whole team, and subareas that turn and split."""
+"""What `balanced` adds on a floor: tours for the whole team, and subareas that turn, join and split."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -7,16 +7,20 @@ from functools import partial
 import numpy as np
 
 from multicap_bt.planners._balanced._floor import balance_subareas, far_part, squares_along, work_in_cells
+from multicap_bt.planners._balanced._joining import joined_cells
 from multicap_bt.planners._balanced._tours import Start
 from multicap_bt.planners._layout import Floats
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._subareas import Subarea
+from multicap_bt.trees._briefing import MOST_SUBAREA_CELLS
 from multicap_bt.trees._coordinator._state import Coordinator
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 
 _ASKEW = math.radians(6)  # between the subareas and the building, beyond which they are laid out again
 _WORTH_SPLITTING = 24.0  # steps by which a split must bring the end nearer
-_SPLIT_EVERY = 2.0  # s
+_EVERY = 2.0  # s between looks for something to split or to join
+_MOST_WORK = 8.0  # steps in a joined subarea, for each cell of a square
+_MOST_SPAN = 3.0  # sides of a square
 
 
 @action("Reshape subareas")
@@ -36,10 +40,14 @@ def reshape_subareas(fleet: Coordinator) -> Result:
         fleet.version += 1
         return SUCCESS, f"turned to {math.degrees(direction):.0f}°"
     idle = [name for name in fleet.workers() if fleet.peers[name].no_work and fleet.can_take_work(name)]
-    if idle and not fleet.touring and fleet.now - balancing.split_at >= _SPLIT_EVERY:
+    if idle and not fleet.touring and fleet.now - balancing.split_at >= _EVERY:
         balancing.split_at = fleet.now
         if owner := _split_for(fleet, idle):
             return SUCCESS, f"split the subarea of {owner}"
+    if not idle and fleet.now - balancing.joined_at >= _EVERY:
+        balancing.joined_at = fleet.now
+        if owners := _take_in_slivers(fleet):
+            return SUCCESS, f"joined slivers to the subarea of {', '.join(owners)}"
     return SUCCESS, "nothing to change"
 
 
@@ -68,6 +76,35 @@ def keep(fleet: Coordinator, tours: Mapping[str, list[int]]) -> None:
     for name, tour in tours.items():
         if held := fleet.peers[name].assignment:
             held.tour, held.is_exit_stale = tour, tour[:1] != held.tour[:1]
+
+
+def widened(fleet: Coordinator, subarea: Subarea) -> Subarea:
+    """One that is about to be leased, joined with those that its lanes should run on into."""
+    if not (fleet.floor and is_balanced(fleet)):
+        return subarea
+    # Holding it to a fair share of the work was slower than splitting it when a robot falls idle.
+    return _join(fleet, subarea, _work(fleet), _MOST_WORK * fleet.briefing.subarea_cells**2)
+
+
+def _take_in_slivers(fleet: Coordinator) -> list[str]:
+    """Newly seen walls cut them off from the squares round a lease. Returns whose leases have grown."""
+    work, owners = _work(fleet), []
+    for name, peer in fleet.peers.items():
+        subarea = peer.assignment and fleet.graph.nodes.get(peer.assignment.subarea.id)
+        if subarea and _join(fleet, subarea, work, 0.0) is not subarea:
+            owners.append(name)
+    return owners
+
+
+def _join(fleet: Coordinator, subarea: Subarea, work: Floats, most_work: float) -> Subarea:
+    graph, span = fleet.graph, min(round(_MOST_SPAN * fleet.briefing.subarea_cells), MOST_SUBAREA_CELLS)
+    leases = [peer.assignment.subarea for peer in fleet.peers.values() if peer.assignment]
+    taken = set(graph.node_of[[cell for lease in leases for cell in lease.cells]].tolist())
+    cells = joined_cells(graph, fleet.survey.tiling, subarea, taken, work, most_work, span)
+    if len(cells) > len(subarea.cells):
+        graph.set_apart(cells)
+        fleet.version += 1
+    return graph.nodes[graph.node_of.item(subarea.centre)]
 
 
 def _work(fleet: Coordinator) -> Floats:

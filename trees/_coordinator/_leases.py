@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._subareas import State, Subarea
 from multicap_bt.planners._tours import nearest_stops, plan_tours
-from multicap_bt.trees._coordinator._balancing import balanced_tours, is_balanced, keep
+from multicap_bt.trees._coordinator._balancing import balanced_tours, is_balanced, keep, widened
 from multicap_bt.trees._coordinator._state import Assignment, Coordinator, Peer
 from multicap_bt.trees._coordinator._stretches import review_stretch
 from multicap_bt.trees._jobs import Job
@@ -144,7 +144,8 @@ def _assign_first(fleet: Coordinator, peer: Peer, tour: list[int]) -> None:
     for index, centre in enumerate(tour):
         subarea = fleet.graph.at(centre)
         if not peer.assignment and subarea and _wanted(fleet, [subarea]):
-            lease_id, rest = next(fleet.lease_ids), tour[index + 1 :]
+            subarea, lease_id = widened(fleet, subarea), next(fleet.lease_ids)
+            rest = [stop for stop in tour[index + 1 :] if stop not in subarea.cells]
             peer.assignment = Assignment(_lease(fleet, lease_id, subarea, rest), subarea, rest, lease_id)
             peer.no_work = False
             return

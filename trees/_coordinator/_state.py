@@ -52,6 +52,7 @@ class Balancing:
     tours: dict[str, list[int]] = field(default_factory=dict)
     direction: float = 0.0  # of the coarse grid
     split_at: float = -math.inf
+    joined_at: float = -math.inf
 
 
 @dataclass
