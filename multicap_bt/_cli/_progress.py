@@ -19,7 +19,7 @@ from multicap_bt._report._findings import duration
 from multicap_bt.sim._coverable import true_floor, wanted_pixels
 from multicap_bt.sim._scenario import Progress, Scenario
 
-_COMPILING = "Compiling the planners, for the first run only (about 20 s)"
+_COMPILING = "Compiling the planners, for the first run only (up to a minute)"
 _LOG_INTERVAL = 10.0  # s
 
 
