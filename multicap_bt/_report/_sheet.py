@@ -93,8 +93,10 @@ class Sheet:
         drawing = Image.fromarray(np.asarray(canvas.buffer_rgba()))
         page = self._underlay(image, drawing.size)
         page.paste(drawing, mask=drawing)
+        # The figure has room for the longest legend, which beside a wide map would leave a blank band.
+        lowest = min(self.axes.bbox.y0 - _BOTTOM * figure.dpi, legend.get_window_extent().y0)
         png = io.BytesIO()
-        page.save(png, "png", compress_level=4)
+        page.crop((0, 0, page.width, page.height - max(int(lowest), 0))).save(png, "png", compress_level=4)
         return png.getvalue()
 
     def _underlay(self, image: _backdrop.Image, size: tuple[int, int]) -> Image.Image:

@@ -155,3 +155,10 @@ def test_a_long_floor_gets_a_larger_picture_so_that_its_lanes_stay_apart():
         return Image.open(io.BytesIO(draw_coverage(findings, _canvas.paint(findings)))).width
 
     assert width(10) < 16 * 150 < width(150)
+
+
+def test_the_picture_of_a_wide_map_ends_just_below_its_legend():
+    findings = findings_of(drawn_run("." * 30, [(0.5, 0.5)]))
+    picture = np.array(Image.open(io.BytesIO(draw_coverage(findings, _canvas.paint(findings)))))
+    blank_rows = (picture != 255).any(axis=(1, 2))[::-1].argmax()
+    assert 5 < blank_rows < 50
