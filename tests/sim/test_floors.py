@@ -160,3 +160,13 @@ def test_leases_run_across_the_squares_but_never_overlap():
         largest = max([largest, *map(len, leases)])
     assert largest > 2 * 2**2
     swept(scenario, finish(rehearsal))
+
+
+def test_a_robot_gets_to_a_waypoint_that_a_narrow_gap_parts_from_the_rest_of_its_cell():
+    free = np.ones((60, 60), bool)
+    free[27:43, 23:25] = free[:18, 24:40] = False  # 0.45 m apart
+    scenario = floor_scenario(free, [(0.4, 1.4)], replace(CLEANER, battery_range=500.0))
+    team = (replace(scenario.briefing.team[0], dock=(1.45, 1.2)),)
+    low = Fault("battery_low", 1, None, "r1", level=0.1)
+    rehearsal = begun(replace(scenario, briefing=replace(scenario.briefing, team=team), faults=(low,)), 60)
+    assert math.dist(rehearsal.arena.chassis["r1"].pose[:2], (1.45, 1.2)) < 0.1

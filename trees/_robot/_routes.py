@@ -14,7 +14,7 @@ from multicap_bt.planners._floor._swath import KEPT_OUT
 from multicap_bt.planners._layout import Point
 from multicap_bt.planners._occupancy import UNSEEN, is_occupied
 from multicap_bt.trees._messages import Request
-from multicap_bt.trees._robot._state import Robot, Route
+from multicap_bt.trees._robot._state import Journey, Robot, Route
 
 _ASKED = 24  # points in a request: enough for teammates to be moved well out of the way
 _THINKING = 0.3  # s of the old route that a robot keeps to drive while it plans
@@ -46,7 +46,9 @@ def follow(robot: Robot, lease: int, purpose: object, planner: Planner) -> Route
 
 def travel(robot: Robot, lease: int, purpose: object, find_path: Callable[[], list[int] | None]) -> None:
     """Go along a path over the tiling. On a floor that is smoothed, up to its last step."""
-    if not robot.is_floor:
+    if robot.journey.purpose != (lease, purpose):
+        robot.journey = Journey((lease, purpose))
+    if not robot.is_floor or robot.journey.is_by_cells:
         robot.ask(lease, purpose, lambda: (find_path() or [])[1:])
         return
 
@@ -60,6 +62,16 @@ def travel(robot: Robot, lease: int, purpose: object, find_path: Callable[[], li
     route = follow(robot, lease, (lease, purpose), planner)
     if route.plan and not route.plan.points and len(route.points) == 1:
         robot.ask(lease, purpose, lambda: (find_path() or [])[1:3])
+        if robot.journey.is_on_plan and len(find_path() or []) > 2:
+            _note_dead_end(robot.journey, robot.held.end)
+    if route.plan:
+        robot.journey.is_on_plan = bool(route.plan.points)
+
+
+def _note_dead_end(journey: Journey, cell: int) -> None:
+    """An obstacle may part the goal's cell, so that plans keep leading to the side without the waypoint."""
+    journey.is_by_cells = cell in journey.dead_ends
+    journey.dead_ends.add(cell)
 
 
 def site_for(robot: Robot, departure: Departure, cells: Sequence[int]) -> Site:

@@ -55,6 +55,16 @@ class Route:
 
 
 @dataclass
+class Journey:
+    """Travel to one goal on a floor."""
+
+    purpose: object = None
+    dead_ends: set[int] = field(default_factory=set)  # cells at which a plan ended short of the goal
+    is_on_plan: bool = False
+    is_by_cells: bool = False  # from waypoint to waypoint, for the rest of the way
+
+
+@dataclass
 class Stall:
     """From when the drive stalls until the robot has got away from that place."""
 
@@ -114,6 +124,7 @@ class Robot:
         self.finished = 0  # lease id
         self.plan: tuple[object, Request] | None = None  # the last route, and what it was planned from
         self.route: Route | None = None  # on a floor, in place of `plan`
+        self.journey = Journey()
         self.snags: list[Point] = []  # where something that is not on its map has stopped it
         self.swept = 0  # pixels that it was the first over, as far as it knew
         self.swept_at: Point | None = None  # where its tool was on the last tick, if at work
