@@ -24,6 +24,7 @@ class Status(Struct, frozen=True, kw_only=True):
     covered_cells: int
     open_cells: int
     robots: dict[str, str]  # each one's standing
+    in_touch: list[str] = []  # the robots that it hears, and that have heard it
 
 
 class Account(Struct, frozen=True, kw_only=True):

@@ -15,6 +15,7 @@ from multicap_bt.planners._tiling import UNCOVERED
 from multicap_bt.trees._coordinator._commands import awaits_release
 from multicap_bt.trees._coordinator._progress import cells_left
 from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._coordinator._watch import is_following, is_heard
 from multicap_bt.trees._incidents import RESPONSES, Incident
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._robot._runner import RobotRunner
@@ -79,6 +80,9 @@ def status(runner: CoordinatorRunner, time: float, cells: tuple[int, int]) -> St
         covered_cells=cells[0],
         open_cells=cells[1],
         robots={name: peer.lifecycle.state for name, peer in fleet.peers.items()},
+        in_touch=[
+            name for name, peer in fleet.peers.items() if is_heard(fleet, peer) and is_following(fleet, peer)
+        ],
     )
 
 

@@ -28,7 +28,7 @@ _FAREWELL_TICKS = 50  # at most, after the end, for the nodes to see that it has
 
 
 class World:
-    """The mission's time starts when the whole team is there, or when the coordinator starts without some."""
+    """The mission's time starts when the coordinator starts the mission, with or without the whole team."""
 
     def __init__(
         self, node: Node, mission: Mission, speed: float, wall_clock: bool, crew: Crew | None
@@ -83,7 +83,7 @@ class World:
     def _tick(self) -> None:
         truth, pace, bodies = self._truth, self._pace, self._bodies
         team = {COORDINATOR, *(body.name for body in bodies)}
-        if not truth.has_begun and (pace.live >= team or (self._status and self._status.phase != "ready")):
+        if not truth.has_begun and self._status and self._status.phase != "ready":
             truth.begin()
         truth.prepare()
         self._ticks += 1
@@ -101,15 +101,22 @@ class World:
             self._clock_out.publish(Clock(clock=stamp))
         if truth.has_begun:
             self._follow_script()
-        # A process takes real time to start, and the mission must not race ahead meanwhile.
-        expected = team if self._crew or not truth.has_begun else {COORDINATOR}
-        is_waiting = not pace.live >= expected - down or self._account is not None
+        is_waiting = self._account is not None or self._is_assembling(team, down)
         pace.finish_tick(
             min(self._speed, 1.0) if is_waiting else self._speed, team if self._account else down
         )
         for body in bodies:
             body.act()
         truth.step()
+
+    def _is_assembling(self, team: set[str], down: set[str]) -> bool:
+        """Processes start, and DDS joins them, in real time. The mission must not race ahead meanwhile."""
+        live, status = self._pace.live, self._status
+        if not status or not live >= (team if self._crew else {COORDINATOR}) - down:
+            return True
+        return COORDINATOR not in down and (
+            status.phase == "ready" or not live - down <= {COORDINATOR, *status.in_touch}
+        )
 
     def _power(self, bodies: Sequence[SimBody]) -> set[str]:
         """Kill and restart the nodes that are ours to. Returns the stations that are meant to be down."""

@@ -24,7 +24,7 @@ class _Start(msgspec.Struct):
 
 
 def mark_start(folder: Path, seconds: float) -> None:
-    """A rehearsal over ROS begins once every node is up. Its recordings should count from then too."""
+    """A rehearsal over ROS begins once the team has joined. Its recordings should count from then too."""
     (folder / _START).write_bytes(msgspec.json.encode(_Start(VERSION, round(seconds, 3))))
 
 

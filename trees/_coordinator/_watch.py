@@ -56,8 +56,13 @@ def is_heard(fleet: Coordinator, peer: Peer) -> bool:
     return peer.connection is not None and fleet.now - peer.connection.heard_at <= fleet.limits.silent
 
 
+def is_following(fleet: Coordinator, peer: Peer) -> bool:
+    """Whether it has heard this coordinator, rather than none or an earlier one."""
+    return peer.connection is not None and peer.connection.report.follows == fleet.post.boot
+
+
 def _is_accounted_for(fleet: Coordinator, peer: Peer) -> bool:
-    if not peer.connection or peer.connection.report.follows != fleet.post.boot:
+    if not peer.connection or not is_following(fleet, peer):
         return False
     report = peer.connection.report
     return peer.member.name in fleet.traffic.drivers or not (report.holding or report.braking)
