@@ -67,30 +67,36 @@ class Shifted:
 
 
 class Nodes(Host):
-    """Each station has a recorder and a file of its own, as in the field. The coordinator's clock is off."""
+    """Each station has a recorder and a file of its own, as in the field.
 
-    def __init__(self, folder, stack):
+    The coordinator's clock is off, unless they all know that they share a simulated one.
+    """
+
+    def __init__(self, folder, stack, simulated):
         super().__init__(self._robot, self._coordinator)
-        self.folder, self.recorders, self._stack = folder, {}, stack
+        self.folder, self.recorders, self._stack, self._simulated = folder, {}, stack, simulated
 
     def _robot(self, briefing, name, *rest):
         return self._recorder(name, briefing).robot(briefing, name, *rest)
 
     def _coordinator(self, briefing, radio, clock, *rest):
-        return self._recorder(COORDINATOR, briefing).coordinator(briefing, radio, Shifted(clock, 5000), *rest)
+        clock = clock if self._simulated else Shifted(clock, 5000)
+        return self._recorder(COORDINATOR, briefing).coordinator(briefing, radio, clock, *rest)
 
     def _recorder(self, station, briefing):
         if station in self.recorders:
             self.recorders[station].close()
-        recorder = Recorder.in_folder(self.folder / station, station, briefing, "rooms")
+        recorder = Recorder.in_folder(
+            self.folder / station, station, briefing, "rooms", "full", self._simulated
+        )
         self.recorders[station] = self._stack.enter_context(recorder)
         return recorder
 
 
 @contextmanager
-def field_day(folder, more=""):
+def field_day(folder, more="", simulated=False):
     """Gives the rehearsal, to be stepped, and its nodes. Each records into a folder named after it."""
     with ExitStack() as stack:
-        nodes = Nodes(folder, stack)
+        nodes = Nodes(folder, stack, simulated)
         scenario = load(str(write_mission(folder, more))).scenario
         yield stack.enter_context(closing(Rehearsal(scenario, host=nodes))), nodes

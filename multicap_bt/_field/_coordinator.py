@@ -50,7 +50,7 @@ def run_coordinator(
         jobs = stack.enter_context(closing(PlanningProcess(mission.scenario.briefing)))
         journal = stack.enter_context(closing(open_journal(mission, folder / JOURNAL)))
         node = stack.enter_context(Node(COORDINATOR, fleet, ros_args))
-        recorder = open_recorder(stack, mission, COORDINATOR, folder, detail)
+        recorder = open_recorder(stack, mission, COORDINATOR, folder, detail, node.clock.is_simulated)
         node.catch_signals()
         radio = RosRadio(node.ros, fleet, COORDINATOR, [*team, OPERATOR])
         node.await_clock()

@@ -48,7 +48,7 @@ def run_robot(
         node.catch_signals()
         sensors = open_sensors(node, wiring, member)
         radio = RosRadio(node.ros, mission.network.fleet, name, [COORDINATOR])
-        recorder = open_recorder(stack, mission, name, folder, detail)
+        recorder = open_recorder(stack, mission, name, folder, detail, node.clock.is_simulated)
         with Actuators(node.ros, node.clock.stamp, wiring) as actuators:
             dead_man.arm(actuators, node.clock)
             node.await_clock()

@@ -67,12 +67,17 @@ def resume_coordinator(
 
 
 def open_recorder(
-    stack: ExitStack, mission: Mission, station: str, folder: Path | None, detail: Detail | None = "full"
+    stack: ExitStack,
+    mission: Mission,
+    station: str,
+    folder: Path | None,
+    detail: Detail | None = "full",
+    simulated: bool = False,
 ) -> Recorder | None:
     if folder is None or detail is None:
         return None
     briefing = mission.scenario.briefing
-    return stack.enter_context(Recorder.in_folder(folder, station, briefing, mission.name, detail))
+    return stack.enter_context(Recorder.in_folder(folder, station, briefing, mission.name, detail, simulated))
 
 
 def start_robot(

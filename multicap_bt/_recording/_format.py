@@ -95,7 +95,7 @@ class Boot(Struct, omit_defaults=True):
     boot: int
     clock: Time
     nodes: Annotated[list[Node], Meta(max_length=MAX_NODES)]
-    wall: Time | None = None  # Unix time at `clock`; None in a rehearsal
+    wall: Time | None = None  # Unix time at `clock`; None if the clock is simulated
     origin: Time | None = None  # the clock at the mission's start, if the station knows it
     relayed: bool = False  # glimpses that the coordinator heard, in place of the robot's own ticks
     devices: list[str] = []

@@ -8,11 +8,11 @@ from multicap_bt._recording._sink import Sink
 
 
 class Pen:
-    """Stamps are simulated time in a rehearsal. Elsewhere they are Unix time, so that files line up."""
+    """Stamps are the clock's, if it is simulated. Otherwise they are Unix time, so that files line up."""
 
-    def __init__(self, sink: Sink, station: str, clock: float, rehearsed: bool) -> None:
+    def __init__(self, sink: Sink, station: str, clock: float, simulated: bool) -> None:
         self.station = station
-        self.wall = None if rehearsed else time.time()  # at `clock`
+        self.wall = None if simulated else time.time()  # at `clock`
         self._sink, self._shift = sink, 0.0 if self.wall is None else self.wall - clock
 
     def stamp(self, clock: float) -> int:

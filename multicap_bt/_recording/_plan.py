@@ -1,7 +1,7 @@
 """How much a recorder keeps, and how often it writes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Detail = Literal["auto", "full", "light"]
@@ -12,7 +12,8 @@ FULL_BYTES = 500_000_000  # and of none once the file is this large
 
 @dataclass(frozen=True)
 class Plan:
-    rehearsed: bool  # every station is in this process, on one simulated clock
+    rehearsed: bool  # every station is in this process
+    simulated: bool = True  # every station is on one clock, which does not keep to the time of day
     period: float = math.inf  # s between writes, where the host does not call `flush` itself
     inputs_until: float = math.inf  # bytes of file
     data_every: int = 1  # ticks between looks at feedback and data, while no status changes
@@ -20,8 +21,9 @@ class Plan:
     scan_every: int = 1
 
 
-def field_plan(detail: Detail) -> Plan:
-    return Plan(False, 0.45, inputs_until=0, scan_every=10) if detail == "light" else Plan(False, 0.45)
+def field_plan(detail: Detail, simulated: bool) -> Plan:
+    plan = Plan(False, simulated, period=0.45)
+    return replace(plan, inputs_until=0, scan_every=10) if detail == "light" else plan
 
 
 def rehearsal_plan(detail: Detail, robots: int, is_watched: bool = False) -> Plan:

@@ -69,7 +69,13 @@ class Recorder:
 
     @classmethod
     def in_folder(
-        cls, folder: Path, station: str, briefing: Briefing, title: str, detail: Detail = "full"
+        cls,
+        folder: Path,
+        station: str,
+        briefing: Briefing,
+        title: str,
+        detail: Detail = "full",
+        simulated: bool = False,
     ) -> "Recorder":
         """For a station with a process to itself. Each start gets a file: r1.mcap, r1.2.mcap and so on."""
         try:
@@ -77,7 +83,7 @@ class Recorder:
             for number in itertools.count(1):
                 path = folder / f"{slug(station)}{'' if number == 1 else f'.{number}'}.mcap"
                 try:
-                    return cls(path, path.open("xb"), briefing, title, field_plan(detail))
+                    return cls(path, path.open("xb"), briefing, title, field_plan(detail, simulated))
                 except FileExistsError:
                     continue
         except OSError as error:
@@ -124,7 +130,7 @@ class Recorder:
         return self._radio_log.copying(radio) if self.keeps_inputs else radio
 
     def pen(self, station: str, clock: float) -> Pen:
-        return Pen(self._sink, station, clock, self.plan.rehearsed)
+        return Pen(self._sink, station, clock, self.plan.simulated)
 
     def run_tick(self, tick: Callable[[], None], note: Callable[[], float]) -> None:
         """`note` takes down the tick and returns its time."""

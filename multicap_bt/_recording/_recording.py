@@ -27,7 +27,7 @@ class Recording:
     def __init__(self, places: Sequence[Path]) -> None:
         self.files: list[McapFile] = []
         self.events: dict[tuple[str, int], Event] = {}
-        self.wall: float | None = None  # Unix time at the mission's start, outside a rehearsal
+        self.wall: float | None = None  # Unix time at the mission's start, unless time was simulated
         self.start = self.end = 0.0
         self._places = places
         self._missions: dict[McapFile, Mission] = {}
@@ -196,7 +196,7 @@ class Recording:
                     self._lags[name, boot] = min(self._lags[name, boot], heard + life.offset - sent)
 
     def _align(self) -> None:
-        """A robot's clock is set by its quickest report or, if it was never heard, by the time of day."""
+        """A robot's clock is set by its quickest report or, if it was never heard, by `_place`."""
         lives, adrift, anchored = [life for life in self._lives if life.has_ticks], [], []
         for life in lives:
             lag = self._lags.get((life.station, life.boot.boot))
@@ -205,15 +205,20 @@ class Recording:
                 continue
             life.offset = life.offset if life.boot.origin is not None or lag is None else lag
             anchored.append(life)
-        anchored.sort(key=lambda life: life.station != COORDINATOR)
-        walls = [life.boot.wall - life.boot.clock - life.offset for life in anchored if life.boot.wall]
-        self.wall = (
-            walls[0] if walls else min((one.boot.wall for one in adrift if one.boot.wall), default=None)
-        )
-        for life in adrift:
-            life.offset = (life.boot.wall or 0.0) - (self.wall or 0.0) - life.boot.clock
+        self._place(adrift, sorted(anchored, key=lambda life: life.station != COORDINATOR))
         self._by_station = {}
         for life in sorted(lives, key=lambda life: life.start):
             self._by_station.setdefault(life.station, []).append(life)
         self.start = min((life.start for life in lives), default=0.0)
         self.end = max((life.end for life in lives), default=0.0)
+
+    def _place(self, adrift: list[Life], anchored: list[Life]) -> None:
+        """By the time of day or, where time was simulated, by the clock that all stations share."""
+        walls = [life.boot.wall - life.boot.clock - life.offset for life in anchored if life.boot.wall]
+        self.wall = (
+            walls[0] if walls else min((one.boot.wall for one in adrift if one.boot.wall), default=None)
+        )
+        shared = anchored[0].offset if anchored else -min((one.boot.clock for one in adrift), default=0.0)
+        for life in adrift:
+            boot = life.boot
+            life.offset = boot.wall - (self.wall or 0.0) - boot.clock if boot.wall else shared

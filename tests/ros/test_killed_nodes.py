@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from multicap_bt._recording._recording import Recording
 from tests.ros.processes import ISOLATED, ROOMS, THREE_CARS
 
 # Each robot also has other topics and another LiDAR than the default.
@@ -54,3 +55,11 @@ def test_the_recording_of_a_killed_node_can_be_opened(site):
     said = site.run("explain", "run", "--robot", "r3", "--at", "5").said()
     assert "r3.mcap is cut off" in said
     assert "Decide" in said
+
+
+def test_the_script_and_every_recording_count_from_the_start_of_the_mission(site):
+    with Recording([site.folder / "run"]) as recording:
+        assert recording.wall is None
+        assert all(recording.lives(name)[0].start < 0.5 for name in recording.robots)
+        assert recording.fleet_at(1).phase == "running"
+        assert 7 < recording.life_at("r3", 5).end < 15.5

@@ -97,6 +97,22 @@ def test_a_rehearsal_over_ros_counts_from_when_its_script_began(nodes, tmp_path)
     assert times == pytest.approx((-2, 3.3, 3.3), abs=0.15)
 
 
+def test_a_robot_that_was_never_heard_is_placed_by_the_simulated_clock_that_all_share(tmp_path):
+    faults = """faults:
+      - {at: 0, kind: radio_loss, robot: r2}
+      - {at: 2, for: 2, kind: coordinator_restart}
+      - {at: 3, for: 3, kind: robot_restart, robot: r2}
+    """
+    with field_day(tmp_path, faults, simulated=True) as (rehearsal, _):
+        for _ in range(80):
+            rehearsal.step()
+
+    for place in (tmp_path, tmp_path / "r2"):
+        with Recording([place]) as recording:
+            assert [life.start for life in recording.lives("r2")] == pytest.approx([0, 6], abs=0.15)
+            assert recording.wall is None
+
+
 def test_the_coordinators_file_alone_shows_each_robots_tree(nodes):
     with Recording([nodes / COORDINATOR]) as recording:
         assert recording.life_at("r1", 7).boot.relayed
