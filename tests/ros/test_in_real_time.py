@@ -10,6 +10,7 @@ from tests.ros.bus import Bus
 from tests.ros.fleet import Fleet
 from tests.ros.hosts import Hosts
 from tests.ros.processes import FLOOR, ISOLATED, PATIENCE, SHARED, THREE_CARS, until
+from tests.ros.second_opinion import faults_with_a_dead_robot
 
 pytestmark = pytest.mark.long
 
@@ -47,7 +48,7 @@ class Run:
                 [{"kind": "robot_dead", "robot": name} for name in dead],
             )
             judged.write_text(f"{site.mission.read_text()}faults: {json.dumps(faults)}\n")
-            assert site.audit(judged)["faults"] == []
+            assert (faults_with_a_dead_robot(site, judged) if dead else site.audit()["faults"]) == []
         incidents = json.loads((site.folder / "nodes/account.json").read_text())["incidents"]
         print(f"covered in {summary['coverage_time_s']} s; incidents: {[each['code'] for each in incidents]}")
         return incidents

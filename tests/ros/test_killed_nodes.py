@@ -6,6 +6,7 @@ from PIL import Image
 
 from multicap_bt._recording._recording import Recording
 from tests.ros.processes import ISOLATED, ROOMS, THREE_CARS
+from tests.ros.second_opinion import faults_with_a_dead_robot
 
 # Each robot also has other topics and another LiDAR than the default.
 TEAM = (
@@ -48,7 +49,7 @@ def test_no_lidar_saw_through_a_wall(site):
 
 @pytest.mark.shared
 def test_the_audit_passes(site):
-    assert site.audit()["faults"] == []
+    assert faults_with_a_dead_robot(site) == []
 
 
 def test_the_recording_of_a_killed_node_can_be_opened(site):
