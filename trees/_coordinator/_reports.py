@@ -14,6 +14,7 @@ from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._batches import BadBatch
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._state import CHUNK, Connection, Coordinator, Peer
+from multicap_bt.trees._coordinator._watch import is_following
 from multicap_bt.trees._feeds import Feed
 from multicap_bt.trees._incidents import Code
 from multicap_bt.trees._messages import ERRAND, Command, Holding, Report, Request
@@ -73,7 +74,7 @@ def _take(fleet: Coordinator, peer: Peer, report: Report) -> None:
     if report.duty == "charging" and (report.battery or 0) > (connection.report.battery or 1):
         fleet.progressed_at = fleet.moved_at = fleet.worked
     connection.report, connection.heard_at = report, fleet.now
-    if report.follows != fleet.post.boot:
+    if not is_following(fleet, peer):
         return
     _merge(fleet, peer, connection, report)
     if not (holding := report.holding):
