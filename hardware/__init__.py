@@ -6,6 +6,8 @@ the trees judge its age themselves.
 
 from multicap_bt.hardware._devices import (
     Battery,
+    Bumper,
+    Cliff,
     Clock,
     Devices,
     Drive,
@@ -15,11 +17,14 @@ from multicap_bt.hardware._devices import (
     Localiser,
     Radio,
     Tool,
+    WheelOdometry,
 )
 from multicap_bt.hardware._readings import ImuReading, Pose, Scan, Twist
 
 __all__ = [
     "Battery",
+    "Bumper",
+    "Cliff",
     "Clock",
     "Devices",
     "Drive",
@@ -33,4 +38,5 @@ __all__ = [
     "Scan",
     "Tool",
     "Twist",
+    "WheelOdometry",
 ]

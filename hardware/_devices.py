@@ -21,6 +21,11 @@ class Localiser(Protocol):
     def read(self) -> Pose | None: ...
 
 
+class WheelOdometry(Protocol):
+    def read(self) -> Pose | None:
+        """In a frame of its own, in which the pose may drift but never jumps."""
+
+
 class Imu(Protocol):
     def read(self) -> ImuReading | None: ...
 
@@ -46,6 +51,16 @@ class EmergencyStop(Protocol):
     def pressed(self) -> bool: ...
 
 
+class Bumper(Protocol):
+    def pressed(self) -> bool:
+        """Whether it touches something, or has done since the last call."""
+
+
+class Cliff(Protocol):
+    def detected(self) -> bool:
+        """Whether the floor drops away under the robot's rim, or has done since the last call."""
+
+
 class Radio(Protocol):
     """Datagrams between named stations. It may lose, repeat and reorder them."""
 
@@ -68,3 +83,6 @@ class Devices:
     tool: Tool | None = None
     battery: Battery | None = None
     emergency_stop: EmergencyStop | None = None
+    wheel_odometry: WheelOdometry | None = None
+    bumper: Bumper | None = None
+    cliff: Cliff | None = None

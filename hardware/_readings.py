@@ -8,14 +8,19 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """One sweep in the robot's frame: x forward, y left, bearings anticlockwise and in sweep order."""
+    """One sweep in the robot's frame: x forward, y left, and bearings that count anticlockwise.
 
-    stamp: float
+    Beams are in the order in which they were taken, whichever way the sensor turns.
+    """
+
+    stamp: float  # of the first beam
     bearings: NDArray[np.float64]
     ranges: NDArray[np.float64]  # +inf: nothing within range_max; NaN: invalid
     range_max: float
     origin: tuple[float, float] = (0.0, 0.0)  # where the sensor sits on the robot
     as_of: float | None = None  # the time of the robot's frame that it is given in, if not `stamp`
+    sweep_time: float = 0.0  # s from the first beam to the last; each is in the robot's frame of its own time
+    clears_from: float = 0.0  # m; nearer than this, beams may pass over a low obstacle
 
 
 @dataclass(frozen=True)
