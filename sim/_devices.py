@@ -8,15 +8,19 @@ from numba import njit
 
 from multicap_bt.hardware import Devices, ImuReading, Pose, Radio, Scan, Twist
 from multicap_bt.planners._chassis import Chassis
-from multicap_bt.planners._layout import Floats
+from multicap_bt.planners._layout import Floats, wrap
 from multicap_bt.sim._computing import SimClock
+from multicap_bt.sim._drift import Drift
 from multicap_bt.sim._geometry import unit_vectors
 from multicap_bt.sim._physics import Arena
+from multicap_bt.sim._returns import spoil
 from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Fault, Noise
+from multicap_bt.sim._site import SiteConditions, is_in_spell
 from multicap_bt.trees._briefing import TICK, Member
 
 _JITTER = 2e-6  # m; even a perfect LiDAR never repeats a sweep to the last bit
+_GYRO_NOISE = 0.002  # rad/s, on any site but the ideal
 _ON_DOCK = 0.5  # cells from the dock's cell's edge, at most
 
 
@@ -35,30 +39,59 @@ class Bench:
     def chassis(self) -> Chassis:
         return self.arena.chassis[self.member.name]
 
+    @property
+    def site(self) -> SiteConditions:
+        return self.arena.site
+
 
 class SimLidar:
+    """It gives the newest whole sweep. Sweeps end at the site's scan rate, on a tick or between two."""
+
     def __init__(self, bench: Bench) -> None:
-        self._bench, self._body = bench, bench.member.body
-        self._bearings = np.linspace(-math.pi, math.pi, self._body.lidar_beams, endpoint=False)
+        body, site = bench.member.body, bench.site
+        self._bench, self._reach = bench, min(body.lidar_range, site.reach or math.inf)
+        count = max(round(body.lidar_beams * site.view / math.tau), 2)
+        self._bearings = np.linspace(-site.view / 2, site.view / 2, count, endpoint=False)
         self._beams = unit_vectors(self._bearings)
+        self._is_ideal = site.is_ideal
+        self._sweep = -1  # the number of the last one taken
         self._last: Scan | None = None
 
     def read(self) -> Scan | None:
-        bench, name = self._bench, self._bench.member.name
-        fault = bench.schedule.on("lidar_loss", name)
+        bench, site = self._bench, self._bench.site
+        began = ended = bench.clock.now()
+        if not self._is_ideal:
+            sweep = math.floor(ended * site.scan_rate + 1e-9)
+            if sweep == self._sweep:
+                return self._last
+            self._sweep, ended = sweep, min(sweep / site.scan_rate, ended)
+            # The LiDAR was turning before the clock started, so the first stamp may be negative.
+            began = (sweep - 1) / site.scan_rate if site.rolling else ended
+        fault = bench.schedule.on("lidar_loss", bench.member.name)
         if not fault:
-            ranges = bench.arena.ranges(name, self._beams)
-            if bench.noise.range:
-                ranges = np.maximum(ranges + bench.rng.normal(0, bench.noise.range, len(ranges)), 1e-3)
-            _as_in_a_laser_scan(ranges, _JITTER * (bench.clock.ticks % 7))
+            ranges = self._measure(began, ended)
         elif fault.mode == "invalid":
             ranges = np.full(len(self._bearings), np.nan)
         elif fault.mode == "frozen" and self._last:
             ranges = self._last.ranges
         else:
             return self._last
-        self._last = Scan(bench.clock.now(), self._bearings, ranges, self._body.lidar_range)
+        self._last = Scan(began, self._bearings, ranges, self._reach, sweep_time=ended - began)
         return self._last
+
+    def _measure(self, began: float, ended: float) -> Floats:
+        bench, name, now = self._bench, self._bench.member.name, self._bench.clock.now()
+        if self._is_ideal:
+            ranges = bench.arena.ranges(name, self._beams)
+        elif is_in_spell(ended, bench.site.blinded):
+            return np.full(len(self._bearings), np.inf)
+        else:
+            ranges = bench.arena.past_ranges(name, self._bearings, self._reach, now - began, now - ended)
+            ranges = spoil(ranges, self._reach, bench.site, bench.rng)
+        if bench.noise.range:
+            ranges = np.maximum(ranges + bench.rng.normal(0, bench.noise.range, len(ranges)), 1e-3)
+        _as_in_a_laser_scan(ranges, _JITTER * (bench.clock.ticks % 7))
+        return ranges
 
 
 @njit(cache=True)
@@ -70,12 +103,14 @@ def _as_in_a_laser_scan(ranges: Floats, offset: float) -> None:
 class SimLocaliser:
     """It localises afresh when the robot starts, so a jump from before then is gone."""
 
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._started_at = bench, bench.clock.now()
+    def __init__(self, bench: Bench, drift: Drift | None = None) -> None:
+        self._bench, self._drift, self._started_at = bench, drift, bench.clock.now()
 
     def read(self) -> Pose:
         bench, noise = self._bench, self._bench.noise
         x, y, yaw = bench.chassis.pose
+        if self._drift and any(error := self._drift.error):
+            x, y, yaw = x + error[0], y + error[1], wrap(yaw + error[2])
         jump = bench.schedule.on("pose_jump", bench.member.name)
         if jump and jump.at > self._started_at:
             x, y, yaw = x + jump.offset[0], y + jump.offset[1], yaw + jump.offset[2]
@@ -87,12 +122,16 @@ class SimLocaliser:
 
 class SimImu:
     def __init__(self, bench: Bench) -> None:
-        self._bench = bench
+        self._bench, self._noise = bench, 0.0 if bench.site.is_ideal else _GYRO_NOISE
         self._last: ImuReading | None = None
 
     def read(self) -> ImuReading | None:
-        if not self._bench.schedule.on("imu_loss", self._bench.member.name):
-            self._last = ImuReading(self._bench.clock.now(), self._bench.chassis.turn_rate)
+        bench = self._bench
+        if not bench.schedule.on("imu_loss", bench.member.name):
+            rate = bench.chassis.turn_rate
+            self._last = ImuReading(
+                bench.clock.now(), bench.rng.normal(rate, self._noise) if self._noise else rate
+            )
         return self._last
 
 
@@ -136,12 +175,12 @@ class SimBattery:
             self.level = min(self.level + TICK / member.body.charge_time, 1.0)
 
 
-def robot_devices(bench: Bench, radio: Radio, battery: SimBattery) -> Devices:
+def robot_devices(bench: Bench, radio: Radio, battery: SimBattery, drift: Drift) -> Devices:
     return Devices(
         clock=bench.clock,
         radio=radio,
         lidar=SimLidar(bench),
-        localiser=SimLocaliser(bench),
+        localiser=SimLocaliser(bench, drift),
         imu=SimImu(bench),
         drive=SimDrive(bench.chassis),
         battery=battery,

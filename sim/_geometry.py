@@ -34,6 +34,13 @@ def unit_vectors(bearings: Floats) -> Floats:
     return np.column_stack([np.cos(bearings), np.sin(bearings)])
 
 
+@njit(cache=True, error_model="numpy", inline="always")
+def _to_disc(px: float, py: float, radius: float, dx: float, dy: float) -> float:
+    """The disc's centre is given from the beam's origin."""
+    along, inside = px * dx + py * dy, radius**2 - (px * dy - py * dx) ** 2
+    return max(along - math.sqrt(inside), 0.0) if along > 0 and inside >= 0 else np.inf
+
+
 @njit(cache=True, error_model="numpy")
 def cast(
     free: Bools, x: float, y: float, yaw: float, beams: Floats, limit: float, discs: Floats, scale: float
@@ -50,11 +57,32 @@ def cast(
         dx, dy = beams[beam, 0] * cos - beams[beam, 1] * sin, beams[beam, 1] * cos + beams[beam, 0] * sin
         best = _to_wall(free, x, y, dx, dy, limit)
         for i in near:
-            px, py = discs[i, 0] - x, discs[i, 1] - y
-            along, inside = px * dx + py * dy, discs[i, 2] ** 2 - (px * dy - py * dx) ** 2
-            if along > 0 and inside >= 0:
-                best = min(best, max(along - math.sqrt(inside), 0.0))
+            best = min(best, _to_disc(discs[i, 0] - x, discs[i, 1] - y, discs[i, 2], dx, dy))
         ranges[beam] = best * scale if best <= limit else np.inf
+    return ranges
+
+
+@njit(cache=True, error_model="numpy")
+def cast_moving(
+    free: Bools, trail: Floats, first: float, last: float, bearings: Floats, limit: float, discs: Floats
+) -> Floats:
+    """As `cast`, unscaled, from a sensor that passes the poses of `trail`. No disc is the robot's own.
+
+    The beams are taken at even steps from row `first` to row `last`, which need not be whole numbers.
+    """
+    ranges, end = np.empty(len(bearings)), len(trail) - 1
+    for beam in range(len(bearings)):
+        at = min(max(first + (last - first) * beam / max(len(bearings) - 1, 1), 0.0), end)
+        row, onward = int(at), min(int(at) + 1, end)
+        x = trail[row, 0] + (trail[onward, 0] - trail[row, 0]) * (at - row)
+        y = trail[row, 1] + (trail[onward, 1] - trail[row, 1]) * (at - row)
+        turn = (trail[onward, 2] - trail[row, 2] + math.pi) % math.tau - math.pi
+        angle = trail[row, 2] + turn * (at - row) + bearings[beam]
+        dx, dy = math.cos(angle), math.sin(angle)
+        best = _to_wall(free, x, y, dx, dy, limit)
+        for i in range(len(discs)):
+            best = min(best, _to_disc(discs[i, 0] - x, discs[i, 1] - y, discs[i, 2], dx, dy))
+        ranges[beam] = best if best <= limit else np.inf
     return ranges
 
 

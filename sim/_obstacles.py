@@ -14,7 +14,6 @@ from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Fault
 from multicap_bt.trees._briefing import TICK
 
-_REACTION = 0.6  # s
 _TURN_BACK_AFTER = 2.0  # s of waiting for a robot
 
 
@@ -44,7 +43,7 @@ class Obstacles:
                 self._walk(fault, self._walkers[fault])
             elif time == 0 or self._room(fault.position) > fault.radius:
                 self._walkers[fault] = _Walker(fault.position)
-        self._arena.obstacles = [(*walker.place, fault.radius) for fault, walker in self._walkers.items()]
+        self._arena.things = [(*walker.place, fault.radius) for fault, walker in self._walkers.items()]
         doors = {fault: self._window(fault) for fault in shut if self._may_be_shut(fault, time)}
         if doors != self._doors:
             self._gone += [(time, fault, fault.position) for fault in self._doors if fault not in doors]
@@ -86,12 +85,8 @@ class Obstacles:
 
     def _gaps(self, place: Point) -> list[float]:
         """From a place to the room that each robot needs in which to stop."""
-        gaps = []
-        for chassis in self._arena.chassis.values():
-            body, speed = chassis.body, abs(chassis.speed) + chassis.body.max_accel * TICK
-            needs = body.radius + 2 * body.safety_margin + speed * _REACTION + speed**2 / (2 * body.max_accel)
-            gaps.append(math.dist(place, chassis.pose[:2]) - needs)
-        return gaps
+        arena = self._arena
+        return [math.dist(place, each.pose[:2]) - arena.room_to_stop(each) for each in arena.chassis.values()]
 
     def _may_be_shut(self, fault: Fault, time: float) -> bool:
         if time == 0 or fault in self._doors:

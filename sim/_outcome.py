@@ -59,6 +59,7 @@ def make_record(
         final_forbidden=None if survey.forbidden is fleet.briefing.forbidden else survey.forbidden,
         fine_map=survey.pixels,
         swept=fleet.floor.marks == SWEPT if fleet.floor else None,
+        pose_error=max(robot.drift.greatest for robot in robots.values()),
     )
 
 

@@ -1,5 +1,7 @@
 """The true robots: how they move within their limits, what they see and what they touch."""
 
+import math
+from collections import deque
 from collections.abc import Container, Iterable, Iterator
 from itertools import islice
 
@@ -9,27 +11,45 @@ from multicap_bt.planners._chassis import Chassis
 from multicap_bt.planners._curves import Pose
 from multicap_bt.planners._ground import point_gap
 from multicap_bt.planners._layout import Floats
-from multicap_bt.sim._geometry import cast, touches_wall
+from multicap_bt.sim._geometry import cast, cast_moving, touches_wall
+from multicap_bt.sim._motors import make_chassis
 from multicap_bt.sim._scenario import Contact, World
+from multicap_bt.sim._site import IDEAL, SiteConditions
 from multicap_bt.trees._briefing import TICK, Member
 
 Disc = tuple[float, float, float]  # x, y, radius in the map frame
+
+_REACTION = 0.6  # s that a robot is given to begin braking, besides its motors' lag
 
 
 class Arena:
     """The world with the robots in it. A contact is recorded, and has no effect on the motion."""
 
-    def __init__(self, world: World, team: Iterable[Member]) -> None:
-        self.world = world
-        self.chassis = {member.name: Chassis(member.body, member.start) for member in team}
+    def __init__(self, world: World, team: Iterable[Member], site: SiteConditions = IDEAL) -> None:
+        self.world, self.site = world, site
+        self.chassis = {member.name: make_chassis(member.body, member.start, site) for member in team}
         self.contacts: list[Contact] = []
         self.free = np.array(world.free, order="C")  # as doors leave it
-        self.obstacles: list[Disc] = []
+        self.things: list[Disc] = []  # the scripted obstacles
+        self.people: list[Disc] = []
         bodies = [chassis.body for chassis in self.chassis.values()]
         self._widest = 2 * max(body.radius + body.max_speed * TICK for body in bodies)
         self._discs: tuple[list[Disc], Floats] | None = None  # what beams can hit, and the obstacles in that
         self._touching: set[tuple[str, str | None]] = set()
         self._pixels = {name: self._in_pixels(chassis.pose) for name, chassis in self.chassis.items()}
+        ticks = math.ceil(2 / site.scan_rate / TICK) + 1  # the newest whole sweep began within two periods
+        self._trails = {name: deque([pose], maxlen=ticks) for name, pose in self._pixels.items()}
+
+    @property
+    def obstacles(self) -> list[Disc]:
+        """All that a beam can hit, but for walls and robots."""
+        return self.things + self.people
+
+    def room_to_stop(self, chassis: Chassis) -> float:
+        """How far from a robot's centre something may appear, and the robot still keep clear of it."""
+        body, speed = chassis.body, abs(chassis.speed) + chassis.body.max_accel * TICK
+        reaction = _REACTION + self.site.motor_lag
+        return body.radius + 2 * body.safety_margin + speed * reaction + speed**2 / (2 * body.max_accel)
 
     def step(self, time: float, jammed: Container[str | None] = ()) -> None:
         """Move everything on to `time`, one tick later."""
@@ -39,11 +59,13 @@ class Arena:
                 chassis.jam()
             else:
                 chassis.step(TICK)
-            for x, y, radius in self.obstacles:
-                if point_gap((x, y), chassis.previous[:2], chassis.pose[:2]) < radius + chassis.body.radius:
-                    touching.add((name, "(obstacle)"))
+            if self.things and _runs_into(chassis, self.things):
+                touching.add((name, "(obstacle)"))
+            if self.people and _runs_into(chassis, self.people):
+                touching.add((name, "(person)"))
             before, after = self._pixels[name], self._in_pixels(chassis.pose)
             self._pixels[name] = after
+            self._trails[name].append(after)
             if touches_wall(self.free, *before[:2], *after[:2], chassis.body.radius / self.world.resolution):
                 touching.add((name, None))
         self._discs = None
@@ -54,12 +76,25 @@ class Arena:
     def ranges(self, name: str, beams: Floats) -> Floats:
         """`beams` are unit vectors in the robot's frame."""
         size, (x, y, yaw) = self.world.resolution, self._pixels[name]
-        if self._discs is None or self._discs[0] != self.obstacles:
-            discs = [(*self._pixels[n][:2], c.body.radius / size) for n, c in self.chassis.items()]
-            discs += [(*self._in_pixels((x, y, 0.0))[:2], radius / size) for x, y, radius in self.obstacles]
-            self._discs = list(self.obstacles), np.array(discs, float)
         limit = self.chassis[name].body.lidar_range / size
-        return cast(self.free, x, y, yaw, beams, limit, self._discs[1], size)
+        return cast(self.free, x, y, yaw, beams, limit, self._discs_in_pixels(), size)
+
+    def past_ranges(self, name: str, bearings: Floats, reach: float, began: float, ended: float) -> Floats:
+        """Of a sweep that `began` and `ended` so many seconds ago. Only the robot's own motion smears it."""
+        size, trail, discs = self.world.resolution, np.array(self._trails[name]), self._discs_in_pixels()
+        first, last = (len(trail) - 1 - ago / TICK for ago in (began, ended))
+        apart = np.hypot(discs[:, 0] - trail[-1, 0], discs[:, 1] - trail[-1, 1])
+        limit, moved = reach / size, self.chassis[name].body.max_speed * began / size
+        near = discs[(apart > 0) & (apart < limit + moved + discs[:, 2])]
+        return cast_moving(self.free, trail, first, last, bearings, limit, near) * size
+
+    def _discs_in_pixels(self) -> Floats:
+        size, obstacles = self.world.resolution, self.obstacles
+        if self._discs is None or self._discs[0] != obstacles:
+            discs = [(*self._pixels[n][:2], c.body.radius / size) for n, c in self.chassis.items()]
+            discs += [(*self._in_pixels((x, y, 0.0))[:2], radius / size) for x, y, radius in obstacles]
+            self._discs = obstacles, np.array(discs, float)
+        return self._discs[1]
 
     def _meetings(self) -> Iterator[tuple[str, str]]:
         """The robots that touched in the last tick, each pair in the team's order."""
@@ -74,6 +109,11 @@ class Arena:
     def _in_pixels(self, pose: Pose) -> Pose:
         x, y, yaw = self.world.frame.local_pose(*pose)
         return x / self.world.resolution, y / self.world.resolution, yaw
+
+
+def _runs_into(chassis: Chassis, discs: Iterable[Disc]) -> bool:
+    start, end, own = chassis.previous[:2], chassis.pose[:2], chassis.body.radius
+    return any(point_gap((x, y), start, end) < radius + own for x, y, radius in discs)
 
 
 def _met(a: Chassis, b: Chassis) -> bool:

@@ -1,17 +1,41 @@
 """The simulated radio. Only bytes cross it."""
 
 import heapq
+import math
 import random
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count
 
 from multicap_bt.hardware import Clock
+from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._schedule import Schedule
+from multicap_bt.sim._site import is_in_spell
+
+
+class Reception:
+    """The site's wireless network. The operator sits with the coordinator, at the first robot's start."""
+
+    def __init__(self, arena: Arena, seed: int) -> None:
+        self._site, self._robots, self._chance = arena.site, arena.chassis, random.Random(f"radio {seed}")
+        self._base = next(iter(arena.chassis.values())).pose[:2]
+
+    def loses(self, sender: str, to: str, time: float) -> bool:
+        site, robots = self._site, self._robots
+        if sender not in robots and to not in robots:
+            return False
+        if site.radio_range is not None:
+            ends = (robots[name].pose[:2] if name in robots else self._base for name in (sender, to))
+            if math.dist(*ends) > site.radio_range:
+                return True
+        return is_in_spell(time, site.radio_outage) or self._chance.random() < site.radio_loss
 
 
 class Ether:
-    def __init__(self, clock: Clock, schedule: Schedule, seed: int) -> None:
+    def __init__(
+        self, clock: Clock, schedule: Schedule, seed: int, reception: Reception | None = None
+    ) -> None:
+        self._reception = reception
         self._clock, self._schedule, self._chance = clock, schedule, random.Random(seed)
         self._waiting: defaultdict[str, list[tuple[float, int, bytes]]] = defaultdict(list)
         self._order = count()
@@ -19,6 +43,8 @@ class Ether:
     def carry(self, sender: str, to: str, data: bytes) -> None:
         schedule, chance, now = self._schedule, self._chance, self._clock.now()
         if schedule.on("radio_loss", sender) or schedule.on("radio_loss", to):
+            return
+        if self._reception and self._reception.loses(sender, to, now):
             return
         noise = schedule.on("radio_noise", sender) or schedule.on("radio_noise", to)
         if not noise:

@@ -11,8 +11,9 @@ from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._devices import Bench
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._outcome import make_record
+from multicap_bt.sim._people import People
 from multicap_bt.sim._physics import Arena
-from multicap_bt.sim._radio import Ether, SimRadio
+from multicap_bt.sim._radio import Ether, Reception, SimRadio
 from multicap_bt.sim._scenario import Progress, Record, Scenario
 from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import ScriptedCommand
@@ -35,9 +36,10 @@ class Rehearsal:
         briefing = scenario.briefing
         self._host = host = host or Host()
         self.clock, self.schedule = SimClock(), Schedule(scenario.faults)
-        self.ether = Ether(self.clock, self.schedule, scenario.seed)
-        self.arena = Arena(scenario.world, briefing.team)
-        self.obstacles = Obstacles(self.arena, self.schedule)
+        self.arena = Arena(scenario.world, briefing.team, scenario.site)
+        reception = None if scenario.site.is_ideal else Reception(self.arena, scenario.seed)
+        self.ether = Ether(self.clock, self.schedule, scenario.seed, reception)
+        self.obstacles, self._people = Obstacles(self.arena, self.schedule), People(scenario, self.arena)
         self.coordinator = CoordinatorStation(
             scenario, self.clock, self.schedule, SimRadio(self.ether, COORDINATOR), host
         )
@@ -69,6 +71,7 @@ class Rehearsal:
         now = self.clock.now()
         self.schedule.advance(now)
         self.obstacles.step(now)
+        self._people.step()
         while self._commands and self._commands[-1].at <= now:
             command = self._commands.pop()
             self.operator.command(command.verb, command.robot, command.zone)

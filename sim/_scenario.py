@@ -6,6 +6,7 @@ from typing import Literal
 from multicap_bt.planners._layout import Bools, Floats, Frame, Ints
 from multicap_bt.planners._occupancy import LogOdds
 from multicap_bt.sim._script import Fault, Noise, ScriptedCommand
+from multicap_bt.sim._site import IDEAL, SiteConditions
 from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._incidents import Incident
 
@@ -30,6 +31,7 @@ class Scenario:
     faults: tuple[Fault, ...] = ()
     commands: tuple[ScriptedCommand, ...] = ()
     noise: Noise = field(default_factory=Noise)
+    site: SiteConditions = IDEAL
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Contact:
 
     time: float
     robot: str
-    other: str | None  # a teammate's name, or "(obstacle)"; None for a wall
+    other: str | None  # a teammate's name, "(obstacle)" or "(person)"; None for a wall
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,3 +71,4 @@ class Record:
     final_forbidden: Bools | None = None  # Briefing.forbidden, if the operator added zones
     fine_map: LogOdds | None = None  # the coordinator's, in which forbidden pixels count as occupied
     swept: Bools | None = None  # on a floor, the fine pixels that the coordinator holds to be swept
+    pose_error: float = 0.0  # m; the furthest that the site's drift and creep took any robot's pose

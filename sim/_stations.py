@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from multicap_bt.planners._chassis import STILL
 from multicap_bt.sim._computing import Bug, SimClock, SimJobs, SimJournal
 from multicap_bt.sim._devices import Bench, SimBattery, robot_devices
+from multicap_bt.sim._drift import Drift
 from multicap_bt.sim._radio import SimRadio
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._schedule import Schedule
@@ -65,6 +67,7 @@ class RobotStation:
         if host.is_attended or any(fault.kind == "behaviour_error" for fault in scenario.faults):
             self._behaviours.insert(0, partial(Bug, schedule=bench.schedule))
         self.battery = SimBattery(bench, scenario.briefing.layout.cell_size)
+        self.drift = Drift(bench.chassis, bench.site, Random(f"drift {scenario.seed} {bench.member.name}"))
         self.is_up, self._boots = True, 0
         self._dropped: Counter[str] = Counter()
         self.runner = self._boot()
@@ -76,6 +79,7 @@ class RobotStation:
     def tick(self) -> None:
         schedule, name = self._bench.schedule, self._bench.member.name
         self.battery.step()
+        self.drift.step()
         was_up = self.is_up
         self.is_up = self.battery.level > 0 and not (
             schedule.on("robot_dead", name) or schedule.on("robot_restart", name)
@@ -92,7 +96,7 @@ class RobotStation:
         bench, name = self._bench, self._bench.member.name
         self._boots += 1
         devices, jobs = (
-            robot_devices(bench, self._radio, self.battery),
+            robot_devices(bench, self._radio, self.battery, self.drift),
             SimJobs(bench.clock, bench.schedule, name),
         )
         return self._host.robot(self._briefing, name, devices, jobs, self._boots, self._behaviours)

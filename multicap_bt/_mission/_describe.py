@@ -12,6 +12,7 @@ from multicap_bt._mission._ros_keys import wiring_entry
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import command_entry, fault_entry
 from multicap_bt._mission._script_text import command_text, fault_text, period_text
+from multicap_bt._mission._site_keys import site_text
 from multicap_bt._mission._starts import point_text
 from multicap_bt._mission._survey import Survey
 from multicap_bt._mission._team import body_text
@@ -73,6 +74,7 @@ def describe(mission: Mission) -> dict[str, Any]:
         "limits": asdict(briefing.limits),
         "return_home": briefing.return_home,
         "recheck": briefing.recheck,
+        "site": {"name": mission.scenario.site.name, **asdict(mission.scenario.site)},
         "noise": asdict(mission.scenario.noise),
         "faults": [fault_entry(fault) for fault in mission.scenario.faults],
         "commands": [command_entry(command) for command in mission.scenario.commands],
@@ -157,6 +159,8 @@ def _script_rows(scenario: Scenario) -> list[tuple[str, str]]:
     limits = (f"{key} {value:g} s" for key, value in asdict(briefing.limits).items() if value is not None)
     ending = "robots return home" if briefing.return_home else "robots stay where they finish"
     rows = [("Limits", ", ".join(limits)), ("Ending", f"recheck {briefing.recheck}; {ending}")]
+    if not scenario.site.is_ideal:
+        rows.append(("Site", site_text(scenario.site)))
     if any(astuple(noise)):
         rows.append(("Noise", f"range {noise.range:g} m, pose {noise.pose:g} m, yaw {noise.yaw:g} rad"))
     rows += [("Fault", f"{period_text(fault)}: {fault_text(fault)}") for fault in scenario.faults]

@@ -18,6 +18,7 @@ from multicap_bt._mission._prior import lay_prior
 from multicap_bt._mission._regions import read_regions
 from multicap_bt._mission._schema import DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
+from multicap_bt._mission._site_keys import named_site, read_site
 from multicap_bt._mission._source import (
     anchored,
     find_prior,
@@ -46,6 +47,7 @@ def load(
     robots: int | None = None,
     planner: str | PlannerFactory | None = None,
     seed: int | None = None,
+    site: str | None = None,
     field: bool = False,
     resolution: float | None = None,
 ) -> Mission:
@@ -57,6 +59,7 @@ def load(
     """
     check_options(robots, seed)
     notes: list[str] = []
+    conditions = None if site is None else named_site(site)
     planner, own_planner = (None, None) if planner is None else choose_planner(planner, notes)
     document, bare_map = open_source(source, resolution)
     keys = validate(document)
@@ -105,6 +108,7 @@ def load(
         read_faults(document, keys, world, fleet, notes) if world_file else (),
         read_commands(document, keys, world, fleet, notes) if world_file else (),
         Noise(**dict(keys.noise)),
+        conditions or read_site(keys.site, notes),
     )
     return Mission(
         name=document.path.stem,

@@ -13,6 +13,7 @@ from multicap_bt._mission._regions import Regions
 from multicap_bt._mission._ros_keys import Network
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import command_entry, fault_entry
+from multicap_bt._mission._site_keys import site_entry
 from multicap_bt._mission._source import MapFile
 from multicap_bt._mission._zones import Zones
 from multicap_bt.planners._body import Body
@@ -80,6 +81,7 @@ class Mission:
             "robot": asdict(self.default_body),
             "robots": [self._entry(member) for member in briefing.team],
             "ros": self.network.shared_keys(),
+            "site": site_entry(self.scenario.site),
             "noise": asdict(self.scenario.noise),
             "faults": [fault_entry(fault) for fault in self.scenario.faults],
             "commands": [command_entry(command) for command in self.scenario.commands],

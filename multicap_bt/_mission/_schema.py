@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, create_m
 from multicap_bt._mission._area_keys import AreaKeys, MapName, SweepKeys
 from multicap_bt._mission._ros_keys import RosKeys, WiringKeys
 from multicap_bt._mission._script_keys import MAX_ENTRIES, CommandEntry, FaultEntry, NoiseKeys
+from multicap_bt._mission._site_keys import SiteEntry, SiteKeys
 from multicap_bt._mission._values import (
     CONFIG,
     Length,
@@ -145,6 +146,7 @@ class MissionKeys(Section):
     robot: DefaultKeys = DefaultKeys()
     robots: list[RobotEntry] = Field(default=[], max_length=MAX_ROBOTS)
     ros: RosKeys = RosKeys()
+    site: SiteEntry = SiteKeys()
     noise: NoiseKeys = NoiseKeys()
     faults: list[FaultEntry] = Field(default=[], max_length=MAX_ENTRIES)
     commands: list[CommandEntry] = Field(default=[], max_length=MAX_ENTRIES)

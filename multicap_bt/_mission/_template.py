@@ -152,6 +152,9 @@ def _script(robot: str) -> list[str]:
     kinds = textwrap.wrap(f"Kinds of fault: {', '.join(KINDS)}.", 100)
     return [
         "# The rest is for rehearsals only.",
+        _line("site", "ideal", "or ordinary or harsh: imperfect sensors, motors and radio, and people"),
+        "# To describe your own, give keys instead: {like: ordinary, scan_rate: 7, people: 0}",
+        "",
         _line("noise", ..., "standard deviations of the error in each reading"),
         _line("  # range", 0.03, "m"),
         _line("  # pose", 0.05, "m"),

@@ -18,6 +18,7 @@ from multicap_bt._mission._schema import (
     RobotEntry,
 )
 from multicap_bt._mission._script_keys import CommandEntry, FaultEntry, NoiseKeys
+from multicap_bt._mission._site_keys import SiteKeys
 from multicap_bt._mission._values import keys_of, nearest
 
 _SECTIONS: dict[str, type[BaseModel]] = {
@@ -27,6 +28,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "limits": LimitKeys,
     "robot": DefaultKeys,
     "robots": RobotEntry,
+    "site": SiteKeys,
     "noise": NoiseKeys,
     "faults": FaultEntry,
     "commands": CommandEntry,
@@ -160,7 +162,7 @@ def _suggestion(key: Key) -> str:
         return f"Did you mean '{_OTHER_WORDS[unknown]}'?"
     meant = nearest(unknown, known)
     # The script's keys are everyday words, such as `speed`, that more often mean a key of this section.
-    scripted = ("noise", "faults", "commands", "ros")
+    scripted = ("site", "noise", "faults", "commands", "ros")
     for other, model in _SECTIONS.items():
         if (
             not inner
