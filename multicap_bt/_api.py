@@ -47,6 +47,7 @@ def rehearse(
     robots: int | None = None,
     planner: str | Callable[[], Planner] | None = None,
     seed: int | None = None,
+    site: Literal["ideal", "ordinary", "harsh"] | None = None,
     behaviours: Sequence[BehaviourFactory] = (),
     overwrite: bool = False,
     record: Literal["auto", "full", "light", "off"] = "auto",
@@ -59,6 +60,7 @@ def rehearse(
         robots: The size of the team, in place of the mission's.
         planner: In place of the mission's: a name, or your own as its class or "package.module:Class".
         seed: The random seed, in place of the mission's.
+        site: How imperfect sensors, motors and radio are, and who walks about, in place of the mission's.
         behaviours: Each is called once for each robot, and returns a branch to add to its tree.
         overwrite: Whether an earlier run in `out` may be replaced.
         record: How much goes into `out`'s run.mcap. `light` leaves out the inputs that `replay` needs,
@@ -73,7 +75,7 @@ def rehearse(
     if record not in ("auto", "full", "light", "off"):
         raise InputError(f"record={record!r:.40} is not known. Choose from: auto, full, light, off.")
     source = None if mission is None else os.fspath(mission)
-    loaded = load(source, robots=robots, planner=planner, seed=seed)
+    loaded = load(source, robots=robots, planner=planner, seed=seed, site=site)
     with (
         Interrupts() as interrupts,
         nullcontext() if out is None else claim_folder(loaded, source, Path(out), overwrite) as folder,

@@ -2,6 +2,7 @@
 
 import gc
 import shlex
+import textwrap
 from contextlib import nullcontext
 from enum import Enum
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import Annotated, Any
 
 import typer
 
+from multicap_bt._cli._site import SiteOption
 from multicap_bt._cli._terminal import say
 from multicap_bt._cli._view import ViewHost, ViewPort
 from multicap_bt._cli._world import dress_rehearse
 from multicap_bt._errors import InputError
 
+_WIDTH = 100  # characters
 _YOUNG_OBJECTS = 50_000  # before Python looks for garbage; its default has it search what imports load
 
 
@@ -38,6 +41,7 @@ def rehearse(
         str | None, typer.Option(metavar="NAME", help="The planner, or your own as module:Class.")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same run.")] = None,
+    site: SiteOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one under runs/.")
     ] = None,
@@ -70,7 +74,9 @@ def rehearse(
         raise InputError("ROS nodes cannot be held at a tick. Leave out --paused, or --ros.")
     if not view and (paused or port is not None or host != "127.0.0.1"):
         raise InputError("--paused, --host and --port are for the viewer. Add --view.")
-    mission = load(source, robots=robots, planner=planner, seed=seed, resolution=resolution)
+    mission = load(source, robots=robots, planner=planner, seed=seed, site=site, resolution=resolution)
+    if ros and site and not mission.scenario.site.is_ideal:
+        raise InputError("Over ROS, only the ideal site can be rehearsed. Leave out --site, or --ros.")
     if ros:
         dress_rehearse(mission, source, out, overwrite, record.value, (host, port) if view else None)
     interrupts, live = Interrupts(), None
@@ -103,7 +109,7 @@ def rehearse(
 
 
 def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
-    from multicap_bt._report._findings import area, counted, headline_figures
+    from multicap_bt._report._findings import area, counted, headline_figures, site_lines
     from multicap_bt._report._folder import NODES, PAGE, PICTURE, RECORDING
     from multicap_bt._report._trouble_text import trouble_lines
 
@@ -117,6 +123,8 @@ def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
             f"\n{summary['outcome'].capitalize()}. {summary['reason']}",
             *(f"  {label:<14} {value:>{width}}  {remark}" for label, value, remark in rows),
             *trouble_lines(summary),
+            "",
+            *(textwrap.fill(line, _WIDTH) for line in site_lines(summary)),
             f"\nReport:  {folder / PAGE}",
             f"Picture: {folder / PICTURE}",
             *(

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from multicap_bt._cli._batches import MAX_JOBS, MAX_RUNS, Jobs, Overwrite, Scheduler, check_count
+from multicap_bt._cli._site import SiteOption
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._errors import InputError
 
@@ -25,6 +26,7 @@ def stress(
     scheduler: Scheduler = None,
     planner: Annotated[str | None, typer.Option(metavar="NAME", help="As for rehearse.")] = None,
     robots: Annotated[int | None, typer.Option(metavar="N", help="The size of the team.")] = None,
+    site: SiteOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where results gather. Default: runs/NAME-stress.")
     ] = None,
@@ -38,7 +40,7 @@ def stress(
     from multicap_bt._mission._planners import planner_version
     from multicap_bt._mission._schema import MAX_SEED
 
-    mission = load(source, robots=robots, planner=planner, seed=seed)
+    mission = load(source, robots=robots, planner=planner, seed=seed, site=site)
     scenario = mission.scenario
     seeds = range(scenario.seed, scenario.seed + runs)
     if seeds[-1] > MAX_SEED:
@@ -59,6 +61,8 @@ def stress(
         say(f"Stressing {mission.name} with the fault plans of seeds {seeds[0]} to {seeds[-1]}")
         for note in mission.notes:
             say(f"  {note}")
+        if not scenario.site.is_ideal:
+            say(f"  The site is {scenario.site.name}.")
         if scenario.faults or scenario.commands:
             say("  Each plan takes the place of the mission's own faults and commands.")
         if done := len(cases.keys() & ledger.done.keys()):

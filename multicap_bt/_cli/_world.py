@@ -72,7 +72,7 @@ def _serve(
     from multicap_bt._field._truth import servable
     from multicap_bt._interrupts import Interrupts
 
-    mission = servable(mission, serving.runs_nodes)
+    mission = _on_ideal_site(servable(mission, serving.runs_nodes))
     with Interrupts() as interrupts, claim_folder(mission, source, out, overwrite) as folder:
         if serving.runs_nodes:
             domain = keep_to_this_machine()
@@ -86,3 +86,13 @@ def _serve(
             summary = serve(mission, serving, folder, interrupts, on_progress, say)
         say(_closing_summary(summary, folder.path))
     raise typer.Exit(summary["outcome"] != "complete" or summary["collisions"] > 0)
+
+
+def _on_ideal_site(mission: "Mission") -> "Mission":
+    """The served world models no site, so its report and its saved mission must not name one."""
+    from multicap_bt.sim._site import IDEAL
+
+    if mission.scenario.site.is_ideal:
+        return mission
+    note = "Left out the mission's `site`: over ROS topics, the site is always ideal."
+    return replace(mission, scenario=replace(mission.scenario, site=IDEAL), notes=(*mission.notes, note))

@@ -21,6 +21,7 @@ class Request:
     sizes: tuple[int, ...]  # none is each mission's own team or, with a deadline, a search
     seeds: int
     within: float | None  # s
+    site: str | None = None  # in place of each mission's
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +52,15 @@ class Study:
         self.sizes: dict[str, tuple[int, ...]] = {}  # by mission, those to run first
         taken = Counter[str]()
         for source in request.sources:
-            mission = load(source, robots=max(request.sizes, default=None))
+            mission = load(source, robots=max(request.sizes, default=None), site=request.site)
             name = stem = safe_name(mission.name)
             while taken[name.lower()]:
                 taken[stem.lower()] += 1
                 name = f"{stem}-{taken[stem.lower()]}"
             taken[name.lower()] += 1
             self._sources[name] = source
+            if not mission.scenario.site.is_ideal:
+                self.notes.append(f"The site of {name} is {mission.scenario.site.name}.")
             self.sizes[name] = request.sizes or (len(mission.scenario.briefing.team),)
             for size in self.sizes[name]:
                 self._variants(name, size)
@@ -80,7 +83,7 @@ class Study:
     def _variants(self, name: str, robots: int) -> list[tuple[Mission, str]]:
         """Seed 0 is the mission as written. The others move its starts, and reseed its noise and faults."""
         if (name, robots) not in self._missions:
-            first = load(self._sources[name], robots=robots)
+            first = load(self._sources[name], robots=robots, site=self.request.site)
             missions, scenario = [first], first.scenario
             for seed in range(1, self.request.seeds):
                 reseeded = replace(scenario, seed=(scenario.seed + seed) % (MAX_SEED + 1))

@@ -92,9 +92,11 @@ def site_entry(site: SiteConditions) -> str | dict[str, Any]:
 
 
 def site_text(site: SiteConditions) -> str:
-    """Its name, and all in which it falls short of the ideal."""
-    if site.is_ideal:
-        return site.name
+    return site.name if site.is_ideal else f"{site.name}: {shortcomings(site)}"
+
+
+def shortcomings(site: SiteConditions) -> str:
+    """All in which it falls short of the ideal."""
     phrases = {
         "scan_rate": "scans at {:g} Hz",
         "rolling": "rolling sweeps",
@@ -121,4 +123,4 @@ def site_text(site: SiteConditions) -> str:
         for key, value in asdict(site).items()
         if value != getattr(IDEAL, key)
     ]
-    return f"{site.name}: {', '.join(parts)}"
+    return ", ".join(parts)

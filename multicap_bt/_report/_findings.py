@@ -1,14 +1,16 @@
 """What is known about a finished run, and its summary for programs and for people."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from multicap_bt import __version__
 from multicap_bt._maps import Datum
+from multicap_bt._mission._site_keys import shortcomings
 from multicap_bt._report._troubles import summarise_troubles
 from multicap_bt.sim._leftovers import Leftover
 from multicap_bt.sim._metrics import Metrics
 from multicap_bt.sim._scenario import Record, Scenario
+from multicap_bt.sim._site import SiteConditions
 
 SUMMARY_VERSION = 1
 _CONTACTS_LISTED = 100
@@ -33,6 +35,8 @@ def summarise(findings: Findings) -> dict[str, Any]:
         "mission": findings.name,
         "planner": briefing.planner,
         "seed": findings.scenario.seed,
+        "site": {"name": findings.scenario.site.name, **asdict(findings.scenario.site)},
+        "pose_error_m": round(record.pose_error, 3),
         "outcome": record.outcome,
         "reason": record.reason,
         "covered_fraction": _fraction(metrics.covered_fraction),
@@ -91,8 +95,25 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
         ),
         ("Path length", f"{summary['path_length_m']:,.1f} m", f"by {counted(robots, 'robot')}"),
         ("Overlap", percent(summary["overlap_ratio"]), "of cells were visited more than once"),
-        ("Collisions", str(summary["collisions"]), "with walls, obstacles or other robots"),
+        ("Collisions", str(summary["collisions"]), "with walls, obstacles, people or other robots"),
     ]
+
+
+def site_lines(summary: dict[str, Any]) -> list[str]:
+    """The conditions under which the figures hold, worded once for the terminal and the report."""
+    site = SiteConditions(**{key: value for key, value in summary["site"].items() if key != "name"})
+    if site.is_ideal:
+        return [
+            "The site was ideal, which no real one is. To rehearse with imperfect sensors, motors and radio, "
+            "and with people about, add --site ordinary or --site harsh."
+        ]
+    lines = [f"The site was {site.name}: {shortcomings(site)}."]
+    if error := summary["pose_error_m"]:
+        lines.append(
+            f"Localisers were up to {error:.2f} m off, so the robots knew what they had covered only to "
+            "within that. The figures come from the true poses."
+        )
+    return lines
 
 
 def percent(fraction: float) -> str:

@@ -11,9 +11,17 @@ from PIL import Image
 from multicap_bt._report import _backdrop
 from multicap_bt._report._canvas import Canvas
 from multicap_bt._report._chart import chart
-from multicap_bt._report._findings import Findings, area, counted, duration, headline_figures, percent
+from multicap_bt._report._findings import (
+    Findings,
+    area,
+    counted,
+    duration,
+    headline_figures,
+    percent,
+    site_lines,
+)
 from multicap_bt._report._templates import render
-from multicap_bt._report._trouble_text import dropped_text, fault_rows, incident_rows
+from multicap_bt._report._trouble_text import contact_text, dropped_text, fault_rows, incident_rows
 from multicap_bt.planners._layout import Floats, Frame, Ints
 from multicap_bt.sim._leftovers import IN_KEEP_OUT
 
@@ -36,6 +44,7 @@ def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, pi
         "report.html",
         run=summary,
         figures=headline_figures(summary),
+        site=site_lines(summary),
         robots=robots,
         picture=_data_url(picture),
         view=view,
@@ -57,6 +66,7 @@ def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, pi
         most_rows=_MOST_ROWS,
         dropped=dropped_text(summary),
         area=area,
+        contact_text=contact_text,
         counted=counted,
         duration=duration,
         percent=percent,

@@ -6,6 +6,11 @@ from typing import Any
 from multicap_bt._report._findings import area, counted, duration
 
 _LINES = 8  # of faults, and of other incidents, on the terminal
+_CONTACTS = {
+    None: "touched a wall",
+    "(obstacle)": "touched an obstacle",
+    "(person)": "touched a person",
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,10 @@ def incident_rows(summary: dict[str, Any]) -> list[Row]:
             end = "" if cleared == noticed else _cleared(cleared)
             rows.append(Row(incident["text"], "", _at(noticed), incident["response"], end, _cost(incident)))
     return rows
+
+
+def contact_text(other: str | None) -> str:
+    return _CONTACTS.get(other, f"touched {other}")
 
 
 def dropped_text(summary: dict[str, Any]) -> str:

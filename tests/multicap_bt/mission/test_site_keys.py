@@ -1,7 +1,8 @@
 import math
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 
 import pytest
+import yaml
 
 from multicap_bt import InputError
 from multicap_bt._mission import describe, describe_text, load
@@ -77,3 +78,12 @@ def test_creep_that_is_never_corrected_draws_a_note(files):
 )
 def test_a_bad_site_is_refused_with_the_mend(files, text, words):
     assert words in files.refusal(text)
+
+
+def test_the_manual_gives_each_named_sites_true_figures(pytestconfig):
+    page = (pytestconfig.rootpath / "docs/mission-file.md").read_text(encoding="utf-8")
+    section = page.partition("## Site\n")[2].partition("\n## ")[0].replace("`", "").replace("None", "null")
+    rows = [line.split(" | ") for line in section.splitlines() if line.startswith("| ")][1:]
+    for column, site in enumerate((IDEAL, ORDINARY, HARSH), 1):
+        listed = {row[0].removeprefix("| "): yaml.safe_load(row[column]) for row in rows}
+        assert listed == asdict(site) | {"view": round(site.view, 2)}
