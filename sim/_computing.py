@@ -65,6 +65,9 @@ class SimJournal(Journal):
             raise JournalError("database or disk is full")
         super().save(entries)
 
+    def _start_flush(self) -> None:
+        """This disk takes no time, so that a rehearsal does not depend on the machine's."""
+
 
 class Bug(Behaviour):
     """Stands in for a user's behaviour that raises."""

@@ -1,6 +1,6 @@
 """The operator's end of the link: commands go out one at a time, until each has a receipt.
 
-One that the coordinator could not save is given again if the coordinator restarts.
+One is repeated until it is on the coordinator's disk, and given again if the coordinator restarts first.
 """
 
 from collections import deque
@@ -36,6 +36,11 @@ class Operator:
     @property
     def is_done(self) -> bool:
         return not self._waiting
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether every command has been answered, and would outlive a power cut."""
+        return not (self._waiting or self._unsaved)
 
     def command(self, verb: Verb, robot: str | None = None, zone: Sequence[Point] = ()) -> None:
         self._waiting.append(_Order(next(self._ids), verb, robot, list(zone)))

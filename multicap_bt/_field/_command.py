@@ -35,15 +35,20 @@ def give_command(
         operator = Operator(mission_id, RosRadio(node.ros, fleet, OPERATOR, [COORDINATOR]), clock, boot)
         operator.command(verb, robot, zone)
         deadline = clock.now() + timeout
-        while not operator.is_done and clock.now() < deadline:
+        while not (operator.is_saved or _refusal(operator)) and clock.now() < deadline:
             operator.tick()
             time.sleep(TICK)
+    if refusal := _refusal(operator):
+        return f"The coordinator refused. {refusal}"
+    if operator.is_saved:
+        return None
     if operator.receipts:
-        refusal = operator.receipts[0].refusal
-        if not (refusal or operator.receipts[0].is_saved):
-            return "It was carried out, but could not be saved. Give it again if the coordinator restarts."
-        return refusal and f"The coordinator refused. {refusal}"
+        return "It was carried out, but could not be saved. Give it again if the coordinator restarts."
     return (
         f"No coordinator of the mission {mission_id} answered within {timeout:g} s, so the command may "
         "not have been carried out. Check that it runs this mission file, with the same ROS_DOMAIN_ID."
     )
+
+
+def _refusal(operator: Operator) -> str | None:
+    return operator.receipts[0].refusal if operator.receipts else None

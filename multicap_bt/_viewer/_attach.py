@@ -9,6 +9,7 @@ from multicap_bt._recording._coordinator import RecordedCoordinator
 from multicap_bt._recording._recorder import Recorder
 from multicap_bt._viewer._orders import Command, Desk
 from multicap_bt._viewer._server import Address, Viewer
+from multicap_bt.trees._coordinator._saving import are_commands_saved
 
 
 def live_viewer(
@@ -29,7 +30,8 @@ class _CoordinatorDesk(Desk):
 
     def _hand_over(self) -> None:
         for key in [key for key in self._given if key in self._fleet.obeyed]:
-            self._given.pop(key).set_result(self._fleet.obeyed[key])
+            if (refusal := self._fleet.obeyed[key]) or are_commands_saved(self._fleet):
+                self._given.pop(key).set_result(refusal)
         while not self.waiting.empty():
             order, answer = self.waiting.get()
             assert isinstance(order, Command), "anything else was refused"

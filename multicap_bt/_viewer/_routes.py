@@ -122,7 +122,7 @@ class Routes:
             refusal = await asyncio.wait_for(asyncio.wrap_future(self._desk.submit(order)), _ANSWER_WITHIN)
         except asyncio.TimeoutError:
             return _json(
-                {"refusal": "No answer yet. The order stands, and is carried out at the next tick."}, 202
+                {"refusal": "No answer yet. The order stands, but may not be carried out or saved."}, 202
             )
         return _json({"refusal": refusal})
 

@@ -1,8 +1,12 @@
 """The coordinator's progress on disk, in SQLite."""
 
+import os
 import sqlite3
+import sys
 import zlib
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -31,11 +35,17 @@ class Entries:
 
 
 class Journal:
-    """A save is all or nothing, and outlives a killed process. It does not wait for the disk itself."""
+    """A save is all or nothing, and outlives a killed process. It does not wait for the disk itself.
+
+    Nobody sends a command again once it is acknowledged, so a thread then forces the save to the disk.
+    """
 
     def __init__(self, path: Path | None, mission_id: str) -> None:
         """With no path it lasts only as long as this object."""
-        self._name = path or "journal"
+        self._name, self._path = path or "journal", path and path.resolve()
+        self._flusher = ThreadPoolExecutor(1, "journal")
+        self._flush: Future[None] | None = None  # the last
+        self.disk_error = ""  # it stays: the system drops what it failed to write, and later flushes pass
         try:
             self._database = sqlite3.connect(path or ":memory:", timeout=0.0, isolation_level=None)
         except sqlite3.Error as error:
@@ -44,6 +54,7 @@ class Journal:
             ) from error
         try:
             self._prepare(mission_id)
+            self._start_flush()  # a coordinator that was killed may have left a command on its way
         except sqlite3.Error as error:
             self.close()
             mend = "Stop the other coordinator." if "locked" in str(error) else "Name another file."
@@ -51,6 +62,11 @@ class Journal:
         except JournalError:
             self.close()
             raise
+
+    @property
+    def is_flushed(self) -> bool:
+        """Whether every command that was saved would outlive a power cut."""
+        return (self._flush is None or self._flush.done()) and not self.disk_error
 
     def load(self) -> Entries:
         try:
@@ -74,9 +90,29 @@ class Journal:
                     self._shelve(shelf, getattr(entries, shelf))
         except sqlite3.Error as error:
             raise JournalError(str(error)) from error
+        if entries.commands:
+            self._start_flush()
 
     def close(self) -> None:
+        self._flusher.shutdown()
         self._database.close()
+
+    def _start_flush(self) -> None:
+        if self._path:
+            self._flush = self._flusher.submit(self._flush_log, self._path)
+
+    def _flush_log(self, path: Path) -> None:
+        """A save is in the write-ahead log until SQLite moves it to the database, which it flushes itself.
+
+        The database is not opened here, since closing it would give up SQLite's lock.
+        """
+        try:
+            _force(f"{path}-wal", os.O_RDWR)
+        except OSError as error:
+            self.disk_error = error.strerror or str(error)
+        for folder in path.parents:  # the names that lead to it may be new too
+            with suppress(OSError):  # not every system can flush a folder
+                _force(folder, os.O_RDONLY)
 
     def _rows(self, source: str) -> Iterable[sqlite3.Row]:
         return self._database.execute(f"SELECT * FROM {source}")
@@ -117,3 +153,15 @@ class Journal:
                 f"{self._name}: this is the journal of another mission (its area or team differs). "
                 "Name another file, or restore the mission file."
             )
+
+
+def _force(path: str | Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+        if sys.platform == "darwin":  # where fsync leaves it in the drive's cache
+            import fcntl
+
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    finally:
+        os.close(descriptor)

@@ -8,6 +8,7 @@ from multicap_bt.planners._layout import Point
 from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._leases import exchange_work
+from multicap_bt.trees._coordinator._saving import are_commands_saved
 from multicap_bt.trees._coordinator._state import Connection, Coordinator, Peer
 from multicap_bt.trees._coordinator._watch import is_heard
 from multicap_bt.trees._messages import Orders, Release, Stream, Teammate
@@ -34,7 +35,7 @@ def send_orders(fleet: Coordinator) -> Result:
         if peer.connection:
             fleet.post.send(name, _orders(fleet, peer, peer.connection, teammates.get(name, [])))
     while fleet.receipts:
-        fleet.post.send(OPERATOR, replace(fleet.receipts.pop(0), is_saved=not fleet.unsaved.commands))
+        fleet.post.send(OPERATOR, replace(fleet.receipts.pop(0), is_saved=are_commands_saved(fleet)))
     return SUCCESS, f"the mission is {fleet.mission.state}"
 
 

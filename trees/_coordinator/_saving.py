@@ -38,9 +38,14 @@ def save_progress(fleet: Coordinator) -> Result:
     except JournalError as error:
         log.track("journal_failed", None, True, fleet.elapsed, str(error))
         return SUCCESS, f"not saved: {error}"
-    log.track("journal_failed", None, False, fleet.elapsed)
+    log.track("journal_failed", None, bool(fleet.journal.disk_error), fleet.elapsed, fleet.journal.disk_error)
     fleet.unsaved = Entries()
     return SUCCESS, "saved"
+
+
+def are_commands_saved(fleet: Coordinator) -> bool:
+    """Whether all that were carried out would outlive a power cut."""
+    return not fleet.unsaved.commands and fleet.journal.is_flushed
 
 
 def resume(fleet: Coordinator) -> None:
