@@ -1,6 +1,7 @@
 """Stress runs spread over the acceptance missions and seeded random maps, with teams of 1 to 10.
 
     python -m benchmarks.stress_campaign --runs 500
+    python -m benchmarks.stress_campaign --runs 200 --small-floors --site ordinary
 
 Repeat the command to go on after an interruption. The grid/ and car/ missions come from the folder that
 MULTICAP_SHARED names (default ../shared); without it, only random maps are run.
@@ -9,7 +10,7 @@ MULTICAP_SHARED names (default ../shared); without it, only random maps are run.
 import argparse
 import os
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -22,12 +23,19 @@ from multicap_bt._batch import Ledger, Workers
 from multicap_bt._maps import RosMap, write_ros_map
 from multicap_bt._mission import Mission, load
 from multicap_bt._stress import Trial, stress, tally_text
+from multicap_bt.planners._body import Body
+from multicap_bt.sim._scenario import Scenario
+from multicap_bt.sim._site import SITES
 from tests.worlds import CELL, CLEANER, random_cells, random_floor
 
 MOTIONS = ("grid", "car", "diff")
 MOST_ROBOTS = 10
 LARGEST_SIDE = 12  # cells
 FLOORS = 0.2  # the share of the random maps
+SMALL_SIDES, SMALL_DOORS = (70, 100), (18, 24)  # pixels: 3 to 4.3 m, and 0.77 to 1 m
+MOST_ON_SMALL_FLOORS = 2
+CAR_EVERY = 4  # of the small floors
+SMALL_CAR = replace(CLEANER, motion="car", min_turn_radius=0.4)
 
 
 def write_cells(folder: Path, seed: int, robots: int) -> Path:
@@ -44,32 +52,44 @@ def write_cells(folder: Path, seed: int, robots: int) -> Path:
 
 def write_floor(folder: Path, seed: int, robots: int) -> Path:
     """Furnished rooms as a ROS map, with cleaners side by side."""
-    scenario = random_floor(seed, robots)
+    return _write_scenario(folder, "random-floor", seed, random_floor(seed, robots), CLEANER)
+
+
+def write_small_floor(folder: Path, seed: int) -> Path:
+    robots = Random(f"team {seed}").randint(1, MOST_ON_SMALL_FLOORS)
+    scenario = random_floor(seed, robots, SMALL_SIDES, SMALL_DOORS)
+    body = SMALL_CAR if seed % CAR_EVERY == CAR_EVERY - 1 else CLEANER
+    return _write_scenario(folder, f"small-floor-{body.motion}", seed, scenario, body)
+
+
+def _write_scenario(folder: Path, name: str, seed: int, scenario: Scenario, body: Body) -> Path:
     world, team = scenario.world, scenario.briefing.team
     write_ros_map(folder / f"{seed}.yaml", RosMap(world.free, ~world.free, world.resolution, world.frame))
     keys = {
         "world": f"{seed}.yaml",
-        "robot": asdict(CLEANER),
+        "robot": asdict(body),
         "robots": [{"start": list(map(float, member.start))} for member in team],
     }
-    path = folder / f"random-floor-{seed}.yaml"
+    path = folder / f"{name}-{seed}.yaml"
     path.write_text(yaml.safe_dump(keys))
     return path
 
 
-def cases(
-    seeds: range, shared: list[Path], every: int, maps: Path, planner: str | None
-) -> dict[str, tuple[Mission, int]]:
-    chosen = {}
+def cases(options: argparse.Namespace, shared: list[Path]) -> dict[str, tuple[Mission, int]]:
+    chosen, maps, every = {}, options.out / "maps", options.every
+    read = partial(load, planner=options.planner, site=options.site)
     maps.mkdir(exist_ok=True)
-    for seed in seeds:
+    for seed in range(options.seed, options.seed + options.runs):
         robots = Random(f"team {seed}").randint(1, MOST_ROBOTS)
-        if shared and seed % every == 0:
+        if options.small_floors:
+            mission = read(write_small_floor(maps, seed))
+            name = mission.name.rpartition("-")[0]
+        elif shared and seed % every == 0:
             path = shared[seed // every % len(shared)]
-            name, mission = f"{path.parent.name}-{path.stem}", load(path, robots=robots, planner=planner)
+            name, mission = f"{path.parent.name}-{path.stem}", read(path, robots=robots)
         else:
             write = write_floor if Random(f"kind {seed}").random() < FLOORS else write_cells
-            mission = load(write(maps, seed, robots), planner=planner)
+            mission = read(write(maps, seed, robots))
             name = mission.name.rpartition("-")[0]
         chosen[f"{name}-{len(mission.scenario.briefing.team)}-robots-seed-{seed}"] = mission, seed
     return chosen
@@ -82,18 +102,20 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, help="default: one a core")
     parser.add_argument("--scheduler", help="the address of a Dask cluster to run on")
     parser.add_argument("--planner", help="default: the default planner")
+    parser.add_argument("--site", choices=SITES, default="ideal")
+    parser.add_argument("--small-floors", action="store_true", help="only small floors, a quarter with cars")
     parser.add_argument("--every", type=int, default=5, help="one run in this many is an acceptance mission")
     parser.add_argument("--out", type=Path, default=Path("runs/stress-campaign"))
     parser.add_argument("--overwrite", action="store_true", help="discard earlier results in --out")
     options = parser.parse_args()
     root = Path(os.environ.get("MULTICAP_SHARED", Path(__file__).resolve().parents[2] / "shared"))
     shared = [path for kind in ("grid", "car") for path in sorted(root.glob(f"missions/{kind}/*.yaml"))]
-    if not shared:
+    if not shared and not options.small_floors:
         print(f"Skipping the acceptance missions: none in {root}. Set MULTICAP_SHARED.")
+    batch = f"campaign {options.planner} {options.site} {options.small_floors}".encode()
     try:
-        with Ledger(options.out, f"campaign {options.planner}".encode(), Trial, options.overwrite) as ledger:
-            seeds = range(options.seed, options.seed + options.runs)
-            chosen = cases(seeds, shared, options.every, options.out / "maps", options.planner)
+        with Ledger(options.out, batch, Trial, options.overwrite) as ledger:
+            chosen = cases(options, shared)
             summary = stress(
                 "campaign",
                 chosen,

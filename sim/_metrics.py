@@ -82,9 +82,9 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
         for index, member in enumerate(team)
     )
     if record.swept is None:
-        false_claims = record.claimed & ~_visited_cells(scenario, positions, first)
+        false_claims = record.claimed & ~_visited_cells(scenario, positions, record.pose_error)
     else:
-        false_claims = _falsely_swept(scenario, positions, record.swept)
+        false_claims = _falsely_swept(scenario, positions, record.swept, record.pose_error)
     excused = {reason: pixels & ~swept for reason, pixels in (reach.lost | reach.beyond).items()}
     missed = explain_missed(scenario, record, false_claims, coverable & ~swept)
     left, left_as = list_leftovers(world, missed, excused)
@@ -117,29 +117,32 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
     )
 
 
-def _first_visits(scenario: Scenario, positions: Floats) -> FirstVisits:
-    world = scenario.world
+def _first_visits(scenario: Scenario, positions: Floats, slack: float = 0.0) -> FirstVisits:
+    """`slack` is in metres."""
+    world, size = scenario.world, scenario.world.resolution
     radii = [
-        _QUARTER_CELL if world.by_cell else (member.body.tool_width / 2 + _TOOL_TOLERANCE) / world.resolution
+        slack / size
+        + (_QUARTER_CELL if world.by_cell else (member.body.tool_width / 2 + _TOOL_TOLERANCE) / size)
         for member in scenario.briefing.team
     ]
     return first_under_tools(world.frame.to_local(positions) / world.resolution, radii, world.free.shape)
 
 
-def _visited_cells(scenario: Scenario, positions: Floats, first: FirstVisits) -> Bools:
+def _visited_cells(scenario: Scenario, positions: Floats, pose_error: float) -> Bools:
     """The cells of the tiling that the coordinator has a right to call covered."""
     world, layout = scenario.world, scenario.briefing.layout
     shape = (layout.rows, layout.cols)
     if world.by_cell:
-        tiling = (layout.frame, layout.cell_size)
+        first, tiling = _first_visits(scenario, positions, pose_error), (layout.frame, layout.cell_size)
         return resample(first.sample >= 0, (world.frame, world.resolution), shape, tiling, False)
     # Beside a wall a waypoint lies anywhere in its cell, not at the centre.
-    return approached_squares(layout.frame.to_local(positions) / layout.cell_size, _QUARTER_CELL, shape)
+    near = min(_QUARTER_CELL + pose_error / layout.cell_size, _HALF_CELL)
+    return approached_squares(layout.frame.to_local(positions) / layout.cell_size, near, shape)
 
 
-def _falsely_swept(scenario: Scenario, positions: Floats, swept: Bools) -> Bools:
-    """The cells with a pixel that is held to be swept, though no tool came as near as noise explains."""
-    layout, slack = scenario.briefing.layout, 3 * scenario.noise.pose + _TOOL_TOLERANCE
+def _falsely_swept(scenario: Scenario, positions: Floats, swept: Bools, pose_error: float) -> Bools:
+    """The cells with a pixel held to be swept, though no tool came as near as the poses' error explains."""
+    layout, slack = scenario.briefing.layout, 3 * scenario.noise.pose + pose_error + _TOOL_TOLERANCE
     radii = [
         (math.hypot(member.body.tool_width, member.body.max_speed * TICK) / 2 + slack) / layout.resolution
         for member in scenario.briefing.team

@@ -68,9 +68,13 @@ def _casualties(
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Judged by the faults and the operator's word, so a robot that quits by mistake is not excused."""
     out_of_work, immobile = [], []
+    lost = {each.robot for each in fleet.log.incidents if each.code == "pose_failed" and each.cleared is None}
     for name, station in robots.items():
         peer, robot = fleet.peers[name], station.runner.robot
-        broken = not station.is_up or any(schedule.on(kind, name) for kind in _DISABLING)
+        faults = {kind for kind in _DISABLING if schedule.on(kind, name)}
+        if name not in lost:  # it may take a small jump in its stride, and then must go on working
+            faults.discard("pose_jump")
+        broken = not station.is_up or faults
         if broken or peer.stopped or peer.is_retired or (robot.failure and not robot.ground):
             immobile.append(name)
         if name in immobile or robot.duty == "parked":

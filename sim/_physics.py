@@ -61,7 +61,11 @@ class Arena:
                 chassis.step(TICK)
             if self.things and _runs_into(chassis, self.things):
                 touching.add((name, "(obstacle)"))
-            if self.people and _runs_into(chassis, self.people):
+            # Somebody who walks into a robot that stands, or drives away, is not its doing.
+            goes_on = (name, "(person)") in self._touching
+            if self.people and _runs_into(
+                chassis, self.people if goes_on else _approached(chassis, self.people)
+            ):
                 touching.add((name, "(person)"))
             before, after = self._pixels[name], self._in_pixels(chassis.pose)
             self._pixels[name] = after
@@ -114,6 +118,12 @@ class Arena:
 def _runs_into(chassis: Chassis, discs: Iterable[Disc]) -> bool:
     start, end, own = chassis.previous[:2], chassis.pose[:2], chassis.body.radius
     return any(point_gap((x, y), start, end) < radius + own for x, y, radius in discs)
+
+
+def _approached(chassis: Chassis, discs: Iterable[Disc]) -> list[Disc]:
+    """Those that it drove towards in the last tick."""
+    (x1, y1, _), (x2, y2, _) = chassis.previous, chassis.pose
+    return [disc for disc in discs if (disc[0] - x1) * (x2 - x1) + (disc[1] - y1) * (y2 - y1) > 0]
 
 
 def _met(a: Chassis, b: Chassis) -> bool:

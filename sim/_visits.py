@@ -80,7 +80,7 @@ def count_visits(tracks: Floats, radius: float, shape: tuple[int, ...]) -> Ints:
 
 
 def approached_squares(tracks: Floats, distance: float, shape: tuple[int, ...]) -> Bools:
-    """Cells whose square a robot's centre came within `distance` of, which is under half a cell."""
+    """Cells whose square a robot's centre came within `distance` of, which is at most half a cell."""
     approached = np.zeros(shape[0] * shape[1], bool)
     for track in tracks.swapaxes(0, 1):
         for shift in ((-1, -1), (-1, 1), (1, -1), (1, 1)):

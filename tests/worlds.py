@@ -76,12 +76,12 @@ def _maze(rng, shape):
     return free
 
 
-def random_floor(seed, robots):
+def random_floor(seed, robots, sides=(90, 150), doors=(15, 24)):
     """Rooms with thin walls, doors and furniture, on pixels that line up with nothing."""
     rng, size = np.random.default_rng(seed), 0.043
-    free = np.ones(rng.integers(90, 150, 2), bool)
+    free = np.ones(rng.integers(*sides, 2), bool)
     wall, door = rng.integers(35, free.shape[1] - 30), rng.integers(5, free.shape[0] - 30)
-    free[:door, wall : wall + 2] = free[door + rng.integers(15, 24) :, wall : wall + 2] = False
+    free[:door, wall : wall + 2] = free[door + rng.integers(*doors) :, wall : wall + 2] = False
     for _ in range(rng.integers(2, 10)):
         row, col = rng.integers(0, free.shape[0]), rng.integers(0, free.shape[1])
         free[row : row + rng.integers(1, 20), col : col + rng.integers(1, 20)] = False

@@ -8,6 +8,7 @@ from typing import Literal
 
 from multicap_bt._stress._site import time_cap
 from multicap_bt._stress._trespass import trespasses
+from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._leftovers import EDGES
 from multicap_bt.sim._metrics import Metrics, measure
 from multicap_bt.sim._scenario import Record, Scenario
@@ -16,6 +17,8 @@ from multicap_bt.trees._incidents import Incident
 Flaw = Literal[
     "contact", "hang", "false_claim", "floor_left", "incomplete", "keep_out", "unplanned_error", "exception"
 ]
+
+_LEAST_SWEPT = 0.96  # of the coverable floor, for `complete` to be true on an imperfect site
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def judge(scenario: Scenario, record: Record | Exception, metrics: Metrics | Non
             f"{contact.robot} touched {contact.other or 'a wall'} at {contact.time:.1f} s"
             for contact in record.contacts
         ),
-        "false_claim": iter([f"{metrics.false_claims} claimed, not covered"] * bool(metrics.false_claims)),
+        "false_claim": _false_claims(scenario, record, metrics),
         "keep_out": trespasses(scenario, record),
         "unplanned_error": (
             f"{incident.text}, at {incident.noticed:.1f} s"
@@ -51,6 +54,23 @@ def judge(scenario: Scenario, record: Record | Exception, metrics: Metrics | Non
     elif record.outcome != "complete":
         failures.append(Failure("incomplete", record.reason))
     return failures
+
+
+def _false_claims(scenario: Scenario, record: Record, metrics: Metrics) -> Iterator[str]:
+    """The poses' error excuses the rim of each stroke, but not what the rims add up to."""
+    if metrics.false_claims:
+        yield f"{metrics.false_claims} claimed, not covered"
+    if scenario.site.is_ideal or record.swept is None or record.outcome != "complete":
+        return
+    world, layout = scenario.world, scenario.briefing.layout
+    missed = metrics.coverable & (metrics.covered_by < 0)
+    workers = [member for member in scenario.briefing.team if member.name not in record.out_of_work]
+    if all(member.body.motion == "car" for member in workers):
+        # A car leaves corners even on an ideal site, and knows it. It answers for what it says it swept.
+        placings = (layout.frame, layout.resolution), (world.frame, world.resolution)
+        missed &= resample(record.swept, placings[0], missed.shape, placings[1], False)
+    if (share := missed.sum() / max(metrics.coverable.sum(), 1)) > 1 - _LEAST_SWEPT:
+        yield f"reported complete, but {share:.1%} of the coverable floor that it answers for was not swept"
 
 
 def _floor_left(scenario: Scenario, metrics: Metrics) -> Iterator[str]:

@@ -80,7 +80,9 @@ def _with_battery(member: Member, site: Site, robots: int, random: Random) -> Me
 
 
 def _noise(scenario: Scenario, random: Random) -> Noise:
-    """Grid motion is an ideal that has no noise."""
+    """Grid motion is an ideal that has no noise, and an imperfect site has its own."""
+    if not scenario.site.is_ideal:
+        return scenario.noise
     bodies = [member.body for member in scenario.briefing.team]
     if scenario.noise != Noise() or any(body.motion == "grid" for body in bodies) or random.random() < 0.6:
         return scenario.noise

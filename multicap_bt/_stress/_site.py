@@ -10,6 +10,7 @@ from scipy import sparse
 from multicap_bt.planners._layout import Point
 from multicap_bt.sim._coverable import Placed, coverable_floor, resample, true_floor
 from multicap_bt.sim._scenario import Scenario
+from multicap_bt.sim._site import CYCLE
 
 Cell = tuple[int, int]  # row, column
 
@@ -17,6 +18,7 @@ _SIDES = ((0, 1), (1, 0), (0, -1), (-1, 0))
 # A robot left alone may drive every cell several times: there and back, to look again, and to its dock.
 _PASSES = 6
 _SETBACKS = 5  # full waits for something that never comes
+_LEAST_WORKING = 0.1  # of the time; so that a site that never has radio still has a cap
 
 
 class Site:
@@ -83,4 +85,5 @@ def time_cap(scenario: Scenario) -> float:
     scripted += [command.at for command in scenario.commands]
     alone = Site(scenario).lane_m / min(member.body.max_speed for member in briefing.team)
     waiting = _SETBACKS * (briefing.limits.wait + briefing.limits.stall)
-    return float(math.ceil(max(scripted, default=0) + _PASSES * alone + waiting))
+    working = max(1 - max(scenario.site.radio_outage, scenario.site.blinded) / CYCLE, _LEAST_WORKING)
+    return float(math.ceil(max(scripted, default=0) + _PASSES * alone / working + waiting))

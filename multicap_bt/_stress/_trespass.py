@@ -7,6 +7,9 @@ import shapely
 
 from multicap_bt.sim._geometry import touches_wall
 from multicap_bt.sim._scenario import Record, Scenario
+from multicap_bt.trees._briefing import Member
+
+_LEAST_CORE = 0.001  # m
 
 
 def trespasses(scenario: Scenario, record: Record) -> Iterator[str]:
@@ -20,13 +23,18 @@ def trespasses(scenario: Scenario, record: Record) -> Iterator[str]:
             yield from _into_added_zone(scenario, record, shapely.Polygon(command.zone), since)
 
 
+def _core(member: Member, record: Record) -> float:
+    """A zone cannot be seen, so a robot keeps out of it only as well as its localiser allows."""
+    return max(member.body.radius - record.pose_error, _LEAST_CORE)
+
+
 def _into_mission_zones(scenario: Scenario, record: Record) -> Iterator[str]:
     layout, allowed = scenario.briefing.layout, np.ascontiguousarray(~scenario.briefing.forbidden)
     if allowed.all():
         return
     for index, member in enumerate(scenario.briefing.team):
         track = (layout.frame.to_local(record.poses[:, index, :2]) / layout.resolution).tolist()
-        radius = member.body.radius / layout.resolution
+        radius = _core(member, record) / layout.resolution
         for time, (x1, y1), (x2, y2) in zip(record.times[1:], track, track[1:], strict=False):
             if (x1, y1) != (x2, y2) and touches_wall(allowed, x1, y1, x2, y2, radius):
                 yield f"{member.name} entered a keep-out zone or crossed the boundary at {time:.1f} s"
@@ -40,7 +48,7 @@ def _into_added_zone(
     first = int(np.searchsorted(record.times, since))
     for index, member in enumerate(scenario.briefing.team):
         track = record.poses[first:, index, :2]
-        inside = shapely.distance(zone, shapely.points(track)) < member.body.radius
+        inside = shapely.distance(zone, shapely.points(track)) < _core(member, record)
         driven = np.linalg.norm(np.diff(track, axis=0), axis=1).cumsum()
         released = member.body.max_speed * scenario.briefing.limits.release
         if (entries := inside[1:] & ~inside[:-1] & (driven > released)).any():

@@ -276,3 +276,23 @@ def test_a_rehearsal_on_a_site_repeats_exactly_and_the_seed_changes_it():
     assert first == course(0)
     assert all(one != other for one, other in zip(first, course(1), strict=True))
     assert course(0, IDEAL) == course(1, IDEAL)
+
+
+@pytest.mark.parametrize(("speed", "contacts"), [(0.0, 0), (-0.1, 0), (0.1, 1)])
+def test_a_person_who_walks_into_a_robot_is_a_contact_only_if_it_drives_at_them(speed, contacts):
+    arena = Rig(room()).arena
+    arena.chassis["r1"].command = speed, 0.0, 0.5
+    for tick in range(8):
+        arena.people = [(2.6 - 0.06 * tick, 2.0, RADIUS)]
+        arena.step(tick / 10)
+    assert len(arena.contacts) == contacts
+
+
+@pytest.mark.parametrize(("offset", "out_of_work"), [(0.01, ()), (2.0, ("r1",))])
+def test_a_pose_jump_excuses_only_a_robot_that_it_stopped(offset, out_of_work):
+    rehearsal = Rehearsal(
+        replace(room(), faults=(Fault("pose_jump", 2.0, robot="r1", offset=(offset, 0, 0)),))
+    )
+    for _ in range(40):
+        rehearsal.step()
+    assert rehearsal.record().out_of_work == out_of_work

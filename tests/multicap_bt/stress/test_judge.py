@@ -1,14 +1,18 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from multicap_bt._stress import judge
 from multicap_bt._stress._site import time_cap
 from multicap_bt.sim._scenario import Contact
 from multicap_bt.sim._script import Fault, ScriptedCommand
+from multicap_bt.sim._site import IDEAL, ORDINARY
 from multicap_bt.trees._briefing import Limits
 from multicap_bt.trees._incidents import Incident
-from tests.sim.drawn_runs import drawn_run, marked
+from tests.sim.drawn_runs import BODY, drawn_run, marked
 
 THROUGH = [(0.5, 0.5), (3.5, 0.5)]
 
@@ -102,3 +106,62 @@ def test_only_the_errors_that_were_planned_are_excused(incident, fails):
     scenario = replace(scenario, faults=(Fault("behaviour_error", 1.0, 1.0, "r1"),))
 
     assert set(verdict(scenario, record)) == ({"unplanned_error"} if fails else set())
+
+
+def corridor(site, pose_error, drift, claimed_rows, motion="diff"):
+    """A robot drives along a corridor as wide as its tool, `drift` metres to the left of the middle."""
+    swept = np.zeros((20, 200), bool)
+    swept[:claimed_rows, 3:-3] = True
+    scenario, record = drawn_run(
+        f"{'#' * 20} {'.' * 20}",
+        [(0.3, 0.5 + drift), (19.7, 0.5 + drift)],
+        by_cell=False,
+        bodies=[replace(BODY, motion=motion)],
+        claimed=marked(f"{'.' * 20} {'*' * 20}"),
+        swept=swept,
+        pose_error=pose_error,
+    )
+    return replace(scenario, site=site), record
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.integers(0, 4), st.integers(0, 4))
+def test_a_claim_is_false_just_if_it_lies_further_off_than_the_pose_error(error, beyond):
+    failures = verdict(*corridor(ORDINARY if error else IDEAL, error / 10, 0.0, 10 + beyond))
+
+    assert set(failures) == ({"false_claim"} if beyond > error else set())
+
+
+def test_complete_is_false_when_errors_that_are_each_excused_leave_over_four_percent():
+    assert "10.1% of the coverable" in verdict(*corridor(ORDINARY, 0.15, 0.1, 10))["false_claim"]
+    assert verdict(*corridor(ORDINARY, 0.15, 0.03, 10)) == {}
+
+
+def test_a_car_answers_only_for_the_floor_that_it_claims():
+    def failures(motion, claims_the_gap):
+        scenario, record = corridor(ORDINARY, 0.15, 0.1, 10, motion)
+        record.swept[0, 3:-3] = claims_the_gap
+        return set(verdict(scenario, record))
+
+    assert failures("car", False) == set()
+    assert failures("car", True) == failures("diff", False) == {"false_claim"}
+
+
+def test_a_cell_may_be_claimed_from_as_far_off_as_the_pose_error():
+    def failures(error):
+        return verdict(*drawn_run("..", [(0.5, 0.5), (1.1, 0.5)], claimed=marked("**"), pose_error=error))
+
+    assert "false_claim" in failures(0.1) and "false_claim" not in failures(0.2)
+
+
+def test_a_body_may_overlap_a_zone_by_the_pose_error_but_its_centre_may_not_enter():
+    def enters(x, error):
+        return "keep_out" in verdict(*drawn_run("....x", [(0.5, 0.5), (x, 0.5)], pose_error=error))
+
+    assert [enters(3.9, 0.05), enters(3.9, 0.15), enters(4.1, 0.5)] == [True, False, True]
+
+
+def test_the_time_cap_allows_for_the_time_without_radio():
+    scenario, _ = drawn_run("....", THROUGH)
+
+    assert time_cap(replace(scenario, site=ORDINARY)) - time_cap(scenario) == 6 * 4 / 3
