@@ -27,6 +27,8 @@ class Body:
     battery_range: float | None = None  # m on a full charge; None if driving does not drain it
     battery_reserve: float = 0.15  # of a full charge, kept in hand
     charge_time: float = 60.0  # s from flat to full, in a rehearsal
+    bumper: bool = False  # whether it has one, in a rehearsal
+    cliff: bool = False  # likewise, a sensor of drops under its rim
 
     @property
     def arc_radius(self) -> float:

@@ -36,14 +36,14 @@ class Hindrances:
     """What came in the way during a run. A robot is asked to go no nearer to these than its clearance."""
 
     discs: tuple[tuple[float, float, float], ...] = ()  # x, y, radius in the map frame
-    doors: Bools | None = None  # pixels of the world
+    shut: Bools | None = None  # pixels of the world, behind a door or over a drop
     zones: Bools | None = None  # pixels of the fine map
 
     def on(self, scenario: Scenario, shape: tuple[int, ...], target: tuple[Frame, float]) -> Bools:
         """As a raster, in which a disc takes every pixel that it touches, as it does on a robot's map."""
         layout, solid = scenario.briefing.layout, np.zeros(shape, bool)
         placings = _placing(scenario.world), (layout.frame, layout.resolution)
-        for pixels, placing in zip((self.doors, self.zones), placings, strict=True):
+        for pixels, placing in zip((self.shut, self.zones), placings, strict=True):
             if pixels is not None:
                 solid |= resample(pixels, placing, shape, target, False)
         frame, size = target

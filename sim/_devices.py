@@ -1,6 +1,7 @@
 """Simulated devices behind the hardware Protocols. Faults break them without telling the trees."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -153,6 +154,20 @@ class SimEmergencyStop:
         return self.bench.schedule.on("emergency_stop", self.bench.member.name) is not None
 
 
+class SimSwitch:
+    """A bumper or a cliff sensor. It holds what it felt until it is next asked."""
+
+    def __init__(self, bench: Bench, felt_at: Mapping[str, float]) -> None:
+        self._bench, self._felt_at, self._asked_at = bench, felt_at, bench.clock.now()
+
+    def pressed(self) -> bool:
+        felt, now = self._felt_at.get(self._bench.member.name, -math.inf), self._bench.clock.now()
+        asked, self._asked_at = self._asked_at, now
+        return felt > asked or felt == now
+
+    detected = pressed
+
+
 class SimBattery:
     """It drains with distance, and charges while the robot stands in or beside its dock's cell."""
 
@@ -176,6 +191,7 @@ class SimBattery:
 
 
 def robot_devices(bench: Bench, radio: Radio, battery: SimBattery, drift: Drift) -> Devices:
+    body, hazards = bench.member.body, bench.arena.hazards
     return Devices(
         clock=bench.clock,
         radio=radio,
@@ -185,4 +201,6 @@ def robot_devices(bench: Bench, radio: Radio, battery: SimBattery, drift: Drift)
         drive=SimDrive(bench.chassis),
         battery=battery,
         emergency_stop=SimEmergencyStop(bench),
+        bumper=SimSwitch(bench, hazards.pressed_at) if body.bumper else None,
+        cliff=SimSwitch(bench, hazards.overhung_at) if body.cliff else None,
     )

@@ -20,6 +20,7 @@ NO_WORKER = "only a robot that stopped working could reach it"
 BY_ROBOT = "cut off by a robot that stopped working"
 BY_OBSTACLE = "under or cut off by an obstacle"
 BY_DOOR = "cut off by a shut door"
+BY_DROP = "over, close to or cut off by a drop"
 BY_ZONE = "in or cut off by a keep-out zone that the operator added"
 FALSELY_CLAIMED = "reported as covered, but no tool passed over it"
 EDGES = "scraps along walls or between lanes"
@@ -30,7 +31,7 @@ NO_WAY_FOUND = "within reach, but the robots found no way to it"
 _KINDS = {
     TOO_TIGHT: "too narrow",
     **dict.fromkeys((WALLED_OFF, NO_WORKER), "unreachable"),
-    **dict.fromkeys((BY_ROBOT, BY_OBSTACLE, BY_DOOR), "blocked"),
+    **dict.fromkeys((BY_ROBOT, BY_OBSTACLE, BY_DOOR, BY_DROP), "blocked"),
     **dict.fromkeys((IN_KEEP_OUT, BY_KEEP_OUT, BY_ZONE), "kept out"),
     EDGES: "too small",
 }

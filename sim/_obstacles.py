@@ -7,11 +7,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from multicap_bt.planners._layout import Bools, Floats, Point
-from multicap_bt.sim._physics import Arena, Disc
+from multicap_bt.sim._hazards import Disc
+from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._schedule import Schedule
-from multicap_bt.sim._script import Fault
+from multicap_bt.sim._script import DISCS, RECTANGLES, Fault, Kind
 from multicap_bt.trees._briefing import TICK
 
 _TURN_BACK_AFTER = 2.0  # s of waiting for a robot
@@ -29,12 +31,14 @@ class Obstacles:
     def __init__(self, arena: Arena, schedule: Schedule) -> None:
         self._arena, self._schedule = arena, schedule
         self._walkers: dict[Fault, _Walker] = {}
-        self._doors: dict[Fault, tuple[slice, slice]] = {}
+        self._rectangles: list[Fault] = []
         self._gone: list[tuple[float, Fault, Point]] = []  # when, what, and where it last was
 
     def step(self, time: float) -> None:
-        walking, shut = self._schedule.all("obstacle"), self._schedule.all("door")
-        if not (walking or shut or self._walkers or self._doors):
+        walking, shut = (
+            [f for kind in kinds for f in self._schedule.all(kind)] for kinds in (DISCS, RECTANGLES)
+        )
+        if not (walking or shut or self._walkers or self._rectangles):
             return
         for fault in [fault for fault in self._walkers if fault not in walking]:
             self._gone.append((time, fault, self._walkers.pop(fault).place))
@@ -43,19 +47,34 @@ class Obstacles:
                 self._walk(fault, self._walkers[fault])
             elif time == 0 or self._room(fault.position) > fault.radius:
                 self._walkers[fault] = _Walker(fault.position)
-        self._arena.things = [(*walker.place, fault.radius) for fault, walker in self._walkers.items()]
-        doors = {fault: self._window(fault) for fault in shut if self._may_be_shut(fault, time)}
-        if doors != self._doors:
-            self._gone += [(time, fault, fault.position) for fault in self._doors if fault not in doors]
-            self._doors, self._arena.free = doors, self._free_with(list(doors))
+        arena = self._arena
+        arena.things, arena.hazards.low = self._discs("obstacle"), self._discs("low_obstacle")
+        laid = [fault for fault in shut if self._may_be_shut(fault, time)]
+        if laid != self._rectangles:
+            self._gone += [(time, fault, fault.position) for fault in self._rectangles if fault not in laid]
+            self._rectangles, arena.walkable = laid, self._free_with(laid)
+            arena.free = self._free_with([fault for fault in laid if fault.kind == "door"])
+            arena.hazards.drops = [self._outline(fault) for fault in laid if fault.kind == "drop"]
 
     def standing_since(self, time: float) -> tuple[tuple[Disc, ...], Bools | None]:
         """The still obstacles, and the floor less the doors, that were there at any moment from `time` on."""
         recent = [(fault, place) for when, fault, place in self._gone if when >= time]
         recent += [(fault, walker.place) for fault, walker in self._walkers.items()]
-        discs = tuple((*place, fault.radius) for fault, place in recent if fault.kind == "obstacle")
-        doors = [*self._doors, *(fault for fault, _ in recent if fault.kind == "door")]
+        discs = tuple((*place, fault.radius) for fault, place in recent if fault.kind in DISCS)
+        doors = self._laid_since("door", time)
         return discs, self._free_with(doors) if doors else None
+
+    def drops_since(self, time: float) -> Bools | None:
+        """The world's pixels that had no floor at any moment from `time` on."""
+        drops = self._laid_since("drop", time)
+        return self._arena.world.free & ~self._free_with(drops) if drops else None
+
+    def _laid_since(self, kind: Kind, time: float) -> list[Fault]:
+        recent = [*self._rectangles, *(fault for when, fault, _ in self._gone if when >= time)]
+        return [fault for fault in recent if fault.kind == kind]
+
+    def _discs(self, kind: Kind) -> list[Disc]:
+        return [(*each.place, fault.radius) for fault, each in self._walkers.items() if fault.kind == kind]
 
     def _walk(self, fault: Fault, walker: _Walker) -> None:
         route = (fault.position, *fault.path)
@@ -89,13 +108,18 @@ class Obstacles:
         return [math.dist(place, each.pose[:2]) - arena.room_to_stop(each) for each in arena.chassis.values()]
 
     def _may_be_shut(self, fault: Fault, time: float) -> bool:
-        if time == 0 or fault in self._doors:
+        if time == 0 or fault in self._rectangles:
             return True
         (rows, cols), world = self._window(fault), self._arena.world
         corners: Floats = world.frame.to_map(
             np.array([[cols.start, rows.start], [cols.stop, rows.stop]]) * world.resolution
         )
         return self._room(tuple(corners.mean(axis=0))) > math.dist(*corners) / 2
+
+    def _outline(self, fault: Fault) -> shapely.Polygon:
+        (rows, cols), world = self._window(fault), self._arena.world
+        pixels = shapely.box(cols.start, rows.start, cols.stop, rows.stop)
+        return shapely.transform(pixels, lambda corners: world.frame.to_map(corners * world.resolution))
 
     def _window(self, fault: Fault) -> tuple[slice, slice]:
         world = self._arena.world
@@ -104,8 +128,8 @@ class Obstacles:
         right, top = (np.floor((centre + half) / world.resolution - 0.5) + 1).clip(0).astype(int).tolist()
         return slice(bottom, top), slice(left, right)
 
-    def _free_with(self, doors: list[Fault]) -> Bools:
+    def _free_with(self, rectangles: list[Fault]) -> Bools:
         free = np.array(self._arena.world.free, order="C")
-        for fault in doors:
+        for fault in rectangles:
             free[self._window(fault)] = False
         return free

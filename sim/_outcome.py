@@ -60,6 +60,8 @@ def make_record(
         fine_map=survey.pixels,
         swept=fleet.floor.marks == SWEPT if fleet.floor else None,
         pose_error=max(robot.drift.greatest for robot in robots.values()),
+        bumps=tuple(arena.hazards.bumps),
+        drops=things.drops_since(looked_from),
     )
 
 

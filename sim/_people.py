@@ -11,6 +11,7 @@ from multicap_bt.sim._geometry import touches_wall
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._reach import first_reach
 from multicap_bt.sim._scenario import Scenario
+from multicap_bt.sim._script import DISCS
 from multicap_bt.trees._briefing import TICK
 
 RADIUS = 0.2  # m
@@ -58,7 +59,7 @@ class People:
         world, starts = scenario.world, np.array([member.start[:2] for member in scenario.briefing.team])
         pixels = np.argwhere(first_reach(scenario, starts).coverable)
         chosen = pixels[self._chance.sample(range(len(pixels)), min(len(pixels), _MOST_PLACES))]
-        standing = [(f.position, f.radius) for f in scenario.faults if f.kind == "obstacle" and f.at == 0]
+        standing = [(f.position, f.radius) for f in scenario.faults if f.kind in DISCS and f.at == 0]
         shunned = self._shunned(None) + [(at, radius + RADIUS) for at, radius in standing]
         for x, y in world.frame.to_map((chosen[:, ::-1] + 0.5) * world.resolution).tolist():
             has_space = all(math.dist((x, y), centre) >= distance for centre, distance in shunned)
@@ -78,13 +79,13 @@ class People:
             )
             for chassis in arena.chassis.values()
         ]
-        things = [((x, y), radius + _FROM_WALLS) for x, y, radius in arena.things]
+        things = [((x, y), radius + _FROM_WALLS) for x, y, radius in arena.things + arena.hazards.low]
         others = [(each.place, 2 * RADIUS + _PERSONAL_SPACE) for each in self._people if each is not person]
         return robots + things + others
 
     def _meets_wall(self, here: Point, ahead: Point) -> bool:
-        """Somebody on whom a door has shut may walk out of it."""
-        free = self._arena.free
+        """Somebody on whom a door has shut, or under whom a drop has opened, may walk out of it."""
+        free = self._arena.walkable
         if not self._touches(free, here, ahead):
             return False
         return not self._touches(free, here, here) or self._touches(self._open, here, ahead)

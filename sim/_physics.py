@@ -12,12 +12,11 @@ from multicap_bt.planners._curves import Pose
 from multicap_bt.planners._ground import point_gap
 from multicap_bt.planners._layout import Floats
 from multicap_bt.sim._geometry import cast, cast_moving, touches_wall
+from multicap_bt.sim._hazards import Disc, Hazards
 from multicap_bt.sim._motors import make_chassis
-from multicap_bt.sim._scenario import Contact, World
+from multicap_bt.sim._scenario import DROP, OBSTACLE, PERSON, Contact, World
 from multicap_bt.sim._site import IDEAL, SiteConditions
 from multicap_bt.trees._briefing import TICK, Member
-
-Disc = tuple[float, float, float]  # x, y, radius in the map frame
 
 _REACTION = 0.6  # s that a robot is given to begin braking, besides its motors' lag
 
@@ -30,6 +29,8 @@ class Arena:
         self.chassis = {member.name: make_chassis(member.body, member.start, site) for member in team}
         self.contacts: list[Contact] = []
         self.free = np.array(world.free, order="C")  # as doors leave it
+        self.walkable = self.free  # less the drops
+        self.hazards = Hazards()
         self.things: list[Disc] = []  # the scripted obstacles
         self.people: list[Disc] = []
         bodies = [chassis.body for chassis in self.chassis.values()]
@@ -54,19 +55,22 @@ class Arena:
     def step(self, time: float, jammed: Container[str | None] = ()) -> None:
         """Move everything on to `time`, one tick later."""
         touching: set[tuple[str, str | None]] = set()
+        has_hazards = bool(self.hazards.low or self.hazards.drops or self.hazards.fallen)
         for name, chassis in self.chassis.items():
-            if name in jammed:
+            if name in jammed or name in self.hazards.fallen:
                 chassis.jam()
             else:
                 chassis.step(TICK)
+            if has_hazards:
+                touching.update((name, other) for other in self.hazards.meet(name, chassis, time))
             if self.things and _runs_into(chassis, self.things):
-                touching.add((name, "(obstacle)"))
+                touching.add((name, OBSTACLE))
             # Somebody who walks into a robot that stands, or drives away, is not its doing.
-            goes_on = (name, "(person)") in self._touching
+            goes_on = (name, PERSON) in self._touching
             if self.people and _runs_into(
                 chassis, self.people if goes_on else _approached(chassis, self.people)
             ):
-                touching.add((name, "(person)"))
+                touching.add((name, PERSON))
             before, after = self._pixels[name], self._in_pixels(chassis.pose)
             self._pixels[name] = after
             self._trails[name].append(after)
@@ -76,6 +80,9 @@ class Arena:
         touching.update(self._meetings())
         self.contacts += [Contact(time, *pair) for pair in sorted(touching - self._touching, key=str)]
         self._touching = touching
+        for pair in touching:
+            if pair[1] != DROP:
+                self.hazards.pressed_at |= {name: time for name in pair if name and name in self.chassis}
 
     def ranges(self, name: str, beams: Floats) -> Floats:
         """`beams` are unit vectors in the robot's frame."""

@@ -10,7 +10,7 @@ from scipy import ndimage
 from multicap_bt.planners._layout import Bools, Floats
 from multicap_bt.sim import _leftovers as reasons
 from multicap_bt.sim._coverable import Hindrances, Placed, coverable_floor, true_floor, wanted_pixels
-from multicap_bt.sim._leftovers import BY_DOOR, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
+from multicap_bt.sim._leftovers import BY_DOOR, BY_DROP, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
 from multicap_bt.sim._scenario import Record, Scenario
 
 
@@ -45,7 +45,7 @@ def first_reach(scenario: Scenario, positions: Floats) -> Reach:
 
 
 def final_reach(scenario: Scenario, record: Record) -> Reach:
-    """Floor that two things cut off is put down to the first: robots, obstacles, doors, then zones."""
+    """Floor that two things cut off is put down to the first: robots, obstacles, doors, drops, then zones."""
     first = first_reach(scenario, record.poses[0, :, :2])
     coverable, lost = first.coverable, {}
     for reason, robots, hindrances in _setbacks(scenario, record):
@@ -82,7 +82,10 @@ def _setbacks(scenario: Scenario, record: Record) -> Iterator[tuple[str, list[Pl
         yield BY_OBSTACLE, robots, (hindrances := Hindrances(hindrances.discs + record.obstacles))
     if record.final_free is not None:
         shut = scenario.world.free & ~record.final_free
-        yield BY_DOOR, robots, (hindrances := replace(hindrances, doors=shut))
+        yield BY_DOOR, robots, (hindrances := replace(hindrances, shut=shut))
+    if record.drops is not None:
+        shut = record.drops if hindrances.shut is None else record.drops | hindrances.shut
+        yield BY_DROP, robots, (hindrances := replace(hindrances, shut=shut))
     if record.final_forbidden is not None:
         added = np.asarray(record.final_forbidden & ~scenario.briefing.forbidden)
         yield BY_ZONE, robots, replace(hindrances, zones=added)

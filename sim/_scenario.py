@@ -12,6 +12,8 @@ from multicap_bt.trees._incidents import Incident
 
 Outcome = Literal["complete", "incomplete", "aborted"]
 
+OBSTACLE, PERSON, LOW_OBSTACLE, DROP = "(obstacle)", "(person)", "(low obstacle)", "(drop)"
+
 
 @dataclass(frozen=True, eq=False)
 class World:
@@ -49,7 +51,7 @@ class Contact:
 
     time: float
     robot: str
-    other: str | None  # a teammate's name, "(obstacle)" or "(person)"; None for a wall
+    other: str | None  # a teammate's name, one of the words above, or None for a wall
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,3 +74,5 @@ class Record:
     fine_map: LogOdds | None = None  # the coordinator's, in which forbidden pixels count as occupied
     swept: Bools | None = None  # on a floor, the fine pixels that the coordinator holds to be swept
     pose_error: float = 0.0  # m; the furthest that the site's drift and creep took any robot's pose
+    bumps: tuple[Contact, ...] = ()  # gentle presses of a bumper on a low obstacle, which are no contacts
+    drops: Bools | None = None  # the world's pixels that had no floor at the end

@@ -23,7 +23,12 @@ Kind = Literal[
     "behaviour_error",  # robot
     "planner_error",  # robot, or else the coordinator
     "disk_full",  # under the coordinator's journal
+    "low_obstacle",  # position, radius; it lies under the LiDAR's plane
+    "drop",  # position, size; the floor is missing there
 ]
+DISCS: tuple[Kind, ...] = ("obstacle", "low_obstacle")
+RECTANGLES: tuple[Kind, ...] = ("door", "drop")
+PLACED = DISCS + RECTANGLES
 
 
 @dataclass(frozen=True)

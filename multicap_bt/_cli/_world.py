@@ -72,7 +72,7 @@ def _serve(
     from multicap_bt._field._truth import servable
     from multicap_bt._interrupts import Interrupts
 
-    mission = _on_ideal_site(servable(mission, serving.runs_nodes))
+    mission = _as_modelled(servable(mission, serving.runs_nodes))
     with Interrupts() as interrupts, claim_folder(mission, source, out, overwrite) as folder:
         if serving.runs_nodes:
             domain = keep_to_this_machine()
@@ -88,11 +88,14 @@ def _serve(
     raise typer.Exit(summary["outcome"] != "complete" or summary["collisions"] > 0)
 
 
-def _on_ideal_site(mission: "Mission") -> "Mission":
-    """The served world models no site, so its report and its saved mission must not name one."""
+def _as_modelled(mission: "Mission") -> "Mission":
+    """The served world has no site, bumper or cliff sensor, so its report must not tell of any."""
     from multicap_bt.sim._site import IDEAL
 
-    if mission.scenario.site.is_ideal:
-        return mission
-    note = "Left out the mission's `site`: over ROS topics, the site is always ideal."
-    return replace(mission, scenario=replace(mission.scenario, site=IDEAL), notes=(*mission.notes, note))
+    scenario, notes = mission.scenario, [*mission.notes]
+    faults = tuple(fault for fault in scenario.faults if fault.kind not in ("low_obstacle", "drop"))
+    if not scenario.site.is_ideal:
+        notes.append("Left out the mission's `site`: over ROS topics, the site is always ideal.")
+    if faults != scenario.faults:
+        notes.append("Left out low obstacles and drops: the served robots have no bumper or cliff sensor.")
+    return replace(mission, scenario=replace(scenario, site=IDEAL, faults=faults), notes=tuple(notes))

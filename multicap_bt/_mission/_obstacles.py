@@ -1,4 +1,4 @@
-"""Where a scripted obstacle or door may be put."""
+"""Where a scripted obstacle, door or drop may be put."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from multicap_bt._mission._starts import point_text
 from multicap_bt._mission._zones import span_text
 from multicap_bt.planners._layout import Floats, Point
 from multicap_bt.sim._scenario import World
-from multicap_bt.sim._script import Fault
+from multicap_bt.sim._script import DISCS, PLACED, RECTANGLES, Fault
 from multicap_bt.trees._briefing import Member
 
 _ROUNDING = 1e-6  # pixels
@@ -18,7 +18,7 @@ _ROUNDING = 1e-6  # pixels
 
 def misplacement(world: World, team: Sequence[Member], fault: Fault) -> tuple[str, str] | None:
     """The key at fault and what is wrong with it, or None. Faults that have no place always pass."""
-    if fault.kind not in ("obstacle", "door"):
+    if fault.kind not in PLACED:
         return None
     for key, points in (("position", (fault.position,)), ("path", fault.path)):
         for point in points:
@@ -29,7 +29,7 @@ def misplacement(world: World, team: Sequence[Member], fault: Fault) -> tuple[st
         if _crosses_wall(world, begin, end):
             leg = f"from {point_text(begin)} to {point_text(end)}"
             return "path", f"its path crosses a wall {leg}. Add points that lead round it."
-    if fault.kind == "door" and not world.free[door_window(world, fault, -_ROUNDING)].any():
+    if fault.kind in RECTANGLES and not world.free[door_window(world, fault, -_ROUNDING)].any():
         return "position", (
             f"it shuts nothing, as no free pixel of the map ({world.resolution:g} m wide) has its centre "
             "inside it. Move it onto the floor, or give a larger `size`."
@@ -56,7 +56,7 @@ def _in_pixels(world: World, point: Point) -> Floats:
 
 def _gap(world: World, fault: Fault, point: Point) -> float:
     """Metres from a point to an obstacle where it first appears, or to the pixels that a door shuts."""
-    if fault.kind == "obstacle":
+    if fault.kind in DISCS:
         return math.dist(fault.position, point) - fault.radius
     rows, cols = door_window(world, fault)
     at = _in_pixels(world, point)

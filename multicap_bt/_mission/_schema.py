@@ -92,6 +92,8 @@ class RobotKeys(Section):
     battery_range: Annotated[float, Field(ge=0.001, le=1e9)] | None = None
     battery_reserve: Annotated[float, Field(ge=0, le=0.9)] | None = None
     charge_time: Annotated[float, Field(ge=0.1, le=1e9)] | None = None
+    bumper: bool | None = None
+    cliff: bool | None = None
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(include=set(RobotKeys.model_fields), exclude_none=True)

@@ -16,7 +16,7 @@ from multicap_bt._mission._team import listed_names
 from multicap_bt._mission._values import nearest
 from multicap_bt._mission._zones import span_text
 from multicap_bt.sim._scenario import World
-from multicap_bt.sim._script import Fault, ScriptedCommand
+from multicap_bt.sim._script import DISCS, RECTANGLES, Fault, ScriptedCommand
 
 _RESTART = 5.0  # s
 _NAMES_SHOWN = 8
@@ -29,8 +29,8 @@ def read_faults(
     defaults: dict[str, dict[str, Any]] = {
         "coordinator_restart": {"duration": _RESTART},
         "robot_restart": {"duration": _RESTART},
-        "obstacle": {"radius": fleet.default_body.radius},
-        "door": {"size": (size, size)},
+        **{kind: {"radius": fleet.default_body.radius} for kind in DISCS},
+        **{kind: {"size": (size, size)} for kind in RECTANGLES},
     }
     faults = []
     for key, label, given in _entries(document, "faults", keys, fleet, notes):

@@ -56,6 +56,8 @@ KINDS: dict[Kind, Takes] = {
     "behaviour_error": Takes(("robot",), ("for",)),
     "planner_error": Takes((), ("for", "robot")),
     "disk_full": Takes((), ("for",)),
+    "low_obstacle": Takes(("position",), ("for", "radius")),
+    "drop": Takes(("position",), ("for", "size")),
 }
 VERBS: dict[Verb, Takes] = {
     "pause": Takes(),

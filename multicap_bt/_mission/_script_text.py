@@ -1,7 +1,7 @@
 """Faults and commands in a few words, for `check`, the terminal and the report."""
 
 from multicap_bt._mission._starts import point_text
-from multicap_bt.sim._script import Fault, ScriptedCommand
+from multicap_bt.sim._script import DISCS, PLACED, RECTANGLES, Fault, ScriptedCommand
 
 _WITH_NO_ROBOT = {
     "radio_loss": "all robots",
@@ -15,7 +15,7 @@ _WITH_NO_ROBOT = {
 
 def fault_name(fault: Fault) -> str:
     """Its kind, and whom or where it strikes."""
-    if fault.kind in ("obstacle", "door"):
+    if fault.kind in PLACED:
         return f"{fault.kind} at {point_text(fault.position)}"
     whom = fault.robot or _WITH_NO_ROBOT.get(fault.kind)
     return f"{fault.kind} of {whom}" if whom else fault.kind
@@ -24,13 +24,13 @@ def fault_name(fault: Fault) -> str:
 def fault_text(fault: Fault) -> str:
     x, y, yaw = fault.offset
     walk = f", walking to {point_text(fault.path[-1])} and back at {fault.speed:g} m/s" if fault.path else ""
-    details = {
+    details: dict[str, str] = {
         "radio_noise": f"drop {fault.drop:g}, duplicate {fault.duplicate:g}, delay {fault.delay:g} s",
         "lidar_loss": fault.mode,
         "pose_jump": f"by {point_text((x, y))} m and {yaw:g} rad",
         "battery_low": f"down to {fault.level:.0%}",
-        "obstacle": f"radius {fault.radius:g} m{walk}",
-        "door": f"{fault.size[0]:g} × {fault.size[1]:g} m",
+        **dict.fromkeys(DISCS, f"radius {fault.radius:g} m{walk}"),
+        **dict.fromkeys(RECTANGLES, f"{fault.size[0]:g} × {fault.size[1]:g} m"),
     }
     return f"{fault_name(fault)}, {details[fault.kind]}" if fault.kind in details else fault_name(fault)
 

@@ -141,7 +141,8 @@ def body_warnings(team: list[Recruit], layout: Layout, by_cell: bool) -> list[st
 def body_text(body: Body) -> str:
     turning = f", turning radius {body.min_turn_radius:g} m" if body.motion == "car" else ""
     battery = f", battery for {body.battery_range:g} m" if body.battery_range else ""
+    feelers = ", bumper" * body.bumper + ", cliff sensor" * body.cliff
     return (
         f"{body.motion}, radius {body.radius:g} m, tool {body.tool_width:g} m, "
-        f"{body.max_speed:g} m/s{turning}, LiDAR {body.lidar_range:g} m{battery}"
+        f"{body.max_speed:g} m/s{turning}, LiDAR {body.lidar_range:g} m{feelers}{battery}"
     )

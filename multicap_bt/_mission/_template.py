@@ -34,6 +34,8 @@ _REMARKS = {
     "battery_range": "m driven on a full charge; null if driving does not drain it",
     "battery_reserve": "the share of a full charge that is kept in hand",
     "charge_time": "s from flat to full, in a rehearsal",
+    "bumper": "whether it feels low obstacles, in a rehearsal",
+    "cliff": "whether it senses a drop under its rim, in a rehearsal",
     "lane_overlap": "m",
     "lane_direction": "rad; null follows the building's walls",
     "scrap_worth": "leave a scrap if fetching it would sweep at less than this share of the full rate",

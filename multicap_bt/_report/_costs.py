@@ -8,9 +8,10 @@ import shapely
 from scipy import ndimage
 
 from multicap_bt._report._episodes import Episode, footprint
-from multicap_bt.sim._leftovers import BY_DOOR, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
+from multicap_bt.sim._leftovers import BY_DOOR, BY_DROP, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
 from multicap_bt.sim._metrics import POSE_DECIMALS, Metrics
 from multicap_bt.sim._scenario import Record, Scenario
+from multicap_bt.sim._script import DISCS, PLACED
 
 
 def seconds_out_of_work(
@@ -59,16 +60,19 @@ def floor_left(
 
 
 def stood_at_the_end(scenario: Scenario, record: Record, episode: Episode) -> bool:
-    """Whether an obstacle or a door is one of those that the final reach goes round."""
+    """Whether an obstacle, a door or a drop is one of those that the final reach goes round."""
     fault, world = episode.fault, scenario.world
-    if fault is None or fault.kind not in ("obstacle", "door") or fault.at > record.times[-1]:
+    if fault is None or fault.kind not in PLACED or fault.at > record.times[-1]:
         return False
     shape = footprint(scenario, fault)
-    if fault.kind == "obstacle":
+    if fault.kind in DISCS:
         return any(r == fault.radius and shapely.contains_xy(shape, x, y) for x, y, r in record.obstacles)
-    if record.final_free is None:
+    pixels = record.drops
+    if fault.kind == "door":
+        pixels = None if record.final_free is None else world.free & ~record.final_free
+    if pixels is None:
         return False
-    shut = np.argwhere(world.free & ~record.final_free)[:, ::-1]
+    shut = np.argwhere(pixels)[:, ::-1]
     return bool(shapely.intersects_xy(shape, world.frame.to_map((shut + 0.5) * world.resolution)).any())
 
 
@@ -77,12 +81,11 @@ def _causes(
 ) -> list[tuple[Episode, shapely.Geometry]]:
     if reason == BY_ZONE:
         return [(episode, episode.zone) for episode in episodes if episode.zone]
-    if reason in (BY_OBSTACLE, BY_DOOR):
-        kind = "door" if reason == BY_DOOR else "obstacle"
+    if kinds := {BY_OBSTACLE: DISCS, BY_DOOR: ("door",), BY_DROP: ("drop",)}.get(reason):
         return [
             (episode, footprint(scenario, episode.fault))
             for episode in episodes
-            if episode.fault and episode.fault.kind == kind and stood_at_the_end(scenario, record, episode)
+            if episode.fault and episode.fault.kind in kinds and stood_at_the_end(scenario, record, episode)
         ]
     causes = []
     names = {BY_ROBOT: record.immobile, NO_WORKER: record.out_of_work}[reason]

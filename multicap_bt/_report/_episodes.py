@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import shapely
 
 from multicap_bt.sim._scenario import Record, Scenario
-from multicap_bt.sim._script import Fault, Kind
+from multicap_bt.sim._script import DISCS, PLACED, Fault, Kind
 from multicap_bt.trees._briefing import TICK
-from multicap_bt.trees._incidents import Code, Incident
+from multicap_bt.trees._incidents import Incident
 
-_SIGNS: dict[Kind, tuple[Code, ...]] = {
+_SIGNS: dict[Kind, tuple[str, ...]] = {
     "robot_dead": ("robot_silent",),
     "radio_loss": ("robot_silent", "poor_link"),
     "radio_noise": ("poor_link",),
@@ -27,8 +27,10 @@ _SIGNS: dict[Kind, tuple[Code, ...]] = {
     "behaviour_error": ("behaviour_failed",),
     "planner_error": ("behaviour_failed", "coordinator_failed"),
     "disk_full": ("journal_failed",),
+    "low_obstacle": ("bumped",),
+    "drop": ("cliff",),
 }
-_HOLDS_NOBODY = ("obstacle", "door", "disk_full")
+_HOLDS_NOBODY = (*PLACED, "disk_full")
 _SEEN_LATE = (
     "obstacle",
     "robot_restarted",
@@ -86,8 +88,8 @@ def episodes(scenario: Scenario, record: Record) -> list[Episode]:
 
 
 def footprint(scenario: Scenario, fault: Fault) -> shapely.Polygon:
-    """All the ground that an obstacle or a door ever takes, in the map frame."""
-    if fault.kind == "obstacle":
+    """All the ground that an obstacle, a door or a drop ever takes, in the map frame."""
+    if fault.kind in DISCS:
         return shapely.LineString([fault.position, fault.position, *fault.path]).buffer(fault.radius)
     frame, (width, height) = scenario.world.frame, fault.size
     x, y = frame.to_local(fault.position)

@@ -9,7 +9,7 @@ from multicap_bt._mission._site_keys import shortcomings
 from multicap_bt._report._troubles import summarise_troubles
 from multicap_bt.sim._leftovers import Leftover
 from multicap_bt.sim._metrics import Metrics
-from multicap_bt.sim._scenario import Record, Scenario
+from multicap_bt.sim._scenario import DROP, Record, Scenario
 from multicap_bt.sim._site import SiteConditions
 
 SUMMARY_VERSION = 1
@@ -44,6 +44,8 @@ def summarise(findings: Findings) -> dict[str, Any]:
         "path_length_m": round(metrics.path_length_m, 3),
         "overlap_ratio": _fraction(metrics.overlap_ratio),
         "collisions": metrics.collisions,
+        "falls": sum(contact.other == DROP for contact in record.contacts),
+        "bumps": len(record.bumps),
         "false_claims": metrics.false_claims,
         "bound_s": round(metrics.bound_s, 3),
         "time_over_bound": None if metrics.time_over_bound is None else round(metrics.time_over_bound, 4),
@@ -81,6 +83,10 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
     bound = duration(summary["bound_s"])
     # A run that stopped early would otherwise seem to have beaten the bound.
     comparable = ratio is not None and summary["outcome"] == "complete"
+    rare = [
+        ("Falls", summary["falls"], "down a drop, each counted as a collision"),
+        ("Bumps", summary["bumps"], "gentle presses of a bumper on a low obstacle"),
+    ]
     return [
         (
             "Covered",
@@ -96,6 +102,7 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
         ("Path length", f"{summary['path_length_m']:,.1f} m", f"by {counted(robots, 'robot')}"),
         ("Overlap", percent(summary["overlap_ratio"]), "of cells were visited more than once"),
         ("Collisions", str(summary["collisions"]), "with walls, obstacles, people or other robots"),
+        *((label, str(count), remark) for label, count, remark in rare if count),
     ]
 
 

@@ -10,9 +10,11 @@ from multicap_bt._report._canvas import Canvas
 from multicap_bt._report._costs import stood_at_the_end
 from multicap_bt._report._episodes import episodes, footprint
 from multicap_bt._report._findings import Findings
+from multicap_bt.sim._script import PLACED
 
 _THING, _ZONE, _OUT = "#6b3d12", "#a87400", "#b91c27"
 _MOST_NUMBERS = 30
+_UNSEEN = {"low_obstacle": ("low obstacle", "...."), "drop": ("drop", "xxxx")}  # name and hatching
 
 
 def draw_landmarks(axes: Axes, findings: Findings, canvas: Canvas) -> list[tuple[Artist, str]]:
@@ -34,11 +36,15 @@ def _draw_things(axes: Axes, findings: Findings) -> dict[str, Artist]:
             legend["keep-out zone, added"] = axes.add_patch(zone)
         if fault is None or fault.at >= record.times[-1]:
             continue
-        if fault.kind in ("obstacle", "door"):
+        if fault.kind in PLACED:
             stood = stood_at_the_end(scenario, record, episode) and not fault.path
             outline = shapely.get_coordinates(footprint(scenario, fault).exterior)
             thing = Polygon(outline, fill=stood, color=_THING, lw=1.2, ls="-" if stood else "--", zorder=2.5)
-            label = "obstacle or door\nat the end" if stood else "obstacle or door\nthat moved or left"
+            name = "obstacle or door"
+            if fault.kind in _UNSEEN:
+                name, hatch = _UNSEEN[fault.kind]
+                thing.set(fill=False, hatch=hatch)
+            label = f"{name}\nat the end" if stood else f"{name}\nthat moved or left"
             legend[label], place = axes.add_patch(thing), fault.position
         elif fault.robot:
             x, y, _ = record.poses[np.searchsorted(record.times, fault.at), names.index(fault.robot)]

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from multicap_bt._report._findings import area, counted, duration
+from multicap_bt.sim._scenario import DROP, LOW_OBSTACLE, OBSTACLE, PERSON
 
 _LINES = 8  # of faults, and of other incidents, on the terminal
 _CONTACTS = {
     None: "touched a wall",
-    "(obstacle)": "touched an obstacle",
-    "(person)": "touched a person",
+    OBSTACLE: "touched an obstacle",
+    PERSON: "touched a person",
+    LOW_OBSTACLE: "ran into a low obstacle",
+    DROP: "fell down a drop",
 }
 
 

@@ -9,7 +9,7 @@ import shapely
 from multicap_bt._mission._obstacles import misplacement
 from multicap_bt._stress._site import Site
 from multicap_bt.sim._scenario import Scenario
-from multicap_bt.sim._script import Fault, Kind, ScriptedCommand
+from multicap_bt.sim._script import PLACED, RECTANGLES, Fault, Kind, ScriptedCommand
 
 _ERRORS = ("behaviour_error", "planner_error")
 _EVERYONE: dict[Kind, float] = {  # the chance that a fault names no robot
@@ -40,13 +40,13 @@ class Draft:
     def may_strand_survivor(self) -> bool:
         """Whether its way to a dock could be shut."""
         return any(command.verb in ("keep_out", "retire", "stop") for command in self.commands) or any(
-            fault.kind in ("door", "obstacle", "battery_low") or (fault.duration is None and fault.robot)
+            fault.kind in (*PLACED, "battery_low") or (fault.duration is None and fault.robot)
             for fault in self.faults
         )
 
     def add_fault(self, kind: Kind, at: float) -> None:
         fault = Fault(kind, round(at, 1), self._duration())
-        drawn = self._placed(fault) if kind in ("obstacle", "door") else self._aimed(self._detailed(fault))
+        drawn = self._placed(fault) if kind in PLACED else self._aimed(self._detailed(fault))
         if drawn and drawn not in self.faults:
             self.faults.append(drawn)
 
@@ -133,7 +133,7 @@ class Draft:
         if not site.cells:
             return None
         cell, size = site.pick(random), site.layout.cell_size
-        if fault.kind == "door":
+        if fault.kind in RECTANGLES:
             sides = (size, size) if world.by_cell else random.choice(((size, 4 * size), (4 * size, size)))
             fault = replace(fault, position=site.point(cell), size=sides)
             from_start = min(math.dist(fault.position, member.start[:2]) for member in self._team)
@@ -143,10 +143,12 @@ class Draft:
             body = random.choice(self._team).body
             position = site.point(cell, random.uniform(-0.3, 0.3), random.uniform(-0.3, 0.3))
             fault = replace(fault, position=position, radius=round(body.radius * random.uniform(0.6, 1.4), 3))
-            if random.random() < 0.4 and (walk := site.stroll(random, cell, random.randint(1, 6))):
+            walks = fault.kind == "obstacle" and random.random() < 0.4
+            if walks and (walk := site.stroll(random, cell, random.randint(1, 6))):
                 speed = round(body.max_speed * random.uniform(0.2, 0.7), 3)
                 fault = replace(fault, path=tuple(map(site.point, walk)), speed=speed)
-        if not fault.path and random.random() < 0.3:
+        # A robot cannot see from afar that what it only felt has gone, so such things stay.
+        if fault.kind in ("low_obstacle", "drop") or (not fault.path and random.random() < 0.3):
             fault = replace(fault, duration=None)
         return None if misplacement(world, self._team, fault) else fault
 

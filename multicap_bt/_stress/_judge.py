@@ -11,11 +11,19 @@ from multicap_bt._stress._trespass import trespasses
 from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._leftovers import EDGES
 from multicap_bt.sim._metrics import Metrics, measure
-from multicap_bt.sim._scenario import Record, Scenario
+from multicap_bt.sim._scenario import DROP, Record, Scenario
 from multicap_bt.trees._incidents import Incident
 
 Flaw = Literal[
-    "contact", "hang", "false_claim", "floor_left", "incomplete", "keep_out", "unplanned_error", "exception"
+    "contact",
+    "fall",
+    "hang",
+    "false_claim",
+    "floor_left",
+    "incomplete",
+    "keep_out",
+    "unplanned_error",
+    "exception",
 ]
 
 _LEAST_SWEPT = 0.96  # of the coverable floor, for `complete` to be true on an imperfect site
@@ -38,7 +46,9 @@ def judge(scenario: Scenario, record: Record | Exception, metrics: Metrics | Non
         "contact": (
             f"{contact.robot} touched {contact.other or 'a wall'} at {contact.time:.1f} s"
             for contact in record.contacts
+            if contact.other != DROP
         ),
+        "fall": (f"{each.robot} fell at {each.time:.1f} s" for each in record.contacts if each.other == DROP),
         "false_claim": _false_claims(scenario, record, metrics),
         "keep_out": trespasses(scenario, record),
         "unplanned_error": (

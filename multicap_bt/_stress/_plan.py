@@ -22,6 +22,7 @@ def plan(scenario: Scenario, seed: int) -> Scenario:
     """The same world and team, with random faults and commands in place of the scenario's own."""
     random, site, briefing = Random(seed), Site(scenario), scenario.briefing
     draft = Draft(scenario, site, random)
+    kinds = _kinds(briefing.team)
     for burst in range(random.randint(1, 3)):
         # The first burst comes before even a perfect team could have finished.
         begin = 0.5 + random.random() * site.least_s * (1.3 if burst else 0.6)
@@ -29,7 +30,7 @@ def plan(scenario: Scenario, seed: int) -> Scenario:
         wanted = len(draft.faults) + random.randint(_FEWEST, 5)
         for _ in range(_TRIES):
             if len(draft.faults) < wanted:
-                draft.add_fault(random.choice(get_args(Kind)), begin + random.random() * window)
+                draft.add_fault(random.choice(kinds), begin + random.random() * window)
         if random.random() < 0.6:
             draft.add_command(begin + random.random() * window)
     has_door = any(fault.kind == "door" for fault in draft.faults)
@@ -49,6 +50,15 @@ def plan(scenario: Scenario, seed: int) -> Scenario:
     # So that a run which hangs also ends when it is rehearsed from its mission file.
     limits = replace(briefing.limits, mission=time_cap(planned))
     return replace(planned, briefing=replace(planned.briefing, limits=limits))
+
+
+def _kinds(team: tuple[Member, ...]) -> list[Kind]:
+    """Nothing is put in the way that some robot has no means of sensing."""
+    sensed = {
+        "low_obstacle": all(member.body.bumper for member in team),
+        "drop": all(member.body.cliff for member in team),
+    }
+    return [kind for kind in get_args(Kind) if sensed.get(kind, True)]
 
 
 def _equip(scenario: Scenario, site: Site, draft: Draft, random: Random) -> tuple[Member, ...]:

@@ -20,7 +20,7 @@ from multicap_bt._recording._trace import Trace
 from multicap_bt._viewer._orders import Break, Command, Desk, Inject, Order, Pace
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._scenario import Scenario
-from multicap_bt.sim._script import Fault, ScriptedCommand
+from multicap_bt.sim._script import DISCS, RECTANGLES, Fault, ScriptedCommand
 from multicap_bt.trees._briefing import COORDINATOR, TICK
 
 _SHOW_EVERY = 0.08  # s of real time between writes for the page
@@ -116,8 +116,8 @@ class Director(RecordingHost, Desk):
         size = briefing.layout.cell_size
         settings: dict[str, dict[str, Any]] = {
             "radio_noise": _NOISE,
-            "obstacle": {"position": order.position, "radius": briefing.team[0].body.radius},
-            "door": {"position": order.position, "size": (size, size)},
+            **{kind: {"position": order.position, "radius": briefing.team[0].body.radius} for kind in DISCS},
+            **{kind: {"position": order.position, "size": (size, size)} for kind in RECTANGLES},
         }
         fault = Fault(
             order.kind, rehearsal.clock.now(), duration, order.robot, **settings.get(order.kind, {})

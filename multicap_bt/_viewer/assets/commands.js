@@ -19,6 +19,8 @@ const FAULTS = {
   disk_full: "Disk full",
   obstacle: "Obstacle…",
   door: "Shut door…",
+  low_obstacle: "Low obstacle…",
+  drop: "Drop…",
 };
 
 export class Commands {

@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 from typing import get_args
 
@@ -11,7 +10,7 @@ from multicap_bt._errors import InputError
 from multicap_bt._mission import describe, describe_text, load
 from multicap_bt._mission._script_keys import KINDS, VERBS, FaultEntry
 from multicap_bt._mission._values import keys_of
-from multicap_bt.sim._script import Fault, Kind, Noise, ScriptedCommand
+from multicap_bt.sim._script import PLACED, Fault, Kind, Noise, ScriptedCommand
 from multicap_bt.trees._briefing import Verb
 
 TEAM = "robots: [{name: ada, start: [1.5, 1.5]}, {name: bob, start: [16.5, 1.5]}]\n"
@@ -21,7 +20,7 @@ recheck: all
 noise: {range: 0.03, pose: 5e-2}
 robot: {battery_range: 400, dock: start}
 robots:
-  - {name: ada, start: [1.5, 1.5], charge_time: 9}
+  - {name: ada, start: [1.5, 1.5], charge_time: 9, bumper: yes, cliff: yes}
   - {name: bob, start: [16.5, 1.5], dock: [16.5, 7.5]}
   - {name: '007', standby: true, dock: none}
 faults:
@@ -42,6 +41,8 @@ faults:
   - {at: 3, kind: behaviour_error, robot: ada}
   - {at: 3, kind: planner_error}
   - {at: 3, kind: disk_full}
+  - {kind: low_obstacle, position: [10.5, 4.5]}
+  - {kind: drop, position: [13.5, 7.5]}
 commands:
   - {at: 8, command: keep_out, zone: [[0, 6], [3, 6], [3, 9]]}
   - {at: 5, command: add, robot: '007'}
@@ -60,10 +61,12 @@ def test_every_kind_and_command_has_its_keys_and_its_row_in_the_docs():
     assert [word for word in (*KINDS, *VERBS) if f"`{word}`" not in page] == []
 
 
-def test_the_documented_script_loads(tmp_path):
+@pytest.mark.parametrize(("heading", "faults"), [("Site", 0), ("Faults", 3), ("Low obstacles and drops", 2)])
+def test_the_documented_examples_load(tmp_path, heading, faults):
     page = (Path(__file__).parents[3] / "docs/mission-file.md").read_text(encoding="utf-8")
-    (tmp_path / "job.yaml").write_text(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
-    assert len(load(tmp_path / "job.yaml").scenario.faults) == 3
+    example = page.partition(f"# {heading}\n")[2].partition("```yaml\n")[2].partition("```")[0]
+    (tmp_path / "job.yaml").write_text(example)
+    assert len(load(tmp_path / "job.yaml").scenario.faults) == faults
 
 
 def test_the_script_reaches_the_scenario_with_its_defaults(files):
@@ -213,7 +216,7 @@ VALUES = st.recursive(NUMBERS | st.none() | st.text(max_size=3), lambda inner: s
 
 
 @settings(max_examples=150, suppress_health_check=list(HealthCheck))
-@given(st.sampled_from(["obstacle", "door"]), st.sampled_from(keys_of(FaultEntry)), VALUES)
+@given(st.sampled_from(PLACED), st.sampled_from(keys_of(FaultEntry)), VALUES)
 def test_any_value_in_a_fault_loads_or_is_refused_in_one_line(files, kind, key, value):
     try:
         assert files.load(

@@ -31,6 +31,14 @@ def test_a_contact_is_named_with_its_time():
     assert verdict(*run) == {"contact": "r1 touched (obstacle) at 1.5 s"}
 
 
+def test_a_fall_fails_and_a_bump_does_not():
+    fall, bump = Contact(1.5, "r1", "(drop)"), Contact(1.0, "r1", "(low obstacle)")
+
+    assert verdict(*drawn_run("....", THROUGH, contacts=(fall,), bumps=(bump,))) == {
+        "fall": "r1 fell at 1.5 s"
+    }
+
+
 def test_a_claim_of_a_cell_that_nobody_covered_fails_even_out_of_reach():
     assert set(verdict(*drawn_run("....#.", THROUGH, claimed=marked("****.*")))) == {"false_claim"}
 

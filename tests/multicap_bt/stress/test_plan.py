@@ -6,9 +6,9 @@ import pytest
 
 from multicap_bt._mission import load
 from multicap_bt._stress import plan
-from multicap_bt.sim._script import Kind, Noise
+from multicap_bt.sim._script import PLACED, Kind, Noise
 from multicap_bt.trees._briefing import Verb
-from tests.worlds import cell_scenario, drawn, random_cells, random_floor
+from tests.worlds import CAR, cell_scenario, drawn, random_cells, random_floor
 
 ROOMS = """
     1...#....
@@ -29,6 +29,7 @@ def essentials(scenario):
 def plans():
     worlds = [drawn(ROOMS, "car"), drawn(ROOMS), random_floor(1, 2), drawn("1")]
     worlds += [cell_scenario(*random_cells(seed, 1 + seed, True)) for seed in range(4)]
+    worlds.append(drawn(ROOMS, body=replace(CAR, bumper=True, cliff=True)))
     return [plan(world, 100 * index + seed) for index, world in enumerate(worlds) for seed in range(25)]
 
 
@@ -46,6 +47,11 @@ def test_plans_use_every_fault_and_every_command_but_abort(plans):
     assert {p.briefing.team[0].body.motion for p in plans if p.noise != Noise()} == {"car", "diff"}
 
 
+def test_nothing_is_put_in_the_way_that_the_robots_cannot_sense(plans):
+    kinds = {fault.kind for p in plans if not p.briefing.team[0].body.bumper for fault in p.faults}
+    assert set(get_args(Kind)) - kinds == {"low_obstacle", "drop"}
+
+
 def test_every_plan_has_faults_that_overlap(plans):
     for planned in plans:
         assert len(planned.faults) >= 3
@@ -53,7 +59,7 @@ def test_every_plan_has_faults_that_overlap(plans):
 
 
 def test_every_plan_leaves_a_robot_that_works_in_the_end(plans):
-    harmless = ("radio_noise", "obstacle", "door")
+    harmless = ("radio_noise", *PLACED)
     for planned in plans:
         lasting = [f for f in planned.faults if f.duration is None and f.kind not in harmless]
         assert all(fault.robot or fault.kind == "planner_error" for fault in lasting)
