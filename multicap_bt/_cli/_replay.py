@@ -35,4 +35,8 @@ def replay(
                 say(f"{same}, to {result.until_s:.1f} s of {recording.end:.1f} s.")
             differs |= result.difference is not None
     if differs:
+        say(
+            "Today's trees decide differently from those that made this recording, as they may after an "
+            "upgrade. `multicap view` and `multicap explain` still show what happened."
+        )
         raise typer.Exit(1)
