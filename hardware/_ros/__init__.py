@@ -1,1 +1,1 @@
-"""The device Protocols on rclpy. `_wiring`, `_frames` and `_scans` load without it."""
+"""The device Protocols on ROS. The drivers that listen need no rclpy, so that they can read a bag too."""

@@ -19,7 +19,7 @@ class Unusable(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """A sensor's frame in the robot's."""
+    """One frame in another, such as a sensor's in the robot's."""
 
     offset: NDArray[np.float64]
     rotation: NDArray[np.float64]
@@ -28,10 +28,10 @@ class Placement:
     def of_mount(cls, mount: Mount) -> "Placement":
         return cls(np.array(mount[:3], float), Rotation.from_euler("xyz", mount[3:]).as_matrix())
 
-    @classmethod
-    def of_transform(cls, transform: Any) -> "Placement":
-        t, q = transform.translation, transform.rotation
-        return cls(np.array([t.x, t.y, t.z]), Rotation.from_quat([q.x, q.y, q.z, q.w]).as_matrix())
+    @property
+    def planar(self) -> Planar:
+        x, y, _ = self.offset.tolist()
+        return x, y, math.atan2(self.rotation[1, 0], self.rotation[0, 0])
 
 
 def yaw_of(q: Any) -> float:

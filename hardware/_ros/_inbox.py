@@ -1,12 +1,14 @@
 """Subscriptions that are read once a tick, so that a fast sensor costs no callbacks and needs no thread."""
 
 import time
+from importlib import import_module
 from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 _EVENTS = 8
+_STATICS = 100
 _LOOK_EVERY = 0.5  # s
 
 
@@ -45,10 +47,16 @@ class Inbox:
             kind, topic, lambda _message: None, qos, callback_group=_NeverExecuted()
         )
         self.topic: str = self._subscription.topic_name  # after remapping
+        self.waited = 0.0
 
     @property
     def has_publisher(self) -> bool:
         return self._node.count_publishers(self.topic) > 0
+
+    @property
+    def is_latched(self) -> bool:
+        offers = (each.qos_profile for each in self._node.get_publishers_info_by_topic(self.topic))
+        return any(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
 
     def take(self) -> list[Any]:
         """What has arrived, oldest first. A flood cannot make it more than the queue holds."""
@@ -63,6 +71,8 @@ class Inbox:
                 if taken is None:
                     break
                 messages.append(taken[0])
+                received = taken[1].get("received_timestamp")  # not every middleware says
+                self.waited = max(time.time() - received / 1e9, 0.0) if received else 0.0
         return messages
 
     def newest(self) -> Any | None:
@@ -96,3 +106,22 @@ class EventInbox(Inbox):
             if offered.reliability == ReliabilityPolicy.RELIABLE and is_latched not in self._surer:
                 qos = latched() if is_latched else reliable(_EVENTS)
                 self._surer[is_latched] = Inbox(self._node, self.kind, self._written, qos)
+
+
+class LiveTopics:
+    def __init__(self, node: Any) -> None:
+        self._node = node
+
+    def stream(self, kind: str, topic: str, depth: int = 1) -> Inbox:
+        return Inbox(self._node, message_class(kind), topic, best_effort(depth))
+
+    def events(self, kind: str, topic: str) -> Inbox:
+        return EventInbox(self._node, message_class(kind), topic)
+
+    def statics(self, kind: str, topic: str) -> Inbox:
+        return Inbox(self._node, message_class(kind), topic, latched(_STATICS))
+
+
+def message_class(kind: str) -> Any:
+    package, _, name = kind.split("/")
+    return getattr(import_module(f"{package}.msg"), name)

@@ -29,6 +29,10 @@ class Track:
     def last(self) -> Fix | None:
         return self._fixes[-1] if self._fixes else None
 
+    @property
+    def since(self) -> float:
+        return self._fixes[0].stamp if self._fixes else math.inf
+
     def add(self, fix: Fix) -> None:
         del self._fixes[bisect_left(self._fixes, fix.stamp, key=_stamp) :]
         self._fixes.append(fix)

@@ -44,6 +44,7 @@ class SimBody:
 
         self._scan_out = publisher(PointCloud2 if wiring.cloud else LaserScan, wiring.cloud or wiring.scan)
         self._odom_out, self._imu_out = publisher(Odometry, wiring.odom), publisher(Imu, wiring.imu)
+        self._wheels_out = publisher(Odometry, wiring.wheel_odom)
         self._battery_out = publisher(BatteryState, wiring.battery)
         # Reliable, so that it suits both of the ways in which a robot listens to these two.
         self._stop_out = wiring.emergency_stop and node.create_publisher(
@@ -82,7 +83,10 @@ class SimBody:
             imu.orientation_covariance[0] = imu.linear_acceleration_covariance[0] = -1.0
             self._imu_out.publish(imu)
         if self._battery_out and bench.clock.ticks % _SLOW_EVERY == 0:
-            self._battery_out.publish(BatteryState(header=base, percentage=self._battery.level, present=True))
+            level = float(self._battery.level)
+            self._battery_out.publish(
+                BatteryState(header=base, percentage=level, charge=level, capacity=1.0, present=True)
+            )
         if self._stop_out:
             self._stop_out.publish(Bool(data=self._stop.pressed()))
 
@@ -116,14 +120,15 @@ class SimBody:
             step[1] / TICK if chassis.body.motion == "grid" else 0.0,
             chassis.turn_rate,
         )
-        if wiring.pose_source == "odometry":
-            self._odom_out.publish(messages.odometry(in_map, wiring.base_frame, pose, velocity))
-            return
-        if self._odom_out:  # wheel odometry, which counts from where the robot was switched on
-            wheels = compose(invert(self._bench.member.start), chassis.pose)
-            self._odom_out.publish(
+        is_odom_in_map = wiring.pose_source == "odometry"
+        for out in filter(None, (self._wheels_out, None if is_odom_in_map else self._odom_out)):
+            wheels = compose(invert(self._bench.member.start), chassis.pose)  # from where it was switched on
+            out.publish(
                 messages.odometry(messages.header(stamp, "odom"), wiring.base_frame, wheels, velocity)
             )
+        if is_odom_in_map:
+            self._odom_out.publish(messages.odometry(in_map, wiring.base_frame, pose, velocity))
+            return
         if wiring.pose_source == "tf":
             self._pose_out.publish(
                 self._tf_kind(transforms=[messages.transform(in_map, wiring.base_frame, pose)])

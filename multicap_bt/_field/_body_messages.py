@@ -13,6 +13,7 @@ from std_msgs.msg import Header
 from multicap_bt.hardware import Scan
 from multicap_bt.hardware._ros._frames import Placement, Planar
 
+_ERROR_CODE = 1e-4  # under range_min, which means invalid however the mission reads a NaN
 _VELODYNE_POINT = np.dtype(
     {"names": ["x", "y", "z"], "formats": ["<f4"] * 3, "offsets": [0, 4, 8], "itemsize": 22}
 )
@@ -24,7 +25,8 @@ def laser_scan(header: Any, scan: Scan, placement: Placement) -> Any:
     step = math.copysign(math.tau / len(scan.bearings), placement.rotation[2, 2])
     message = LaserScan(header=header, angle_min=math.atan2(y, x), angle_increment=step, range_min=1e-3)
     message.angle_max = message.angle_min + step * (len(scan.bearings) - 1)
-    message.range_max, message.ranges = float(scan.range_max), array("f", scan.ranges.astype("f4").tobytes())
+    ranges = np.where(np.isnan(scan.ranges), _ERROR_CODE, scan.ranges)
+    message.range_max, message.ranges = float(scan.range_max), array("f", ranges.astype("f4").tobytes())
     return message
 
 

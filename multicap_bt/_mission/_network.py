@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from multicap_bt._maps import Document, Key
 from multicap_bt._mission._ros_keys import Network, WiringKeys, contradiction
@@ -15,7 +16,7 @@ def read_network(document: Document, keys: MissionKeys, team: Sequence[Member], 
     written = {}
     for index, member in enumerate(team):
         own = keys.robots[index].ros if index < len(keys.robots) else WiringKeys()
-        written[member.name] = wiring = own.over(default)
+        written[member.name] = wiring = replace(own.over(default), start=member.start)
         if problem := contradiction(wiring):
             key: Key = ("robots", index, "ros", problem[0])
             raise document.error(

@@ -8,12 +8,20 @@ from typing import Annotated, Any, get_args
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from multicap_bt._mission._values import Section, one_of
-from multicap_bt.hardware._ros._wiring import PoseSource, Wiring, ZeroRange, ros_name
+from multicap_bt.hardware._ros._wiring import (
+    BatteryScale,
+    BeamOrder,
+    Meaning,
+    PoseSource,
+    SweepStamp,
+    Wiring,
+    ros_name,
+)
 
 DEFAULT_FLEET = "/multicap"
 
 _NONE = "none"
-_OPTIONAL = ("cloud", "odom", "imu", "tool", "battery", "emergency_stop")
+_OPTIONAL = ("cloud", "odom", "wheel_odom", "imu", "tool", "battery", "emergency_stop", "bumper", "cliff")
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _LONGEST = 120
 
@@ -82,9 +90,15 @@ class WiringKeys(Section):
     lidar_mount: _Mount | None = None
     lidar_heights: _Band | None = None
     lidar_blind: Annotated[float, Field(ge=0, le=100)] | None = None
-    lidar_zero: Annotated[ZeroRange, one_of("a meaning of zero", get_args(ZeroRange))] | None = None
+    lidar_zero: Annotated[Meaning, one_of("a meaning of zero", get_args(Meaning))] | None = None
+    lidar_nan: Annotated[Meaning, one_of("a meaning of NaN", get_args(Meaning))] | None = None
+    lidar_open_start: bool | None = None
+    lidar_sweep: Annotated[float, Field(ge=0, le=1)] | None = None
+    lidar_stamp: Annotated[SweepStamp, one_of("an end of a sweep", get_args(SweepStamp))] | None = None
+    lidar_order: Annotated[BeamOrder, one_of("an order of beams", get_args(BeamOrder))] | None = None
     pose_source: Annotated[PoseSource, one_of("a source of pose", get_args(PoseSource))] | None = None
     odom: _OptionalTopic | None = None
+    wheel_odom: _OptionalTopic | None = None
     pose: _Topic | None = None
     tf: _Topic | None = None
     pose_jitter: Annotated[float, Field(ge=0, le=10)] | None = None
@@ -93,8 +107,12 @@ class WiringKeys(Section):
     cmd_vel_stamped: bool | None = None
     tool: _OptionalTopic | None = None
     battery: _OptionalTopic | None = None
+    battery_scale: Annotated[BatteryScale, one_of("a scale", get_args(BatteryScale))] | None = None
     emergency_stop: _OptionalTopic | None = None
     emergency_stop_required: bool | None = None
+    bumper: _OptionalTopic | None = None
+    cliff: _OptionalTopic | None = None
+    cliff_range: Annotated[float, Field(gt=0, le=10)] | None = None
 
     def over(self, wiring: Wiring) -> Wiring:
         given = self.model_dump(include=set(WiringKeys.model_fields), exclude_none=True)
@@ -144,4 +162,5 @@ def contradiction(wiring: Wiring) -> tuple[str, str] | None:
 
 def wiring_entry(wiring: Wiring) -> dict[str, Any]:
     entry = {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(wiring).items()}
+    del entry["start"]
     return entry | {key: _NONE for key in _OPTIONAL if entry[key] is None}

@@ -7,6 +7,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan, PointCloud2, PointField
 from std_msgs.msg import Header
 
@@ -42,6 +43,10 @@ class Bus(Node):
         until(publisher.get_subscription_count, f"a subscriber to {topic}", 30)
         publisher.publish(message)
 
+    def set_time(self, seconds):
+        self.send("/clock", Clock(clock=header(seconds, "").stamp), reliable())
+        until(lambda: self.spin(0.01) or abs(self.clock.ros_seconds() - seconds) < 1e-8, "the clock")
+
     def listen(self, topic, kind, qos=None):
         return Inbox(self.ros, kind, topic, qos or reliable(1000))
 
@@ -54,13 +59,14 @@ def header(seconds, frame):
     return Header(stamp=Time(sec=whole, nanosec=part), frame_id=frame)
 
 
-def laser_scan(header, ranges, first=-math.pi, step=None, least=0.1, most=12.0):
+def laser_scan(header, ranges, first=-math.pi, step=None, least=0.1, most=12.0, sweep=0.0):
     step = step or math.tau / len(ranges)
     return LaserScan(
         header=header,
         angle_min=first,
         angle_max=first + step * (len(ranges) - 1),
         angle_increment=step,
+        time_increment=sweep / max(len(ranges) - 1, 1),
         range_min=least,
         range_max=most,
         ranges=array("f", ranges),

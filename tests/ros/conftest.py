@@ -8,7 +8,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.ros.processes import SHARED, Site
+from tests.ros.processes import SHARED, SIM_TIME, Site
 
 REQUIRED = os.environ.get("MULTICAP_ROS_TESTS") == "required"
 
@@ -76,4 +76,14 @@ def bus():
     from tests.ros.bus import Bus
 
     with Bus() as bus:
+        yield bus
+
+
+@pytest.fixture
+def sim():
+    """A bus whose clock stands still until it is set."""
+    from tests.ros.bus import Bus
+
+    with Bus(ros_args=SIM_TIME) as bus:
+        bus.set_time(100.0)
         yield bus

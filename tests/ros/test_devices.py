@@ -1,10 +1,9 @@
+import cmath
 import math
-from dataclasses import replace
 
 import pytest
 from geometry_msgs import msg as geometry
-from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import BatteryState, Imu
+from sensor_msgs.msg import BatteryState, Imu, Range
 from std_msgs.msg import Bool, String
 
 from multicap_bt._errors import InputError
@@ -13,25 +12,8 @@ from multicap_bt.hardware._ros._actuators import Actuators
 from multicap_bt.hardware._ros._inbox import best_effort, latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.hardware._ros._wiring import Wiring
-from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.trees._robot._senses import Senses
 from tests.ros.bus import Bus, header, laser_scan, odometry, pose_fix
-from tests.ros.processes import SIM_TIME, until
-from tests.worlds import CAR
-
-
-@pytest.fixture
-def sim():
-    """A bus whose clock stands still until it is set."""
-    with Bus(ros_args=SIM_TIME) as bus:
-
-        def set_time(seconds):
-            bus.send("/clock", Clock(clock=header(seconds, "").stamp), reliable())
-            until(lambda: bus.spin(0.01) or bus.clock.ros_seconds() == seconds, "the clock")
-
-        bus.set_time = set_time
-        set_time(100.0)
-        yield bus
+from tests.ros.processes import until
 
 
 def place(pose):
@@ -63,21 +45,15 @@ def test_without_odometry_a_late_pose_is_carried_on_along_the_earlier_ones(sim):
 
 
 def test_a_late_scan_is_placed_by_where_the_robot_was_at_its_stamp(sim):
-    """The robot has just begun to turn, so the poses that were carried forward were wrong."""
-    sensors, body = sim.sensors(lidar_mount=(0.2, 0, 0, 0, 0, 0)), replace(CAR, motion="diff")
-    with Actuators(sim.ros, sim.clock.stamp, Wiring("/r1")) as actuators:
-        senses = Senses(sensors.devices(actuators, None), Layout(Frame(), 3.0, 4, 4, 6), body)
-        sim.send("odom", odometry(header(99.91, "map"), 5, 5, 0))
-        senses.read(100.0, None)
-        sim.set_time(100.1)
-        senses.odometry.drive((0, 0, 2), 0.1)
-        for time, yaw in ((99.96, 0.1), (100.01, 0.2)):
-            sim.send("odom", odometry(header(time, "map"), 5, 5, yaw, turn=2.0))
-        sim.send("scan", laser_scan(header(99.985, "laser"), [4.0, 4.0], first=0.0, step=1.0))
-        senses.read(100.1, None)
-    assert senses.scan.stamp == pytest.approx(99.985)
-    assert senses.scan_angles == pytest.approx([0.15, 1.15])
-    assert senses.scan_origin == pytest.approx((5 + 0.2 * math.cos(0.15), 5 + 0.2 * math.sin(0.15)))
+    """The robot turns faster than its odometry's twist says, so the pose that is carried forward is wrong."""
+    sensors = sim.sensors(lidar_mount=(0.2, 0, 0, 0, 0, 0))
+    for time, yaw in ((99.86, 0.1), (99.91, 0.2)):
+        sim.send("odom", odometry(header(time, "map"), 5, 5, yaw, turn=1.0))
+    sim.send("scan", laser_scan(header(99.885, "laser"), [4.0, 4.0], first=0.0, step=1.0))
+    pose, scan = sensors.localiser.read(), sensors.lidar.read()
+    assert (scan.stamp, scan.as_of) == pytest.approx((99.885, pose.stamp))
+    assert pose.yaw + scan.bearings == pytest.approx([0.15, 1.15])
+    assert complex(*scan.origin) * cmath.exp(1j * pose.yaw) == pytest.approx(0.2 * cmath.exp(0.15j))
 
 
 @pytest.mark.parametrize(
@@ -138,20 +114,73 @@ def test_an_imu_without_a_gyro_gives_the_rate_of_its_yaw_and_one_with_neither_is
     assert "imu: none" in imu.problem
 
 
-def test_a_battery_gives_its_share_or_nothing(sim):
+@pytest.mark.parametrize(
+    ("sent", "meant"),
+    [
+        ([{"percentage": 0.25}, {"percentage": 1.0}, {"percentage": 0.0}], [0.25, 1, 0]),
+        ([{"percentage": 80.0}, {"percentage": 1.0}, {"percentage": 0.5}], [0.8, 0.01, 0.005]),
+        ([{"percentage": 1.0}, {"percentage": 111.0}], [None, 1]),
+        ([{"percentage": 1.0, "charge": 0.022, "capacity": 2.2}], [0.01]),
+        ([{"percentage": 1.0, "power_supply_status": BatteryState.POWER_SUPPLY_STATUS_FULL}], [1]),
+        ([{"percentage": math.nan}, {"percentage": math.nan, "charge": 3.0, "capacity": 4.0}], [None, 0.75]),
+        ([{"percentage": -1.0}, {"percentage": 255.0}, {"percentage": 0.5}], [None, None, 0.5]),
+        (
+            [{"present": False}, {"percentage": 60.0}, {"percentage": 5.0, "present": False}],
+            [None, 0.6, None],
+        ),
+        ([{"percentage": 0.3, "present": False}, {"percentage": 0.0, "present": False}], [0.3, 0]),
+    ],
+    ids=[
+        "0 to 1",
+        "0 to 100",
+        "either",
+        "Kobuki",
+        "full",
+        "by charge",
+        "nonsense",
+        "absent",
+        "never present",
+    ],
+)
+def test_a_battery_gives_its_share_or_nothing(sim, sent, meant):
     battery = sim.sensors().battery
-
-    def read(**fields):
-        sim.send("battery_state", BatteryState(**fields))
-        return battery.read()
-
-    assert read(percentage=math.nan) is None
-    assert read(percentage=80.0) is None
-    assert "not 0 to 1" in battery.problem
-    assert read(percentage=math.nan, charge=3.0, capacity=4.0) == 0.75
-    assert read(percentage=0.25) == 0.25
+    for fields, share in zip(sent, meant, strict=True):
+        sim.send("battery_state", BatteryState(**{"present": True} | fields))
+        assert battery.read() == pytest.approx(share)
+        assert bool(battery.problem) == (share is None)
     sim.set_time(200.0)
     assert battery.read() is None
+
+
+@pytest.mark.parametrize(("scale", "share"), [("fraction", 1), ("percent", 0.01)])
+def test_the_mission_may_say_what_a_battery_counts_to(bus, scale, share):
+    battery = bus.sensors(battery_scale=scale).battery
+    bus.send("battery_state", BatteryState(percentage=1.0, present=True))
+    assert battery.read() == share
+
+
+def test_wheel_odometry_a_bumper_and_a_cliff_sensor_reach_the_tree_only_if_they_are_named(sim):
+    with Actuators(sim.ros, sim.clock.stamp, Wiring("/r1")) as actuators:
+        plain = sim.sensors().devices(actuators, None)
+        fitted = sim.sensors(wheel_odom="wheels", bumper="bumper", cliff="cliff").devices(actuators, None)
+    assert (plain.wheel_odometry, plain.bumper, plain.cliff) == (None, None, None)
+    sim.send("wheels", odometry(header(99.9, "odom"), 1, 2, 3, forward=1.0))
+    assert place(fitted.wheel_odometry.read()) == (99.9, 1, 2, 3)
+    for topic, is_felt in (("bumper", fitted.bumper.pressed), ("cliff", fitted.cliff.detected)):
+        for state in (True, False):
+            sim.send(topic, Bool(data=state), best_effort(5))
+        assert (is_felt(), is_felt()) == (True, False)
+
+
+def test_a_drop_stands_until_the_sensor_that_saw_it_sees_floor_again(bus):
+    cliff = bus.sensors(cliff="cliff", cliff_range=0.08).cliff
+
+    def read(side, distance):
+        bus.send("cliff", Range(header=bus.header(side), range=distance))
+        return cliff.detected()
+
+    sent = [("left", 0.03), ("left", math.inf), ("right", 0.03), ("left", math.nan), ("left", 0.03)]
+    assert [read(*each) for each in sent] == [False, True, True, True, False]
 
 
 def test_a_stop_that_was_latched_before_the_robot_started_is_obeyed(bus):

@@ -1,4 +1,4 @@
-"""What needs tf2_ros and py_trees_ros, which the wheels lack. With a ROS 2 distribution sourced, run:
+"""What needs tf2_msgs and py_trees_ros, which the wheels lack. With a ROS 2 distribution sourced, run:
 
 tests/ros/isolated python -m pytest tests/ros -m distribution
 """
@@ -38,7 +38,7 @@ def test_the_pose_and_the_lidars_mount_come_from_tf(bus):
     bus.send("scan", laser_scan(bus.header("laser"), [1.0, 2.0], first=0.0, step=0.5))
     pose, scan = sensors.localiser.read(), sensors.lidar.read()
     assert (pose.x, pose.y, pose.yaw) == pytest.approx((10, 21, math.pi / 2 + 0.1))
-    assert (*scan.origin, *scan.bearings, *scan.ranges) == pytest.approx((0.3, 0.1, -0.5, 0, 2, 1))
+    assert (*scan.origin, *scan.bearings, *scan.ranges) == pytest.approx((0.3, 0.1, 0, -0.5, 1, 2))
     assert sensors.problems == []
 
 

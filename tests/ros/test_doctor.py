@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import Twist, TwistStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped, Twist, TwistStamped
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool, String
@@ -122,7 +122,7 @@ def test_it_names_wrong_types_a_wrong_frame_and_another_mission(bus, mission):
 
 def test_it_names_slow_stale_and_skewed_sensors_and_a_qos_mismatch(bus, mission):
     spoilt = {
-        "scan": lambda t: t % 0.25 < 0.01 and laser_scan(header(t, "base_link"), ranges()),
+        "scan": lambda t: t % 0.5 < 0.01 and laser_scan(header(t, "base_link"), ranges()),
         "odom": lambda t: odometry(header(t - 0.8, "map"), 1, 1, 0),
         "imu": lambda t: Imu(header=header(t + 37, "imu")),
         "/multicap/status": lambda t: status(mission.scenario.briefing.mission_id, t - 60),
@@ -148,6 +148,53 @@ def test_it_names_a_lidar_that_sees_the_robot_a_robot_out_of_bounds_and_a_presse
         view=["problem", "ros.lidar_blind"],
         place=["problem", "beyond the boundary"],
         emergency_stop=["is pressed"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("age", "expected"), [(0.5, {}), (0.65, {"scan": ["problem", "is stale", "0.35 s"]})]
+)
+def test_a_slow_lidar_is_held_to_the_robots_own_limit_from_its_last_beam(bus, mission, age, expected):
+    def scan(t):
+        return round(t * 20) % 4 == 0 and laser_scan(header(t - age, "base_link"), ranges(), sweep=0.2)
+
+    check(complaints(bus, mission, {"scan": scan}), **expected)
+
+
+@pytest.mark.parametrize(
+    ("nothing", "returns", "sweep", "expected"),
+    [
+        (np.inf, 0, 0.04, {"scan": ["problem", "covered"]}),
+        (np.nan, 5, 0.0, {"view": ["problem", "covered"]}),
+        (np.inf, 20, 0.04, {"view": ["warning", "22%", "uncover"]}),
+    ],
+)
+def test_it_names_a_lidar_that_is_covered(bus, mission, nothing, returns, sweep, expected):
+    def scan(t):
+        sent = np.where(np.arange(90) < returns, ranges(), nothing)
+        return laser_scan(header(t - sweep, "base_link"), sent, sweep=sweep)
+
+    check(complaints(bus, mission, {"scan": scan}), **expected)
+
+
+@pytest.mark.parametrize(("turn", "expected"), [(0, {}), (1, {"view": ["problem", "stay the same"]})])
+def test_scans_may_repeat_only_while_the_robot_stands(bus, mission, turn, expected):
+    spoilt = {
+        "scan": lambda t: laser_scan(header(t, "base_link"), np.linspace(2, 3, 90)),
+        "odom": lambda t: odometry(header(t, "map"), 1, 1, turn * t),
+    }
+    check(complaints(bus, mission, spoilt), **expected)
+
+
+def test_it_passes_a_slam_that_waits_for_the_robot_to_move_and_names_a_missing_bumper(bus, site):
+    site.mission.write_text(MISSION.replace("tool:", "pose_source: pose, bumper: bump, cliff: drop, tool:"))
+    bus.publisher("pose", PoseWithCovarianceStamped, reliable())
+    spoilt = {"odom": lambda t: odometry(header(t, "odom"), 0, 0, 0), "drop": lambda t: Bool(data=True)}
+    check(
+        complaints(bus, load(site.mission, field=True), spoilt),
+        pose=["warning", "sets off by its start"],
+        bumper=["problem: nothing publishes /r1/bump"],
+        cliff=["warning", "sees a drop"],
     )
 
 

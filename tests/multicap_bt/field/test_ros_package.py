@@ -14,7 +14,7 @@ def test_package_xml_has_our_version_and_every_ros_package_that_is_imported():
         for folder in ("hardware", "multicap_bt/_field", "ros")
         for path in (CHECKOUT / folder).rglob("*.py")
     ]
-    pattern = r"^ *(?:from|import) (rclpy|launch\w*|\w+_(?:msgs|interfaces|ros))\b"
+    pattern = r'(?:^ *from |^ *import |= "(?=\w+/msg/))(rclpy|launch\w*|\w+_(?:msgs|interfaces|ros))\b'
     imported = {
         name for path in sources for name in re.findall(pattern, path.read_text("utf-8"), re.MULTILINE)
     }
