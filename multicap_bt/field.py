@@ -3,13 +3,9 @@
 import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from multicap_bt._field import _reading as reading
-from multicap_bt._field._lag import Anticipation
 from multicap_bt._field._planning import PlanningProcess
 from multicap_bt._field._stations import (
     member_named,
@@ -19,7 +15,7 @@ from multicap_bt._field._stations import (
     start_robot,
 )
 from multicap_bt._mission import load
-from multicap_bt.hardware import Clock, Devices, Lidar, Radio, Scan, Twist
+from multicap_bt.hardware import Clock, Devices, Radio, Twist
 from multicap_bt.planners import Planner
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR
@@ -48,9 +44,7 @@ class Robot:
         with ExitStack() as stack:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             recorder = open_recorder(stack, loaded, name, _path(record))
-            devices = replace(devices, lidar=_PlainLidar(devices.lidar))
-            shown = Anticipation(devices, loaded.scenario.briefing.member(name).body).devices
-            self._runner = start_robot(loaded, name, shown, jobs, behaviours, recorder)
+            self._runner = start_robot(loaded, name, devices, jobs, behaviours, recorder)
             if devices.tool:
                 stack.callback(devices.tool.switch, False)
             stack.callback(devices.drive.command, Twist())
@@ -111,23 +105,6 @@ class Coordinator:
 
     def tick(self) -> None:
         self._runner.tick()
-
-
-@dataclass(frozen=True)
-class _PlainLidar:
-    """A kernel would be compiled anew, in the middle of a tick, for each other kind of number or array.
-
-    The arrays are copied too, since a driver may go on writing to its own.
-    """
-
-    lidar: Lidar
-
-    def read(self) -> Scan | None:
-        if (scan := self.lidar.read()) is None:
-            return None
-        bearings, ranges = (np.array(each, float).reshape(-1) for each in (scan.bearings, scan.ranges))
-        ahead, left = map(float, scan.origin)
-        return Scan(float(scan.stamp), bearings, ranges, float(scan.range_max), (ahead, left), scan.as_of)
 
 
 def _path(place: str | os.PathLike[str] | None) -> Path | None:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._layout import Point, wrap
 
 Pose = tuple[float, float, float]  # x, y, yaw
 
@@ -56,3 +56,15 @@ def shuffle(start: Pose, turn: float, radius: float, swing: float) -> list[Curve
         if abs(part) <= math.pi / 2 + 0.02 and 2 * radius * abs(math.sin(out / 2)) <= swing:
             return arcs(start, radius, [(1, out), (-1, back), (1, out)] * parts)
         parts += 1
+
+
+def compose(frame: Pose, pose: Pose) -> Pose:
+    """A pose that is given in `frame`, in the frame that `frame` is given in."""
+    cos, sin, (x, y, yaw) = math.cos(frame[2]), math.sin(frame[2]), pose
+    return frame[0] + x * cos - y * sin, frame[1] + x * sin + y * cos, wrap(frame[2] + yaw)
+
+
+def relative(frame: Pose, pose: Pose) -> Pose:
+    """A pose as seen from `frame`. It undoes `compose`."""
+    cos, sin, x, y = math.cos(frame[2]), math.sin(frame[2]), pose[0] - frame[0], pose[1] - frame[1]
+    return x * cos + y * sin, y * cos - x * sin, wrap(pose[2] - frame[2])

@@ -14,6 +14,7 @@ class GridCourse:
 
     def __init__(self, start: Pose, top_speed: float, tick: float) -> None:
         self.passed, self.speed, self.heading = 0, 0.0, start[2]
+        self.aside, self.settling = 0.0, top_speed * tick
         self._top_speed, self._tick = top_speed, tick
         self._points: deque[Point] = deque([start[:2]])  # from the last one passed
         self._legs: deque[tuple[float, float, float]] = deque()  # between those: direction and length
@@ -22,6 +23,10 @@ class GridCourse:
     @property
     def finished(self) -> bool:
         return not self._legs
+
+    @property
+    def place(self) -> Point:
+        return self._points[0] if self.finished else self._ahead(0.0)
 
     def extend(self, point: Point) -> None:
         (x1, y1), (x2, y2) = self._points[-1], point
@@ -56,10 +61,13 @@ class GridCourse:
         return vx * cos + vy * sin, vy * cos - vx * sin, 0.0
 
     def stray(self, pose: Pose) -> float:
-        return math.dist(pose[:2], self._points[0] if self.finished else self._ahead(0.0))
+        return math.dist(pose[:2], self.place)
 
     def halt(self) -> None:
         self.speed = 0.0
+
+    def stop_short(self, within: float) -> bool:
+        return False
 
     def _ahead(self, distance: float) -> Point:
         (x, y), (dx, dy, _) = self._points[0], self._legs[0]

@@ -12,9 +12,12 @@ from multicap_bt.planners._ground import Step, Strip
 from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, Point
 from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, LogOdds, is_free, is_occupied, sift
 from multicap_bt.planners._regions import pixels_under
+from multicap_bt.planners._stirs import Stirs
 from multicap_bt.planners._tiling import Tiling, inward_joins
 
 _FICKLE = 4  # times that an uncovered cell may be found blocked before robots stop coming back for it
+_TRIES = 3
+_REOPENINGS = 12  # more than there are second looks within the default limits.wait
 
 
 class Survey:
@@ -33,15 +36,17 @@ class Survey:
         self.covered = np.zeros(layout.cell_count, bool)
         self._must_see = max(body.radius + body.swing(layout.cell_size) for body in bodies)
         self.forbidden = forbidden
-        self.appeared: set[int] = set()  # pixels of obstacles that stand where open floor was seen
+        self.stirs = Stirs()
+        self.given_up: set[int] = set()  # cells that have had all their tries
         self.has_cuts = False
         self.wanted = np.ones(layout.cell_count, bool) if zone is None else self._cells_in(zone)
         self._done = ~self.wanted  # covered or not wanted, and not to be visited again
-        self._stirred: list[Point] = []
         # Hits this near a known obstacle are put down to noise.
         self._open_span = math.ceil(2 * max(body.safety_margin for body in bodies) / layout.resolution)
         self._offsets = self._places(bodies)
         self._times_blocked: Counter[int] = Counter()
+        self._tries: Counter[int] = Counter()
+        self._reopenings: Counter[int] = Counter()
         self._allowed = inward_joins(layout.rows, layout.cols)
         self._waypoints = np.zeros((layout.cell_count, 2))
         self._scratch = np.zeros((layout.rows, layout.cols), bool)
@@ -60,15 +65,11 @@ class Survey:
         Stale pixels only fill gaps, unless they are remembered from a journal, which outranks a prior map.
         """
         ids, values, flipped, risen, cleared = sift(self.pixels, self.forbidden, ids, values, is_remembered)
-        came = _fit.in_open_floor(self.pixels, risen, self._open_span) if len(risen) else []
+        if len(risen):
+            self.stirs.rise(risen.tolist(), _fit.in_open_floor(self.pixels, risen, self._open_span))
         self.pixels.put(ids, values)
         if len(cleared):
-            self.appeared.difference_update(cleared.tolist())
-            self._stirred += map(
-                self.pixel_centre, _fit.in_open_floor(self.pixels, cleared, self._open_span)[:1]
-            )
-        self.appeared.update(came)
-        self._stirred += map(self.pixel_centre, came[:1])
+            self.stirs.clear(cleared.tolist(), _fit.in_open_floor(self.pixels, cleared, self._open_span))
         self._retile_near(ids, flipped)
         return flipped
 
@@ -84,7 +85,7 @@ class Survey:
         ids = pixels_under(self.layout, body)
         ids = ids[is_occupied(self.pixels.ravel()[ids]) & ~self.forbidden.ravel()[ids]]
         self.pixels.ravel()[ids] = STALE
-        self.appeared.difference_update(ids.tolist())
+        self.stirs.forget(ids.tolist())
         self._retile_near(ids)
         return ids
 
@@ -92,22 +93,38 @@ class Survey:
         self.forbidden = self.forbidden.copy()  # the first one is the briefing's
         self.forbidden.ravel()[ids] = True
         self.pixels.ravel()[ids] = MOST_OCCUPIED
-        self.appeared.difference_update(ids.tolist())
+        self.stirs.forget(ids.tolist())
         self._retile_near(ids)
 
     def cover(self, cells: Ints) -> None:
         self.covered[cells] = self._done[cells] = True
         self._retile(cells)
 
-    def reopen(self, cells: Sequence[int]) -> None:
-        """Have covered cells visited again. `cover` closes them."""
-        self._done[list(cells)] = False
+    def reopen(self, cells: Sequence[int]) -> list[int]:
+        """Have cells visited again, each only so often, until `cover` closes them. Returns which."""
+        self._reopenings.update(cell for cell in cells if self._done[cell])
+        cells = [
+            cell for cell in cells if self._reopenings[cell] <= _REOPENINGS and cell not in self.given_up
+        ]
+        self._done[cells] = False
         self._retile(cells)
+        return cells
 
-    def take_stirs(self) -> list[Point]:
+    def spend_try(self, cells: Sequence[int]) -> bool:
+        """A robot worked for these cells in vain. Says whether any has now been given up."""
+        self._tries.update(cells)
+        spent = [cell for cell in cells if self._tries[cell] >= _TRIES]
+        self.given_up.update(spent)
+        self._done[spent] = True
+        self._retile(spent)
+        return bool(spent)
+
+    def take_stirs(self, now: float) -> list[Point]:
         """Where obstacles came or went since the last call."""
-        stirred, self._stirred = self._stirred, []
-        return stirred
+        stirs = self.stirs.take(now, self.pixels)
+        if gone := [stir.pixel for stir in stirs if stir.has_gone]:
+            self._lay_bare(np.array(gone))
+        return [self.pixel_centre(stir.pixel) for stir in stirs if stir.is_news]
 
     def pixel_centre(self, pixel: int) -> Point:
         row, col = divmod(pixel, self.pixels.shape[1])
@@ -177,6 +194,9 @@ class Survey:
         while room > self.layout.resolution and self.leg_state(point, point, room) == _fit.BLOCKED:
             room -= self.layout.resolution / 4
         return room
+
+    def _lay_bare(self, ids: Ints) -> None:
+        """Something has gone from these pixels. A cell that it blocked opens by itself."""
 
     def _retile_near(self, ids: Ints, obstacles: Ints | None = None) -> None:
         """After these pixels changed. Only those that came to be or ceased to be `obstacles` affect joins."""

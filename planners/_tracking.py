@@ -19,6 +19,8 @@ class Course(Protocol):
     """The path that a robot has been released, and how far along it the robot is."""
 
     passed: int  # steps passed since the course began
+    aside: float  # m to the left of the path at which to drive
+    settling: float  # m over which an error is steered out
 
     @property
     def finished(self) -> bool: ...
@@ -30,6 +32,10 @@ class Course(Protocol):
     @property
     def heading(self) -> float:
         """The way that the robot will face at the end."""
+
+    @property
+    def place(self) -> Point:
+        """The point of the path that the robot is at, or beside."""
 
     def extend(self, point: Point) -> None: ...
 
@@ -48,17 +54,20 @@ class Course(Protocol):
     def halt(self) -> None:
         """Note that the drive was told to stop."""
 
+    def stop_short(self, within: float) -> bool:
+        """Count the next stop as reached if it is this near, and say whether it was."""
+
 
 class WheeledCourse:
     """Rounds corners where there is room and time; else stops and turns at the waypoint."""
 
     def __init__(self, body: Body, cell_size: float, start: Pose, top_speed: float, tick: float) -> None:
-        self.passed, self.speed = 0, 0.0
+        self.passed, self.speed, self.aside = 0, 0.0, 0.0
         self._body, self._tick, self._top_speed = body, tick, top_speed
         self._is_car = body.motion == "car"
         self._swing = body.swing(cell_size) if self._is_car else body.safety_margin / 4
         self._accel = body.max_accel * _ACCEL_USED
-        self._settling = max(4 * top_speed * tick, body.radius)  # m over which an error is steered out
+        self.settling = max(4 * top_speed * tick, body.radius)
         self._curves: deque[Curve] = deque()
         self._along = 0.0  # on the first curve
         self._end = start
@@ -70,6 +79,10 @@ class WheeledCourse:
     @property
     def heading(self) -> float:
         return self._end[2]
+
+    @property
+    def place(self) -> Point:
+        return (self._curves[0].at(self._along) if self._curves else self._end)[:2]
 
     def extend(self, point: Point) -> None:
         x, y, yaw = self._end
@@ -170,7 +183,9 @@ class WheeledCourse:
         self.speed = max(wanted, self.speed - body.max_accel * tick, 0.0)
         _, aside, askew = self._offset(curve, pose)
         curvature = self._mean_curvature(self.speed * tick)
-        curvature -= clamp(aside / self._settling, 1.0) / self._settling + 2 * askew / self._settling
+        curvature -= (
+            clamp((aside - self.aside) / self.settling, 1.0) / self.settling + 2 * askew / self.settling
+        )
         if self._is_car:
             curvature = clamp(curvature, 1 / body.min_turn_radius)
         return curve.gear * self.speed, 0.0, clamp(curvature * self.speed, body.max_turn_rate)
@@ -178,13 +193,25 @@ class WheeledCourse:
     def halt(self) -> None:
         self.speed = max(self.speed - self._body.max_accel * self._tick, 0.0)
 
+    def stop_short(self, within: float) -> bool:
+        left = -self._along
+        for index, curve in enumerate(self._curves):
+            left += curve.length
+            if left > within or self._is_spin(curve):
+                break
+            if not self._flows_on(index):
+                self.passed += sum(self._curves.popleft().passes for _ in range(index + 1))
+                self._along = 0.0
+                return True
+        return False
+
     def stray(self, pose: Pose) -> float:
         if not self._curves:
             return math.dist(pose[:2], self._end[:2])
         ahead, aside, askew = self._offset(self._curves[0], pose)
         if self._is_spin(self._curves[0]):
             return math.hypot(ahead, aside)
-        return max(abs(aside), abs(aside + askew * self._settling / 2))
+        return max(abs(aside), abs(aside + askew * self.settling / 2))
 
     def _offset(self, curve: Curve, pose: Pose) -> tuple[float, float, float]:
         """How far the robot is ahead, to the left and turned, seen in its direction of travel."""

@@ -92,6 +92,11 @@ class Traffic:
             return True
         return driver.first + (driver.seniority < math.inf) < driver.gives_way_until
 
+    def is_held_up(self, name: str) -> bool:
+        """Whether it waits or gives way for another robot."""
+        is_waiting = self.drivers[name].waiting_since is not None and self._blocker(name) is not None
+        return is_waiting or self.is_giving_way(name)
+
     def release(self, now: float) -> list[tuple[str, str]]:
         """Extend everyone's ground. Returns the pairs of robots that should exchange their work."""
         if self._moves and not all(self.drivers[move.robot].responsive for move in self._moves):

@@ -22,6 +22,8 @@ Code = Literal[
     "journal_failed",
     "no_room",
     "command",
+    "bumped",
+    "cliff",
 ]
 
 
@@ -33,6 +35,7 @@ class Response:
 
 
 _HOLD = "It stops, claims no coverage and resumes by itself. If that lasts, it hands back its work."
+_MARKED = "It stops at once and backs away. The whole team then keeps out of that place."
 
 RESPONSES: dict[Code, Response] = {
     "robot_silent": Response(
@@ -90,6 +93,8 @@ RESPONSES: dict[Code, Response] = {
     "no_room": Response(
         "Watch robots", "{robot} has no room to reach a waypoint", "It stands, and gets no work until it has."
     ),
+    "bumped": Response("Back away", "{robot} bumped into something", _MARKED),
+    "cliff": Response("Back away", "{robot} came to a drop", _MARKED),
     "command": Response("Obey the operator", "The operator gave a command", "It was saved and carried out."),
 }
 

@@ -17,6 +17,8 @@ PROTOCOL = 1
 MAX_ROUTE = 48  # cells or points
 MAX_DETAIL = 300  # characters
 MAX_CORNERS = 1000
+MAX_HAZARDS = 4
+HAZARD_RADIUS = 0.5  # of the place that is kept out of, in radii of the robot that met it
 ERRAND = 0  # in place of a lease id, for a route that is not work
 
 Count = Annotated[int, Meta(ge=0, le=2**62)]
@@ -65,6 +67,15 @@ class Holding(Struct, frozen=True, omit_defaults=True):
     horizon: Annotated[float, Meta(ge=0, le=1e4)]  # m that it wants released ahead of it
     shuns: Count | None = None  # the waypoint that it could not get to
     refused: tuple[Count, Count] | None = None  # the leg that it could not drive
+    pose_error: Annotated[float, Meta(ge=0, le=1e4)] = 0.0  # m; the standard deviation of `position`
+
+
+class Hazard(Struct, frozen=True, array_like=True):
+    """A place where the bumper or the cliff sensor was set off."""
+
+    number: Count  # from 1, in each boot
+    code: Literal["bumped", "cliff"]
+    place: Place
 
 
 class Trouble(Struct, frozen=True, array_like=True):
@@ -85,6 +96,7 @@ class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     duty: Duty = "working"
     battery: float | None = None
     troubles: Annotated[list[Trouble], Meta(max_length=8)] = []
+    hazards: Annotated[list[Hazard], Meta(max_length=MAX_HAZARDS)] = []  # its last few
     request: Request | None = None
     finished: Count = 0  # the last lease that it has no more to plan for
     pixels: Stream = Stream()  # what it saw; acknowledges Orders.pixels

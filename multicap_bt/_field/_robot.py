@@ -9,7 +9,6 @@ from multicap_bt._errors import InputError
 from multicap_bt._field import _reading as reading
 from multicap_bt._field._dead_man import DeadMan
 from multicap_bt._field._health import PERIOD, Diagnostics, Health, TroubleLog
-from multicap_bt._field._lag import Anticipation
 from multicap_bt._field._meter import Meter
 from multicap_bt._field._node import Every, Node
 from multicap_bt._field._planning import PlanningProcess
@@ -53,10 +52,9 @@ def run_robot(
             dead_man.arm(actuators, node.clock)
             node.await_clock()
             node.await_topics(sensors.are_heard)
-            anticipation = Anticipation(sensors.devices(actuators, radio), member.body)
-            runner = start_robot(mission, name, anticipation.devices, jobs, behaviours, recorder)
+            runner = start_robot(mission, name, sensors.devices(actuators, radio), jobs, behaviours, recorder)
             runner.tick_tree = watchable_tick(node, runner.root)
-            meter = Meter(node.clock, radio, anticipation.lag)
+            meter = Meter(node.clock, radio, runner.robot.senses.motion.lag)
             watch = _Watch(node, name, runner, sensors, meter, recorder)
             node.log.info(
                 f"{name} is ready for the mission {mission.scenario.briefing.mission_id}."

@@ -117,8 +117,8 @@ def robot_follows(runner: RobotRunner) -> int | None:
 
 
 def robot_pose(runner: RobotRunner) -> tuple[float, float, float] | None:
-    odometry = runner.robot.senses.odometry
-    return odometry.pose if odometry else None
+    locator = runner.robot.senses.locator
+    return locator.pose if locator else None
 
 
 def robot_scan(runner: RobotRunner) -> Scan | None:

@@ -13,11 +13,12 @@ from multicap_bt.planners._floor._room import EPS, entry, flood, is_clear, room_
 from multicap_bt.planners._floor._swath import KEPT_OUT, SWEPT
 from multicap_bt.planners._floor._ways import find_way
 from multicap_bt.planners._layout import Bools, Floats, Layout, Point
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, LogOdds, is_free
+from multicap_bt.planners._occupancy import MOST_OCCUPIED, LogOdds, is_free, is_occupied
 from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.planners._tiling import Bytes
 
 _RIM = 3  # cells round those that a plan is for
+_WIDER = 3.0  # times its pose's error, by which a robot widens keep-out zones
 _DETOUR = 3.0  # s that it takes to get to one more stroke and line up with it
 
 
@@ -78,6 +79,7 @@ class Chart:
     marks: Bytes
     zone: Bools | None
     snags: Sequence[Point]  # in local metres, where it was stopped by something that it cannot see
+    pose_error: float = 0.0  # m
 
 
 class Site:
@@ -92,7 +94,13 @@ class Site:
         self.origin = np.array([self.cols.start, self.rows.start]) * size
         self.pixels, self.marks = chart.pixels[self.window].copy(), chart.marks[self.window].copy()
         self.zone = None if chart.zone is None else chart.zone[self.window]
-        self.pixels[self.marks == KEPT_OUT] = MOST_OCCUPIED
+        kept_out = self.marks == KEPT_OUT
+        self.was_solid = kept_out | is_occupied(self.pixels)
+        if wider := round(
+            _WIDER * chart.pose_error / layout.resolution
+        ):  # no LiDAR keeps a robot out of these
+            kept_out |= ndimage.binary_dilation(kept_out & is_free(self.pixels), np.ones((3, 3), bool), wider)
+        self.pixels[kept_out] = MOST_OCCUPIED
         for x, y in self.to_pixels(chart.snags):
             if 0 <= y < self.pixels.shape[0] and 0 <= x < self.pixels.shape[1]:
                 self.pixels[int(y), int(x)] = MOST_OCCUPIED

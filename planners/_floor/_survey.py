@@ -13,7 +13,7 @@ from multicap_bt.planners._floor._swath import KEPT_OUT, SWEPT, UNSWEPT
 from multicap_bt.planners._floor._ways import are_linked, way_near
 from multicap_bt.planners._ground import NO_CELL, Step, Strip
 from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, Point
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, LogOdds, is_free, is_occupied
+from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, LogOdds, is_occupied
 from multicap_bt.planners._regions import pixels_under
 from multicap_bt.planners._survey import Survey
 from multicap_bt.planners._tiling import OBSTACLE, UNCOVERED
@@ -55,12 +55,6 @@ class FloorSurvey(Survey):
     def merge(self, ids: Ints, values: LogOdds, is_remembered: bool = False) -> Ints:
         changed = super().merge(ids, values, is_remembered)
         self._walls += len(changed)
-        gone = changed[is_free(self.pixels.ravel()[changed]) & (self.marks.ravel()[changed] == UNSWEPT)]
-        if bare := _fit.in_open_floor(self.pixels, gone, self._open_span):
-            near = _fit.cells_near(
-                np.array(bare), self.pixels.shape[1], self.layout.pixels_per_cell, 0.0, self._scratch
-            )
-            self.reopen([cell for cell in near if self.covered[cell]])
         return changed
 
     def adopt(self, prior: LogOdds) -> None:
@@ -130,6 +124,11 @@ class FloorSurvey(Survey):
         """Obstacles that a robot planned through, so that it has to be told of them."""
         retold, self._retold = self._retold, []
         return retold
+
+    def _lay_bare(self, ids: Ints) -> None:
+        bare, size = ids[self.marks.ravel()[ids] == UNSWEPT], self.layout.pixels_per_cell
+        near = _fit.cells_near(bare, self.pixels.shape[1], size, 0.0, self._scratch)
+        self.reopen([cell for cell in near if self.covered[cell]])
 
     def _places(self, bodies: Sequence[Body]) -> Floats:
         """Pixels' corners, on which the ways between waypoints are searched."""

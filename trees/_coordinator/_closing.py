@@ -8,6 +8,7 @@ from multicap_bt.planners._errands import cell_for
 from multicap_bt.planners._layout import Bools, Point
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._recheck import Look, blocks_floor, looks_at, looks_at_walls, seen_looks
+from multicap_bt.planners._stirs import LASTS
 from multicap_bt.planners._tiling import COVERED, UNCOVERED, UNKNOWN
 from multicap_bt.trees._coordinator._state import Coordinator, Peer
 from multicap_bt.trees._coordinator._watch import ANCHOR_WITHIN
@@ -54,6 +55,7 @@ def is_settling(fleet: Coordinator) -> Answer:
         if peer.adrift_since is not None and fleet.worked - peer.adrift_since < ANCHOR_WITHIN:
             return True, f"{name} is not on a waypoint yet"
     looking = fleet.worked - fleet.recheck.closed_at < _GRACE or bool(fleet.zones)
+    looking |= fleet.survey.stirs.is_judging and fleet.worked - fleet.covered_at < _GRACE + 2 * LASTS
     return looking, "the map may be about to change" if looking else "the map is settled"
 
 
@@ -65,14 +67,17 @@ def look_again(fleet: Coordinator) -> Result:
     if not fleet.workers() or (covered == recheck.covered_then and not is_due):
         return FAILURE, "nothing new to look at"
     reach, mended = fleet.reach(), survey.has_cuts
-    looks: set[Look] = set(looks_at(survey, reach, survey.appeared))
+    # On a floor, what stands on swept pixels hides nothing.
+    looks: set[Look] = set(looks_at(survey, reach, () if fleet.floor else survey.stirs.appeared))
     if fleet.briefing.recheck != "appeared":
         looks.update(looks_at_walls(survey, reach, every_wall=fleet.briefing.recheck == "all"))
-    looks = (looks - recheck.done) | set(looks_at(survey, reach, _blocking_obstacles(fleet)))
+    looks = {look for look in looks if _subject(fleet, look) not in recheck.done}
+    looks.update(looks_at(survey, reach, _blocking_obstacles(fleet)))
     survey.mend_cuts()
-    survey.reopen(sorted({look.viewpoint for look in looks}))
+    opened = set(survey.reopen(sorted({look.viewpoint for look in looks})))
+    looks = {look for look in looks if look.viewpoint in opened}
     recheck.pending |= dict.fromkeys(sorted(looks), 0)
-    recheck.done |= looks
+    recheck.done.update(_subject(fleet, look) for look in looks)
     recheck.covered_then, recheck.round_at = covered, fleet.worked
     if recheck.began_at is None:
         recheck.began_at = fleet.elapsed
@@ -147,6 +152,11 @@ def is_floor_left(fleet: Coordinator) -> bool:
     return bool(_cut_off(fleet).any()) or not fleet.survey.covered.any()
 
 
+def _subject(fleet: Coordinator, look: Look) -> tuple[int, int]:
+    """The same look, whichever pixel of a flickering face it names."""
+    return look.viewpoint, fleet.survey.layout.cell_at(fleet.survey.pixel_centre(look.pixel))
+
+
 def _has_patience(fleet: Coordinator, since: float) -> bool:
     return fleet.worked - since < fleet.limits.wait
 
@@ -182,7 +192,7 @@ def _blocking_obstacles(fleet: Coordinator) -> list[int]:
         is_in_the_way = verdicts[cell] or survey.is_wanted_under(point)
         return is_in_the_way and not any(robot.touches(point, survey.layout.resolution) for robot in robots)
 
-    return [pixel for pixel in survey.appeared if blocks(survey.pixel_centre(pixel))]
+    return [pixel for pixel in survey.stirs.appeared if blocks(survey.pixel_centre(pixel))]
 
 
 def _sight(fleet: Coordinator, peer: Peer) -> float:

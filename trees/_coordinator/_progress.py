@@ -1,7 +1,9 @@
 """The leaves that end the mission."""
 
+import numpy as np
+
 from multicap_bt.planners._layout import Bools
-from multicap_bt.planners._tiling import UNCOVERED
+from multicap_bt.planners._tiling import OBSTACLE, UNCOVERED
 from multicap_bt.trees._coordinator._closing import TURN_ALLOWANCE, is_floor_left, robots_away
 from multicap_bt.trees._coordinator._state import Coordinator
 from multicap_bt.trees._incidents import RESPONSES
@@ -9,6 +11,7 @@ from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition, describe
 
 _FAILING_FOR = 5.0  # s of errors on every tick
+_SCRAPS = 0.01  # of the cells covered; on a floor, so many may be given up in a mission that is complete
 
 
 @condition("Mission over?")
@@ -31,12 +34,18 @@ def finish(fleet: Coordinator) -> Result:
     elif not workers and is_floor_left(fleet):
         fleet.reason = f"No robot can work any more: {_states(fleet, list(fleet.peers))}."
         fleet.mission.give_up()
+    elif (lost := int(_given_up(fleet).sum())) > _SCRAPS * fleet.survey.covered.sum() * bool(fleet.floor):
+        fleet.reason = (
+            f"{lost} cells were given up, since robots kept failing to get to them or to cover them."
+        )
+        fleet.mission.give_up()
     else:
         out = [name for name in fleet.peers if name not in workers]
         away = robots_away(fleet) if fleet.briefing.return_home else {}
         # On a floor there are always slivers left, which the report lists.
         what, robots = "The floor" if fleet.floor else "Every cell", "working robots" if out else "robots"
         fleet.reason = f"{what} that the {robots} could reach was covered."
+        fleet.reason += f" {lost} cells were given up after several tries." if lost else ""
         fleet.reason += f" At the end, {_states(fleet, out)}." if out else ""
         fleet.reason += f" {', '.join(away)} could not get home." if away else ""
         fleet.mission.finish()
@@ -71,7 +80,19 @@ def cells_left(fleet: Coordinator) -> dict[str, Bools]:
     """Floor that was seen but not covered, by the reason."""
     within_reach = fleet.open_cells() | (not fleet.workers())
     uncovered = (fleet.survey.tiling.symbols == UNCOVERED) & ~fleet.survey.covered
-    return {"not reached before the end": uncovered & within_reach, "out of reach": uncovered & ~within_reach}
+    return {
+        "not reached before the end": uncovered & within_reach,
+        "out of reach": uncovered & ~within_reach,
+        "given up after several tries": _given_up(fleet),
+    }
+
+
+def _given_up(fleet: Coordinator) -> Bools:
+    """The cells that were, and that still look like floor to be covered."""
+    survey = fleet.survey
+    cells = np.zeros_like(survey.covered)
+    cells[list(survey.given_up)] = True
+    return cells & ~survey.covered & survey.wanted & (survey.tiling.symbols != OBSTACLE)
 
 
 def _why_give_up(fleet: Coordinator) -> str | None:

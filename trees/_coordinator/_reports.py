@@ -9,11 +9,11 @@ from multicap_bt.planners._fit import CLEAR
 from multicap_bt.planners._floor._swath import UNSWEPT
 from multicap_bt.planners._ground import NO_CELL, Step, Strip
 from multicap_bt.planners._layout import Bools, Ints, Point
-from multicap_bt.planners._occupancy import UNSEEN, LogOdds, is_free, is_occupied
+from multicap_bt.planners._occupancy import FIRST_HIT, UNSEEN, LogOdds, is_free, is_occupied
 from multicap_bt.planners._traffic import Driver
 from multicap_bt.trees._batches import BadBatch
 from multicap_bt.trees._briefing import OPERATOR
-from multicap_bt.trees._coordinator._state import CHUNK, Connection, Coordinator, Peer
+from multicap_bt.trees._coordinator._state import CHUNK, Connection, Coordinator, Effort, Peer
 from multicap_bt.trees._coordinator._watch import is_following
 from multicap_bt.trees._feeds import Feed
 from multicap_bt.trees._incidents import Code
@@ -26,6 +26,7 @@ _POOR_LINK, _GOOD_LINK = 0.15, 0.02  # shares of reports lost
 _SAME_OBSTACLE = 5, 30.0  # cells and seconds within which the operator is not told again
 _TRAIL = 6.0  # s for which passed ground is remembered
 _CUTS_LAST = 60.0  # s
+_WIDER, _BLURRED = 1.25, 20.0  # times a pose's error: a robot's ground, and the least thing that counts
 _PIXEL_TICKS, _MARK_TICKS = 5, 20  # between batches of what teammates saw, and of what they swept
 
 
@@ -55,7 +56,7 @@ def refine_graph(fleet: Coordinator) -> Result:
         fleet.floor.read_direction()
         for pixels in fleet.floor.take_retold():
             fleet.publish(pixels)
-    for place in fleet.survey.take_stirs():
+    for place in fleet.survey.take_stirs(fleet.now):
         _note_obstacle(fleet, place)
     if changed := sorted(fleet.survey.take_changes()):
         fleet.graph.refine(changed)
@@ -110,6 +111,11 @@ def _log(fleet: Coordinator, name: str, connection: Connection, report: Report) 
         if trouble.code in _REPORTED:
             age = min(max(report.time - trouble.since, 0.0), now)
             log.track(trouble.code, name, True, now - age, trouble.detail)
+    for hazard in report.hazards:
+        if hazard.number > connection.hazard:
+            connection.hazard = hazard.number
+            x, y = fleet.briefing.layout.frame.to_map(hazard.place).round(3).tolist()
+            log.note(hazard.code, name, now, f"near ({x:.1f}, {y:.1f})", (x, y))
     still_open = log.open_codes(name)
     for code in still_open:
         if code in _REPORTED and all(trouble.code != code for trouble in report.troubles):
@@ -126,7 +132,7 @@ def _restart_ground(fleet: Coordinator, peer: Peer, holding: Holding) -> None:
     body, survey, name = peer.member.body, fleet.survey, peer.member.name
     if name not in fleet.traffic.drivers:
         fleet.publish(survey.lift(Strip([holding.origin], body.radius + body.safety_margin / 2)))
-    radius = body.ground_radius(survey.layout.cell_size)
+    radius = _ground_radius(fleet, peer)
     driver = Driver(radius, holding.position, [Step(NO_CELL, holding.origin)], on_lines=body.motion == "grid")
     driver.shuns, peer.last_ground = NO_CELL if holding.shuns is None else holding.shuns, None
     fleet.traffic.enter(name, driver)
@@ -139,6 +145,9 @@ def _restart_ground(fleet: Coordinator, peer: Peer, holding: Holding) -> None:
 
 def _follow(fleet: Coordinator, peer: Peer, driver: Driver, report: Report, holding: Holding) -> None:
     driver.position, driver.horizon = holding.position, holding.horizon
+    if holding.pose_error != peer.pose_error:
+        _take_pose_error(fleet, peer, holding.pose_error)
+    driver.radius = _ground_radius(fleet, peer)
     request, held = report.request, peer.assignment
     on_errand = request is not None and request.lease == ERRAND
     if held and (held.lease.id == report.finished or report.duty != "working" or on_errand):
@@ -158,36 +167,59 @@ def _follow(fleet: Coordinator, peer: Peer, driver: Driver, report: Report, hold
         driver.passed(holding.passed)
 
 
+def _take_pose_error(fleet: Coordinator, peer: Peer, error: float) -> None:
+    peer.pose_error = error
+    blur = max(min(_BLURRED * each.pose_error, each.member.body.radius) for each in fleet.peers.values())
+    fleet.survey.stirs.least = blur / fleet.briefing.layout.resolution
+
+
+def _ground_radius(fleet: Coordinator, peer: Peer) -> float:
+    body = peer.member.body
+    return body.ground_radius(fleet.briefing.layout.cell_size) + min(
+        _WIDER * peer.pose_error, body.radius / 2
+    )
+
+
 def _merge(fleet: Coordinator, peer: Peer, connection: Connection, report: Report) -> None:
     survey = fleet.survey
     for ids, values in connection.pixels.take(report.pixels):
         odds = values.view(np.int8)
-        if (false := _on_teammates(fleet, peer, ids, odds)).any():
+        if (false := _unlikely(fleet, peer, ids, odds)).any():
             connection.pixels.mark(ids[false])
             ids, odds = ids[~false], odds[~false]
         fleet.publish(survey.merge(ids, odds), connection)
         fleet.unsaved_chunks.update((ids // CHUNK).tolist())
     for ids, _ in connection.cells.take(report.cells):
-        _cover(fleet, ids)
+        _cover(fleet, peer, ids)
     if fleet.floor and connection.marks and report.marks:
         for ids, _ in connection.marks.take(report.marks):
             swept, cells = fleet.floor.sweep(ids)
             if len(swept):
-                fleet.progressed_at = fleet.covered_at = fleet.worked
+                # A wandering pose sweeps a few new pixels wherever the robot goes.
+                peer.effort.swept += len(swept)
+                if 2 * peer.effort.swept >= survey.layout.pixels_per_cell**2:
+                    _note_progress(fleet, peer)
                 fleet.publish_marks(swept, connection)
                 fleet.unsaved_marks.update((swept // CHUNK).tolist())
-                _cover(fleet, cells)
+                _cover(fleet, peer, cells)
 
 
-def _cover(fleet: Coordinator, cells: Ints) -> None:
+def _note_progress(fleet: Coordinator, peer: Peer) -> None:
+    fleet.progressed_at = fleet.covered_at = fleet.worked
+    peer.effort = Effort()
+
+
+def _cover(fleet: Coordinator, peer: Peer, cells: Ints) -> None:
     if len(new := cells[~fleet.survey.covered[cells]]):
-        fleet.progressed_at = fleet.covered_at = fleet.worked
+        _note_progress(fleet, peer)
         fleet.unsaved.covered.update(new.tolist())
+    elif fleet.survey.tiling.open_among(cells.tolist()):  # opened again, which happens only so often
+        peer.effort = Effort()
     fleet.survey.cover(cells)
 
 
-def _on_teammates(fleet: Coordinator, peer: Peer, ids: Ints, odds: LogOdds) -> Bools:
-    """New obstacles on ground that another robot has held lately: the sender's news of it was late."""
+def _unlikely(fleet: Coordinator, peer: Peer, ids: Ints, odds: LogOdds) -> Bools:
+    """New obstacles on floor that the team has seen: from one hit, or where another robot has been lately."""
     survey = fleet.survey
     false = is_occupied(odds) & is_free(survey.pixels.ravel()[ids])
     if false.any():
@@ -199,7 +231,7 @@ def _on_teammates(fleet: Coordinator, peer: Peer, ids: Ints, odds: LogOdds) -> B
             for name, d in fleet.traffic.drivers.items()
             if name != peer.member.name
         ]
-        for index in np.flatnonzero(false).tolist():
+        for index in np.flatnonzero(false & (odds > FIRST_HIT)).tolist():
             point = survey.pixel_centre(ids.item(index))
             false[index] = any(ground.touches(point, survey.layout.resolution * 0.71) for ground in grounds)
     return false

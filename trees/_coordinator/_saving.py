@@ -66,7 +66,7 @@ def resume(fleet: Coordinator) -> None:
     for index, data in saved.swept.items():
         if fleet.floor:
             fleet.floor.sweep(index * CHUNK + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8))))
-    survey.appeared = set(notes.appeared)
+    survey.stirs.appeared = set(notes.appeared)
     survey.cover(np.array(sorted(saved.covered), np.int64))
     fleet.log.restore([msgspec.json.decode(data, type=Incident) for data in saved.incidents.values()])
     for number, data in saved.commands.items():
@@ -92,6 +92,6 @@ def _gather_map(fleet: Coordinator) -> None:
         marks = fleet.floor.marks.ravel()[index * CHUNK : (index + 1) * CHUNK]
         fleet.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
     boots = {name: peer.boot for name, peer in fleet.peers.items()}
-    notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.appeared), fleet.recheck.began_at)
+    notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.stirs.appeared), fleet.recheck.began_at)
     fleet.unsaved.notes[0] = msgspec.json.encode(notes)
     fleet.unsaved_chunks, fleet.saved_at = set(), fleet.now

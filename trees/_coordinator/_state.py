@@ -77,6 +77,16 @@ class Connection:
     taken: object = None  # the last request that was made into a route, and the ground that it followed
     epoch: int | None = None  # of the last ground that it took
     loss: float = 0.0  # the recent share of its reports that came late or never
+    hazard: int = 0  # the number of the last one that was noted
+
+
+@dataclass
+class Effort:
+    """Of one robot, since it last made progress."""
+
+    seconds: float = 0.0  # of driving for a lease, since that or since it last got nearer
+    nearest: float = math.inf  # cells from its work
+    swept: int = 0  # pixels
 
 
 @dataclass
@@ -86,6 +96,8 @@ class Peer:
     connection: Connection | None = None
     boot: int | None = None
     assignment: Assignment | None = None
+    effort: Effort = field(default_factory=Effort)
+    pose_error: float = 0.0  # m
     no_work: bool = False
     stopped: bool = False  # by the operator
     go_to: int | None = None
@@ -116,7 +128,7 @@ class Zone:
 @dataclass
 class Recheck:
     pending: dict[Look, int] = field(default_factory=dict)  # how often each has been seen
-    done: set[Look] = field(default_factory=set)
+    done: set[tuple[int, int]] = field(default_factory=set)  # viewpoints, with the cells looked at
     covered_then: int = -1  # the count of cells at the last full round
     began_at: float | None = None  # mission time of the first round
     round_at: float = -math.inf
@@ -151,6 +163,7 @@ class Coordinator:
         self.tours_due = -math.inf  # when tours that left a robot idle are worth planning again
         self.version = 0  # of the tiling
         self.zones: list[Zone] = []
+        self.hazards_from = 0  # the first incident that has not been looked through for them
         self.recheck = Recheck()
         self.paused = self.stopped = self.resumed = False
         self.inbox: list[Command] = []

@@ -9,12 +9,14 @@ from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._coordinator import _balancing as balancing
 from multicap_bt.trees._coordinator import _closing as closing
 from multicap_bt.trees._coordinator import _commands as commands
+from multicap_bt.trees._coordinator import _hazards as hazards
 from multicap_bt.trees._coordinator import _leases as leases
 from multicap_bt.trees._coordinator import _orders as orders
 from multicap_bt.trees._coordinator import _progress as progress
 from multicap_bt.trees._coordinator import _reports as reports
 from multicap_bt.trees._coordinator import _saving as saving
 from multicap_bt.trees._coordinator import _stretches as stretches
+from multicap_bt.trees._coordinator import _tries as tries
 from multicap_bt.trees._coordinator import _watch as watch
 from multicap_bt.trees._coordinator._journal import Journal
 from multicap_bt.trees._coordinator._state import Coordinator
@@ -28,6 +30,7 @@ def coordinator_tree(fleet: Coordinator) -> Behaviour:
         reports.gather_reports(fleet),
         commands.obey_operator(fleet),
         watch.watch_robots(fleet),
+        hazards.mark_hazards(fleet),
         reports.refine_graph(fleet),
         selector(
             "Direct",
@@ -52,6 +55,7 @@ def keep_working(fleet: Coordinator) -> Behaviour:
         commands.clear_zones(fleet),
         closing.tick_off_looks(fleet),
         balancing.reshape_subareas(fleet),
+        tries.count_tries(fleet),
         leases.review_leases(fleet),
         selector(
             "Find work",

@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
+
 from multicap_bt.planners._ground import NO_CELL
-from multicap_bt.planners._guard import free_distance
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._layout import Floats, Point
+from multicap_bt.planners._sensing._guard import as_driven, clear_points, sidestep
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition, phrase
 from multicap_bt.trees._robot._routes import note_snag
@@ -12,6 +14,7 @@ from multicap_bt.trees._robot._state import Leg, Robot
 
 _BLOCKED_FOR = 1.0  # s before it asks for another way
 _GUARDED_MARGIN = 0.4  # of safety_margin: less than paths keep, so that the guard only acts on surprises
+_KEPT_MARGIN, _LEAST_MARGIN = 0.9, 0.2  # likewise: by steering aside, and whatever the noise
 
 
 @condition("Path blocked?")
@@ -23,8 +26,7 @@ def is_path_blocked(robot: Robot) -> Answer:
 
 @condition("Off course?")
 def is_off_course(robot: Robot) -> Answer:
-    assert robot.senses.odometry
-    held, limit = robot.held, robot.body.safety_margin + 3 * robot.senses.odometry.sigma
+    held, limit = robot.held, robot.body.safety_margin + max(1.5 * robot.leeway, 6 * robot.senses.doubt)
     held.is_left |= held.course.stray(robot.pose) > limit
     return held.is_left, phrase("it is {} {:.2f} m off its path", "over" if held.is_left else "within", limit)
 
@@ -88,28 +90,46 @@ def stopping_distance(robot: Robot, speed: float) -> float:
 
 
 def room_along(robot: Robot, path: list[Point], spacing: float) -> float:
-    radius, position = _guarded_radius(robot), robot.pose[:2]
-    hits = robot.senses.hits_within((len(path) + 1) * spacing + radius, position)
-    return free_distance(hits, position, path, spacing, radius)
+    """How far it can go along points that lie `spacing` apart."""
+    return _room(robot, np.array([robot.pose[:2], *path]), spacing)
 
 
 def _drive(robot: Robot) -> str:
     course, room = robot.held.course, _room_ahead(robot)
+    if room <= 0 and course.speed == 0 and course.stop_short(robot.leeway):
+        room = _room_ahead(robot)
     robot.intent = course.steer(robot.pose, room)
     if room > 0 or course.speed > 0:
         robot.blocked_since = None
+        if course.aside:
+            return "driving beside its released path, to keep clear"
         return "at the end of its released path" if course.finished else "driving its released path"
     robot.blocked_since = robot.now if robot.blocked_since is None else robot.blocked_since
     return "stopped by its own LiDAR"
 
 
 def _room_ahead(robot: Robot) -> float:
-    course, spacing = robot.held.course, robot.body.radius / 4
+    """It also sets how far beside its path the robot is to drive."""
+    course, body, around, leeway = robot.held.course, robot.body, robot.senses.surroundings, robot.leeway
+    sight, spacing, (x, y, _) = robot.senses.sight, body.radius / 4, robot.pose
+    assert sight
     reach = stopping_distance(robot, robot.held.top_speed) + spacing
-    near = reach + _guarded_radius(robot) + spacing
-    if course.finished or not robot.senses.has_hit_within(near, robot.pose[:2]):
+    ahead, course.aside = max(reach, 2.5 * course.settling * (leeway > 0)), 0.0
+    near = ahead + _guarded_radius(robot) + spacing + leeway + math.dist(sight.origin, (x, y))
+    if course.finished or around.nearest >= near or not (path := course.preview(ahead, spacing)):
         return math.inf
-    return room_along(robot, course.preview(reach, spacing), spacing)
+    if not leeway:
+        return room_along(robot, path, spacing)
+    line = np.array([course.place, *path])
+    course.aside = sidestep(around.hits, line, body.radius + _KEPT_MARGIN * body.safety_margin, leeway)
+    return _room(robot, as_driven(line, x, y, course.aside, course.settling), spacing)
+
+
+def _room(robot: Robot, points: Floats, spacing: float) -> float:
+    least = robot.body.radius + _LEAST_MARGIN * robot.body.safety_margin
+    hits, noise = robot.senses.surroundings.hits, robot.senses.eye.noise
+    clear = clear_points(hits, points, _guarded_radius(robot), least, noise)
+    return clear * spacing if clear < len(points) - 1 else math.inf
 
 
 def _guarded_radius(robot: Robot) -> float:

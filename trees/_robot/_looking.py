@@ -23,9 +23,8 @@ _OVERLAP = math.radians(40)
 def should_look_round(robot: Robot) -> Answer:
     if robot.look_round and robot.look_round.left > 0:
         return True, "it is looking round"
-    odometry, held, last = robot.senses.odometry, robot.held, robot.look_round
-    assert odometry
-    is_waiting = odometry.still_for >= _KEPT_WAITING and held.course.finished
+    held, last = robot.held, robot.look_round
+    is_waiting = robot.senses.motion.still_for >= _KEPT_WAITING and held.course.finished
     if robot.body.motion != "diff" or not is_waiting or not (held.end == NO_CELL or robot.has_asked):
         return False, "it is not waiting for a path"
     is_new = (
@@ -60,7 +59,7 @@ def look_round(robot: Robot) -> Result:
 def _blind_sector(robot: Robot) -> float:
     scan = robot.senses.scan
     assert scan
-    bearings = np.sort(scan.bearings[robot.senses.scan_ranges > 0] % math.tau)
+    bearings = np.sort(scan.bearings[scan.ranges > 0] % math.tau)
     return float(np.diff(bearings, append=bearings[0] + math.tau).max())
 
 

@@ -21,8 +21,7 @@ def is_resting(robot: Robot) -> Answer:
 
 @condition("Stuck?")
 def is_stuck(robot: Robot) -> Answer:
-    assert robot.senses.odometry
-    stuck = robot.senses.odometry.is_stuck or bool(robot.stall and robot.stall.backing_since is not None)
+    stuck = robot.senses.motion.is_stuck or bool(robot.stall and robot.stall.backing_since is not None)
     return stuck, "it does not move when told to" if stuck else "it moves as told"
 
 
@@ -35,7 +34,6 @@ def has_tries_left(robot: Robot) -> Answer:
 @action("Back off")
 def back_off(robot: Robot) -> Result:
     """Stop, reverse by less than its ground has to spare, and let the path be tried again."""
-    assert robot.senses.odometry
     stall = robot.stall = robot.stall or Stall(robot.pose[:2])
     distance = robot.body.safety_margin / 3
     if stall.backing_since is None:
@@ -52,13 +50,13 @@ def back_off(robot: Robot) -> Result:
         robot.intent = stall.back_off if room_along(robot, [behind], distance) > 0 else STILL
         return RUNNING, "reversing"
     stall.backing_since, stall.tries = None, stall.tries + 1
-    robot.senses.odometry.forget_effort()
+    robot.senses.motion.forget_effort()
     return SUCCESS, "trying again"
 
 
 @action("Hand back and rest")
 def hand_back_and_rest(robot: Robot) -> Result:
-    assert robot.stall and robot.senses.odometry
+    assert robot.stall
     leg, is_first_rest = next_leg(robot), robot.stall.rest_until == -math.inf
     robot.shuns, robot.refused = leg[1] if leg else None, None
     if leg and NO_CELL not in leg and is_first_rest:
@@ -67,6 +65,6 @@ def hand_back_and_rest(robot: Robot) -> Result:
         robot.stalled_on.add(leg)
         note_snag(robot)
     robot.stall.rest_until, robot.stall.tries = robot.now + robot.limits.retry, _TRIES
-    robot.senses.odometry.forget_effort()
+    robot.senses.motion.forget_effort()
     robot.give_back()
     return RUNNING, "recovery failed"

@@ -28,6 +28,7 @@ class Reporter:
             duty=robot.duty,
             battery=robot.senses.battery,
             troubles=self._troubles(),
+            hazards=robot.hazards,
             request=robot.request,
             finished=robot.finished,
             pixels=link.pixel_feed.stream() if linked else Stream(),
@@ -46,7 +47,14 @@ class Reporter:
             speed * _LEAD * robot.is_floor
         )  # a corner is rounded only if the leg after it is known in time
         return Holding(
-            ground.epoch, ground.origin, robot.pose[:2], ground.first, horizon, robot.shuns, robot.refused
+            ground.epoch,
+            ground.origin,
+            robot.pose[:2],
+            ground.first,
+            horizon,
+            robot.shuns,
+            robot.refused,
+            round(robot.senses.pose_error, 3),
         )
 
     def _troubles(self) -> list[Trouble]:
@@ -54,6 +62,8 @@ class Reporter:
         troubles = robot.senses.troubles.copy()
         if robot.senses.emergency_stop:
             troubles["emergency_stop"] = ""
+        if robot.senses.hazard and not robot.recoil:
+            troubles[robot.senses.hazard] = "it stands until the sensor is clear"
         if robot.stall:
             troubles["drive_stuck"] = ""
         if robot.failure:

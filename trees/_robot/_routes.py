@@ -84,7 +84,8 @@ def site_for(robot: Robot, departure: Departure, cells: Sequence[int]) -> Site:
         for i, a in enumerate(robot.snags)
         if any(math.dist(a, b) < robot.body.radius for b in robot.snags[:i])
     ]
-    return Site(Chart(briefing.layout, link.pixels, link.marks, briefing.zone, snags), kit, departure, cells)
+    chart = Chart(briefing.layout, link.pixels, link.marks, briefing.zone, snags, robot.senses.pose_error)
+    return Site(chart, kit, departure, cells)
 
 
 def note_snag(robot: Robot) -> None:
@@ -134,7 +135,7 @@ def _has_map_changed(robot: Robot, route: Route, ahead: list[Point]) -> bool:
     near = np.s_[bottom:top, left:right]
     then, now = site.pixels[near], link.pixels[site.window][near]
     is_solid = is_occupied(now) | (link.marks[site.window][near] == KEPT_OUT)
-    new_walls = np.count_nonzero(is_solid != is_occupied(then))
+    new_walls = np.count_nonzero(is_solid != site.was_solid[near])
     new_floor = np.count_nonzero((then == UNSEEN) & (now != UNSEEN))
     return bool(new_walls >= _NEW_WALLS or new_floor >= _NEW_FLOOR)
 

@@ -30,9 +30,7 @@ class RobotRunner:
         self._reporter = Reporter(self.robot)
 
     def tick(self) -> None:
-        robot, now = self.robot, self.robot.devices.clock.now()
-        if robot.senses.odometry and now > robot.now:
-            robot.senses.odometry.drive(robot.sent, now - robot.now)
+        robot, now = self.robot, float(self.robot.devices.clock.now())
         robot.has_asked = bool(robot.request and (robot.request.cells or robot.request.points))
         robot.now, robot.intent, robot.request, robot.cut = now, None, None, False
         try:

@@ -1,138 +1,166 @@
 """A robot's newest readings, in the tiling's local frame, and whether they can be trusted."""
 
 import math
-from collections import deque
+from typing import Literal
 
-import numpy as np
-
-from multicap_bt.hardware import Devices, Scan
+from multicap_bt.hardware import Devices, Pose, Scan
+from multicap_bt.hardware._freshness import FRESH, oldest_scan
+from multicap_bt.hardware._plain import plain_pose, plain_scan
+from multicap_bt.planners import _curves as curves
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._curves import Pose
-from multicap_bt.planners._guard import hits_nearer, summarise
-from multicap_bt.planners._layout import Floats, Layout, Point, wrap
-from multicap_bt.planners._occupancy import LogOdds, agreement
-from multicap_bt.planners._odometry import Odometry
+from multicap_bt.planners._chassis import Velocity
+from multicap_bt.planners._layout import Floats, Layout
+from multicap_bt.planners._occupancy import LogOdds
+from multicap_bt.planners._sensing._eye import Eye
+from multicap_bt.planners._sensing._locator import Locator
+from multicap_bt.planners._sensing._matching import agreement
+from multicap_bt.planners._sensing._motion import ORIGIN, Motion
+from multicap_bt.planners._sensing._sight import Sensor, Sight
+from multicap_bt.planners._sensing._surroundings import Surroundings
+from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._incidents import Code
 
-_FRESH = 0.35  # s; with a tick to react, a robot is told to stop within half a second
-_LEAST_VALID = 0.1  # of a scan's beams
 _CONFIRM_FOR = 1.0  # s that the scan must favour a pose that has jumped
+_SEES_AHEAD = 1.5  # s of driving, beyond braking, that the local map spans
 
 
 class Senses:
     def __init__(self, devices: Devices, layout: Layout, body: Body) -> None:
         self._devices, self._layout, self._body = devices, layout, body
-        self.odometry: Odometry | None = None  # from the first pose on
+        self.motion, self.eye = Motion(body, TICK), Eye(body)
+        self.locator: Locator | None = None  # from the first pose on
+        self.lead: curves.Pose | None = None  # the pose once the commands already sent have taken effect
+        braking = body.max_speed**2 / (1.8 * body.max_accel)
+        self.surroundings = Surroundings(3 * body.radius + braking + body.max_speed * _SEES_AHEAD)
         self.scan: Scan | None = None  # the last sound one
         self.is_scan_new = False
-        self.scan_origin: Point = (0.0, 0.0)
-        self.scan_angles: Floats = np.zeros(0)
-        self.scan_ranges: Floats = np.zeros(0)
-        self._least_range = math.inf
         self.troubles: dict[Code, str] = {}
         self.battery: float | None = None
         self.emergency_stop = False
-        self._poses: deque[tuple[float, Pose]] = deque(maxlen=16)
-        self._reading: Pose = (0.0, 0.0, 0.0)
-        self._scan_stamp, self._scan_flaw = -math.inf, ""
+        self.hazard: Literal["bumped", "cliff"] | None = None  # what the bumper or the cliff sensor feels
+        self._time = self._pose_stamp = self._scan_stamp = -math.inf
+        self._scan_end = self._sound_end = -math.inf  # the last beam of any scan, and of a sound one
+        self._period = TICK  # between scans
+        self._reading = ORIGIN
         self._favoured_since: float | None = None
 
-    def read(self, now: float, pixels: LogOdds) -> None:
-        devices = self._devices
+    @property
+    def sight(self) -> Sight | None:
+        return self.eye.sight
+
+    @property
+    def doubt(self) -> float:
+        """How far its pose may be off against the walls round it: a standard deviation along each axis."""
+        return self.locator.doubt[0] if self.locator else 0.0
+
+    @property
+    def pose_error(self) -> float:
+        """The same against the map frame, where its own map is about as far off as its localiser."""
+        locator = self.locator
+        return max(locator.error[0], locator.doubt[0]) if locator and not locator.is_trusting else 0.0
+
+    def read(self, now: float, sent: Velocity, pixels: LogOdds) -> None:
+        """`sent` is the drive's command since the last call."""
+        devices, self.troubles = self._devices, {}
         self.emergency_stop = bool(devices.emergency_stop and devices.emergency_stop.pressed())
-        self._read_pose()
-        self._read_scan()
-        if self.odometry and self.odometry.has_jumped and self.is_scan_new:
-            self._weigh_jump(now, pixels, self.odometry)
+        fix, scan = plain_pose(devices.localiser.read()), devices.lidar.read()
         charge = devices.battery.read() if devices.battery else None
-        self.battery = charge if charge is not None and 0 <= charge <= 1 else None
-        self.troubles = {}
-        if not self._poses or abs(now - self._poses[-1][0]) > _FRESH:
-            self.troubles["pose_failed"] = "no fresh pose"
-        elif self.odometry and self.odometry.has_jumped:
-            self.troubles["pose_failed"] = "its pose jumped"
-        if abs(now - self._scan_stamp) > _FRESH:
-            self.troubles["lidar_failed"] = "no fresh scan"
-        elif self._poses and (not self.scan or now - self.scan.stamp > _FRESH):
-            self.troubles["lidar_failed"] = self._scan_flaw or "no fresh scan"
+        self.battery = float(charge) if charge is not None and 0 <= charge <= 1 else None
+        self._reckon(now, sent)
+        bumped, drop = devices.bumper and devices.bumper.pressed(), devices.cliff and devices.cliff.detected()
+        self.hazard = "cliff" if drop else "bumped" if bumped else None
+        if fix and fix.stamp != self._pose_stamp:
+            self._take_pose(now, fix)
+        self.is_scan_new = False
+        if scan and float(scan.stamp) != self._scan_stamp:
+            self._take_scan(now, plain_scan(scan), pixels)
+        if locator := self.locator:
+            to_come = self.motion.to_come
+            self.lead = curves.compose(locator.pose, to_come) if to_come else locator.pose
+        self._judge(now)
+
+    def _reckon(self, now: float, sent: Velocity) -> None:
+        devices, turn_rate, wheels = self._devices, None, None
         if devices.imu:
             imu = devices.imu.read()
-            if not imu or abs(now - imu.stamp) > _FRESH or not math.isfinite(imu.turn_rate):
+            if imu and abs(now - float(imu.stamp)) <= FRESH and math.isfinite(imu.turn_rate):
+                turn_rate = float(imu.turn_rate)
+            else:
                 self.troubles["imu_failed"] = "no fresh reading"
+        if devices.wheel_odometry and (odometry := plain_pose(devices.wheel_odometry.read())):
+            age = now - odometry.stamp
+            wheels = ((odometry.x, odometry.y, odometry.yaw), age) if abs(age) <= FRESH else None
+        if self.locator and now > self._time:
+            self.locator.advance(now, *self.motion.drive(sent, now - self._time, turn_rate, wheels))
+        self._time = now
 
-    def has_hit_within(self, distance: float, position: Point) -> bool:
-        """Whether a beam ended that near a position, or a little further."""
-        return self._least_range < distance + math.dist(self.scan_origin, position)
-
-    def hits_within(self, distance: float, position: Point) -> Floats:
-        """The points where such beams ended."""
-        limit = distance + math.dist(self.scan_origin, position)
-        return hits_nearer(self.scan_ranges, self.scan_angles, *self.scan_origin, limit)
-
-    def _read_pose(self) -> None:
-        fix = self._devices.localiser.read()
-        if not fix or not math.isfinite(fix.x + fix.y + fix.yaw + fix.sigma + fix.stamp):
+    def _take_pose(self, now: float, fix: Pose) -> None:
+        self._pose_stamp = fix.stamp
+        if abs(now - fix.stamp) > FRESH:  # such as a latched one, which the next fix would seem to jump from
             return
-        if not self._poses or fix.stamp != self._poses[-1][0]:
-            self._reading = self._layout.frame.local_pose(fix.x, fix.y, fix.yaw)
-            self.odometry = self.odometry or Odometry(self._body, self._reading)
-            self.odometry.measure(self._reading, fix.sigma)
-            self._poses.append((fix.stamp, self.odometry.pose))
+        self._reading = self._layout.frame.local_pose(fix.x, fix.y, fix.yaw)
+        locator = self.locator = self.locator or Locator(self._body, now, self._reading, fix.sigma)
+        locator.measure(fix.stamp, self._reading)
+        if not locator.has_jumped:
+            self.motion.measure(self._reading, max(now - fix.stamp, 0.0), locator.jitter)
 
-    def _read_scan(self) -> None:
-        scan, self.is_scan_new = self._devices.lidar.read(), False
-        if not scan or scan.stamp == self._scan_stamp:
+    def _take_scan(self, now: float, scan: Scan, pixels: LogOdds) -> None:
+        end = scan.stamp + scan.sweep_time
+        if 0 < end - self._scan_end < 4 * FRESH:
+            self._period += (end - self._scan_end - self._period) / 4
+        self._period = max(self._period, scan.sweep_time)
+        self._scan_stamp, self._scan_end = scan.stamp, end
+        if not (locator := self.locator):
             return
-        # A copy: a driver may fill its array again, and another kind of array would need compiling.
-        ranges = np.array(scan.ranges, float, ndmin=1)
-        is_paired = ranges.ndim == 1 and ranges.shape == scan.bearings.shape
-        valid, is_repeated, least = summarise(ranges, self.scan_ranges) if is_paired else (0, False, 0.0)
-        self._scan_stamp, self._scan_flaw = scan.stamp, ""
-        if valid <= _LEAST_VALID * len(ranges):
-            self._scan_flaw = "its ranges are invalid"
-        elif is_repeated:  # real returns always differ a little from one sweep to the next
-            self._scan_flaw = "its scan is frozen"
-        elif self._poses:
-            self.scan, self.is_scan_new, self.scan_ranges, self._least_range = scan, True, ranges, least
-            pose = self._pose_at(scan.stamp if scan.as_of is None else scan.as_of)
-            self.scan_origin, self.scan_angles = _placed(scan, pose)
+        resolution, travel = self._layout.resolution, (self.motion.driven, self._reading, locator.jitter)
+        poses, sensor = poses_during(scan, locator), sensor_of(scan, self._body)
+        sight = self.eye.take(scan.bearings, scan.ranges, poses, sensor, travel, (pixels, resolution))
+        if not sight:
+            return
+        self.scan, self.is_scan_new, self._sound_end = scan, True, end
+        if shift := locator.match(now, sight, pixels, resolution):
+            self._shift(shift)
+        if locator.has_jumped:
+            self._weigh_jump(now, pixels, locator)
+        assert self.sight
+        self.surroundings.see(now, self.sight)
 
-    def _weigh_jump(self, now: float, pixels: LogOdds, odometry: Odometry) -> None:
+    def _shift(self, shift: curves.Pose) -> None:
+        assert self.eye.sight
+        self.eye.sight = self.eye.sight.moved(shift)
+        self.surroundings.move(shift)
+
+    def _weigh_jump(self, now: float, pixels: LogOdds, locator: Locator) -> None:
         """A jump that the map bears out is a correction, or the robot was carried."""
-        assert self.scan
-        size, tolerance = self._layout.resolution, self._body.safety_margin
-        new, old = (
-            agreement(pixels, size, *_placed(self.scan, pose), self.scan_ranges, tolerance)
-            for pose in (self._reading, odometry.pose)
-        )
+        assert self.sight
+        shift = curves.compose(self._reading, curves.relative(locator.pose, ORIGIN))
+        size, tolerance = self._layout.resolution, self._body.safety_margin + 2 * locator.error[0]
+        new, old = (agreement(s, pixels, size, tolerance) for s in (self.sight.moved(shift), self.sight))
         if new < max(0.7, old + 0.05):
             self._favoured_since = None
         elif self._favoured_since is None:
             self._favoured_since = now
         elif now - self._favoured_since >= _CONFIRM_FOR:
-            odometry.trust(self._reading)
+            locator.trust(self._reading)
+            self._shift(shift)
             self._favoured_since, self.is_scan_new = None, False
-            self._poses.append((self._poses[-1][0], odometry.pose))
-            self.scan_origin, self.scan_angles = _placed(self.scan, odometry.pose)
 
-    def _pose_at(self, stamp: float) -> Pose:
-        later = self._poses[-1]
-        if stamp == later[0]:
-            return later[1]
-        if stamp > later[0] and self.odometry:
-            return self.odometry.pose
-        for earlier in reversed(self._poses):
-            if earlier[0] <= stamp:
-                share = (stamp - earlier[0]) / (later[0] - earlier[0] or 1.0)
-                (x, y, yaw), (x2, y2, yaw2) = earlier[1], later[1]
-                return x + (x2 - x) * share, y + (y2 - y) * share, yaw + wrap(yaw2 - yaw) * share
-            later = earlier
-        return later[1]
+    def _judge(self, now: float) -> None:
+        if not self.locator or abs(now - self._pose_stamp) > FRESH:
+            self.troubles["pose_failed"] = "no fresh pose"
+        elif self.locator.has_jumped:
+            self.troubles["pose_failed"] = "its pose jumped"
+        oldest = oldest_scan(self._period)
+        if not abs(now - self._scan_end) <= oldest:
+            self.troubles["lidar_failed"] = "no fresh scan"
+        elif self.locator and now - self._sound_end > oldest:
+            self.troubles["lidar_failed"] = self.eye.flaw or "no fresh scan"
 
 
-def _placed(scan: Scan, pose: Pose) -> tuple[Point, Floats]:
-    """The sensor's position and its beams' directions, for a robot at `pose`."""
-    (x, y, yaw), (ahead, left) = pose, scan.origin
-    cos, sin = math.cos(yaw), math.sin(yaw)
-    origin = x + ahead * cos - left * sin, y + ahead * sin + left * cos
-    return origin, np.add(scan.bearings, yaw, dtype=float)
+def poses_during(scan: Scan, locator: Locator) -> Floats:
+    first = scan.stamp if scan.as_of is None or scan.sweep_time else scan.as_of
+    return locator.poses_over(first, scan.sweep_time)
+
+
+def sensor_of(scan: Scan, body: Body) -> Sensor:
+    return Sensor(scan.origin, float(min(body.lidar_range, scan.range_max)), scan.clears_from)

@@ -7,7 +7,7 @@ import numpy as np
 
 from multicap_bt.planners._floor._swath import sweep
 from multicap_bt.planners._layout import Floats
-from multicap_bt.planners._occupancy import integrate
+from multicap_bt.planners._sensing._evidence import integrate
 from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._robot._state import Robot, Work
@@ -37,14 +37,14 @@ def read_orders(robot: Robot) -> Result:
 
 @action("Read sensors")
 def read_sensors(robot: Robot) -> Result:
-    robot.senses.read(robot.now, robot.link.pixels)
+    robot.senses.read(robot.now, robot.sent, robot.link.pixels)
     return SUCCESS, ", ".join(robot.senses.troubles.values()) or "all fresh"
 
 
 @action("Update map")
 def update_map(robot: Robot) -> Result:
     senses, orders, layout = robot.senses, robot.link.orders, robot.briefing.layout
-    if senses.troubles or not senses.scan or not senses.is_scan_new:
+    if senses.troubles or not (sight := senses.sight) or not senses.is_scan_new or not senses.locator:
         return SUCCESS, "no scan to add"
     age = robot.link.age(robot.now)
     if not orders or orders.phase == "ready" or age > robot.limits.silent:
@@ -52,16 +52,15 @@ def update_map(robot: Robot) -> Result:
     if not orders.release or not robot.ground or robot.ground.given_back:
         return SUCCESS, "not mapping: to its teammates it is an obstacle"
     then, there = robot.mapped
-    if robot.now - then < _MAP_EVERY and math.dist(there, senses.scan_origin) < 2 * robot.body.radius:
+    is_recent = robot.now - then < _MAP_EVERY and math.dist(there, sight.origin) < 2 * robot.body.radius
+    if is_recent and robot.blocked_since is None:
         return SUCCESS, "the map is up to date"
-    robot.mapped = robot.now, senses.scan_origin
+    robot.mapped = robot.now, sight.origin
     changed = integrate(
         robot.link.pixels,
         layout.resolution,
-        senses.scan_origin,
-        senses.scan_angles,
-        senses.scan_ranges,
-        min(senses.scan.range_max, robot.body.lidar_range),
+        (senses.eye.before, sight),
+        senses.locator.doubt,
         layout.cell_size * (1 + robot.is_floor) + robot.body.clearance(layout.cell_size) + layout.resolution,
         _teammate_legs(orders),
     )
@@ -93,7 +92,7 @@ def mark_covered(robot: Robot) -> Result:
 
 
 def _mark_swept(robot: Robot) -> None:
-    size, here = robot.briefing.layout.resolution, robot.pose[:2]
+    size, here = robot.briefing.layout.resolution, robot.present_pose[:2]
     if here != robot.swept_at:
         leg = np.array([robot.swept_at or here, here]) / size
         new = sweep(robot.link.marks, leg, robot.body.tool_width / 2 / size)

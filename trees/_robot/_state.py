@@ -13,7 +13,7 @@ from multicap_bt.planners._floor._site import Site
 from multicap_bt.planners._layout import Point
 from multicap_bt.trees._briefing import TICK, Briefing
 from multicap_bt.trees._jobs import Job, Jobs
-from multicap_bt.trees._messages import MAX_ROUTE, Duty, Lease, Request
+from multicap_bt.trees._messages import MAX_ROUTE, Duty, Hazard, Lease, Request
 from multicap_bt.trees._nodes import describe
 from multicap_bt.trees._robot._ground import HeldGround
 from multicap_bt.trees._robot._link import Link
@@ -76,6 +76,15 @@ class Stall:
 
 
 @dataclass
+class Recoil:
+    """From when the bumper or the cliff sensor is set off until the robot has backed away."""
+
+    place: Point
+    way: float  # that it was going, in its own frame
+    until: float | None = None  # set once it has stopped
+
+
+@dataclass
 class LookRound:
     """The last turn on the spot that a robot began, to see into its LiDAR's blind sector."""
 
@@ -112,7 +121,7 @@ class Robot:
         self.is_floor = briefing.is_floor
         self.link = Link(briefing, name, devices, boot)
         self.senses = Senses(devices, briefing.layout, self.body)
-        self.now = self.booted_at = self.drove_at = devices.clock.now()
+        self.now = self.booted_at = self.drove_at = float(devices.clock.now())
         self.mapped: tuple[float, Point] = -math.inf, (0.0, 0.0)  # when and where it last added a scan
         self.ground: HeldGround | None = None
         self.epoch = 0
@@ -129,6 +138,9 @@ class Robot:
         self.swept = 0  # pixels that it was the first over, as far as it knew
         self.swept_at: Point | None = None  # where its tool was on the last tick, if at work
         self.stall: Stall | None = None
+        self.last_drove = -math.inf, 0.0  # when, and which way in its own frame
+        self.recoil: Recoil | None = None
+        self.hazards: list[Hazard] = []
         self.look_round: LookRound | None = None
         self.has_asked = False  # for a path, on the last tick
         self.failure: Failure | None = None
@@ -145,8 +157,23 @@ class Robot:
 
     @property
     def pose(self) -> Pose:
-        assert self.senses.odometry, "branches that need a pose come after the check of the devices"
-        return self.senses.odometry.pose
+        """Where the commands that it has sent will have taken it. It steers and plans from there."""
+        assert self.senses.lead, "branches that need a pose come after the check of the devices"
+        return self.senses.lead
+
+    @property
+    def present_pose(self) -> Pose:
+        assert self.senses.locator
+        return self.senses.locator.pose
+
+    @property
+    def leeway(self) -> float:
+        """How far it may leave its path to keep clear of what it sees. None is needed with perfect senses."""
+        senses, body = self.senses, self.body
+        error = 3 * senses.doubt + 2 * senses.eye.noise
+        if error < body.radius / 40 or body.motion == "grid":
+            return 0.0
+        return min(body.safety_margin / 2 + error, 0.6 * body.radius)
 
     @property
     def held(self) -> HeldGround:
@@ -162,8 +189,8 @@ class Robot:
     def is_at_rest(self) -> bool:
         """After a restart, it may still be braking from whatever it was doing before."""
         braking = 0.0 if self.body.motion == "grid" else self.body.max_speed / self.body.max_accel
-        odometry = self.senses.odometry
-        return self.now - self.booted_at >= braking and (not odometry or odometry.still_for > 1.5 * TICK)
+        is_still = not self.senses.locator or self.senses.motion.still_for > 1.5 * TICK
+        return self.now - self.booted_at >= braking and is_still
 
     def take_ground_here(self) -> None:
         """Hold nothing but the spot on which it stands."""

@@ -8,6 +8,7 @@ from multicap_bt.trees._nodes import CatchErrors, selector, sequence
 from multicap_bt.trees._robot import _covering as covering
 from multicap_bt.trees._robot import _driving as driving
 from multicap_bt.trees._robot import _errands as errands
+from multicap_bt.trees._robot import _hazards as hazards
 from multicap_bt.trees._robot import _holding as holding
 from multicap_bt.trees._robot import _looking as looking
 from multicap_bt.trees._robot import _recovery as recovery
@@ -33,6 +34,7 @@ def robot_tree(robot: Robot, behaviours: Sequence[BehaviourFactory] = ()) -> Beh
             sequence("Wait for the mission", holding.is_stopped_or_paused(robot), holding.hold(robot)),
             sequence("Stand down after an error", holding.has_failed(robot), holding.stand_down(robot)),
             sequence("Wait for devices", holding.is_unhealthy(robot), holding.hold(robot)),
+            sequence("Back away", hazards.has_met_hazard(robot), hazards.back_away(robot)),
             sequence("Stay out of service", errands.is_retired_and_parked(robot), holding.stand_down(robot)),
             CatchErrors(act(robot, behaviours), lambda error: robot.fail(error)),
         ),
@@ -44,6 +46,7 @@ def sense(robot: Robot) -> Behaviour:
         "Sense",
         sensing.read_orders(robot),
         sensing.read_sensors(robot),
+        hazards.feel_for_hazards(robot),
         sensing.update_map(robot),
         sensing.mark_covered(robot),
     )

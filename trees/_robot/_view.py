@@ -26,7 +26,7 @@ class RobotView:
     @property
     def pose(self) -> Pose:
         """In the map frame."""
-        x, y, yaw = self._robot.pose
+        x, y, yaw = self._robot.present_pose
         frame = self._robot.briefing.layout.frame
         x, y = frame.to_map((x, y)).tolist()
         return Pose(self._robot.now, x, y, yaw + frame.yaw)

@@ -62,7 +62,7 @@ def test_a_cut_off_recording_replays_as_far_as_it_goes(faulty_run, tmp_path):
 
 
 def test_a_tree_that_no_longer_minds_its_lidar_is_caught_at_the_tick_of_the_fault(faulty_run, monkeypatch):
-    careless = _holding.condition("Device unhealthy?")(lambda robot: (not robot.senses.odometry, ""))
+    careless = _holding.condition("Device unhealthy?")(lambda robot: (not robot.senses.locator, ""))
     monkeypatch.setattr(_holding, "is_unhealthy", careless)
 
     replay = multicap_bt.replay(faulty_run, "r1")

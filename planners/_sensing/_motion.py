@@ -1,0 +1,104 @@
+"""What the drive makes of its commands: the motion to expect, what is still to come, and stalls."""
+
+import math
+
+from multicap_bt.planners._body import Body
+from multicap_bt.planners._chassis import Chassis, Velocity
+from multicap_bt.planners._curves import Pose, advance, compose, relative
+from multicap_bt.planners._layout import wrap
+from multicap_bt.planners._sensing._lag import Lag
+
+ORIGIN: Pose = (0.0, 0.0, 0.0)
+# Two readings differ by this many of their own standard deviations about once in a million times.
+APART = 7.5
+
+_STUCK_AFTER = 1.0  # s of pushing
+_SETTLED = 2e-3  # m, or rad, still to come
+_GYRO_MISFIT = 0.4  # of each turn; a gyro that fits this much worse than the commands is dead or upside down
+
+
+class Motion:
+    def __init__(self, body: Body, tick: float) -> None:
+        self.lag = Lag(tick)
+        self.to_come: Pose | None = None  # commanded but not yet made, in the robot's frame
+        self.still_for = 0.0  # s since the drive, as commanded, came to rest
+        self.driven = 0.0  # m that its rim has been told to move, in all
+        self._body, self._model = body, Chassis(body, ORIGIN)
+        self._effort = self._pushed_for = self._jitter = 0.0
+        self._reading: Pose | None = None
+        self._wheels: Pose | None = None  # their odometry, as of the last tick
+        self._stood_at = ORIGIN
+        self._gyro = self._gyro_misfit = 0.0
+        self._turns = 0.0, 0.0  # since the last reading: by the gyro, and without it
+
+    @property
+    def is_stuck(self) -> bool:
+        return self._pushed_for >= _STUCK_AFTER and self._effort > 3 * self._stillness
+
+    def drive(
+        self, command: Velocity, seconds: float, turn_rate: float | None, wheels: tuple[Pose, float] | None
+    ) -> tuple[Pose, float]:
+        """Take the command that has held for so long, the gyro, and the wheel odometry with its age.
+
+        Returns the motion that was made, in the robot's frame, and how far its turn may be off.
+        """
+        step = self._expected(command, seconds)
+        if wheels or self._wheels:
+            step = self._by_wheels(step, seconds, wheels)
+        distance, turn = math.hypot(step[0], step[1]), step[2]
+        gyro = turn if turn_rate is None else turn_rate * seconds
+        change, self._gyro = abs(gyro - self._gyro), gyro
+        self._turns = self._turns[0] + gyro, self._turns[1] + turn
+        if turn_rate is None or self._gyro_misfit > _GYRO_MISFIT:
+            return step, 0.3 * abs(turn) + 0.05 * distance
+        if gyro != turn and self._body.motion != "grid":
+            step = advance(ORIGIN, math.copysign(distance, step[0]), gyro)
+        return step, 2e-4 + 0.02 * abs(gyro) + change / 2
+
+    def _by_wheels(self, expected: Pose, seconds: float, wheels: tuple[Pose, float] | None) -> Pose:
+        """A reading is brought up to date at the expected speed. One that no base could reach is a reset."""
+        before, self._wheels = self._wheels, None
+        if wheels:
+            share = wheels[1] / seconds
+            self._wheels = compose(wheels[0], (expected[0] * share, expected[1] * share, expected[2] * share))
+        step = relative(before, self._wheels) if before and self._wheels else expected
+        is_possible = math.hypot(step[0], step[1]) <= 3 * self._body.max_speed * seconds
+        return step if is_possible and abs(step[2]) <= 3 * self._body.max_turn_rate * seconds else expected
+
+    def _expected(self, command: Velocity, seconds: float) -> Pose:
+        model = self._model
+        model.pose, model.command = ORIGIN, command
+        model.step(seconds)
+        effort = (abs(model.speed) + self._body.radius * abs(model.turn_rate)) * seconds
+        self._effort, self.driven = self._effort + effort, self.driven + effort
+        self._pushed_for += seconds if effort else 0.0
+        step, is_settled = model.pose, True
+        if self._body.motion != "grid":
+            distance, turn, further, more = self.lag.drive(model.speed, model.turn_rate, seconds)
+            step, is_settled = advance(ORIGIN, distance, turn), max(abs(further), abs(more)) < _SETTLED
+            self.to_come = advance(ORIGIN, further, more) if further or more else None
+        self.still_for = self.still_for + seconds if is_settled and not effort else 0.0
+        return step
+
+    def measure(self, reading: Pose, ago: float, jitter: float) -> None:
+        """Take a pose that the localiser gave for `ago` seconds ago."""
+        if self._reading and self._body.motion != "grid":
+            ahead, left, turn = relative(self._reading, reading)
+            self.lag.measure(ahead * math.cos(turn / 2) + left * math.sin(turn / 2), turn, ago)
+            if abs(turn) > 0.02:
+                gyro, otherwise = (abs(turn - each) for each in self._turns)
+                self._gyro_misfit += (min((gyro - otherwise) / abs(turn), 1.0) - self._gyro_misfit) / 5
+        self._reading, self._jitter, self._turns = reading, jitter, (0.0, 0.0)
+        # A car that shunts on the spot drives an arc for what it turns.
+        lever = self._body.radius + self._body.min_turn_radius * (self._body.motion == "car")
+        turned = lever * abs(wrap(reading[2] - self._stood_at[2]))
+        if math.dist(reading[:2], self._stood_at[:2]) + turned > self._stillness:
+            self._stood_at = reading
+            self.forget_effort()
+
+    def forget_effort(self) -> None:
+        self._effort = self._pushed_for = 0.0
+
+    @property
+    def _stillness(self) -> float:
+        return APART * self._jitter + self._body.radius / 20
