@@ -8,9 +8,9 @@ import shapely
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.sim._script import DISCS, PLACED, Fault, Kind
 from multicap_bt.trees._briefing import TICK
-from multicap_bt.trees._incidents import Incident
+from multicap_bt.trees._incidents import Code, Incident
 
-_SIGNS: dict[Kind, tuple[str, ...]] = {
+_SIGNS: dict[Kind, tuple[Code, ...]] = {
     "robot_dead": ("robot_silent",),
     "radio_loss": ("robot_silent", "poor_link"),
     "radio_noise": ("poor_link",),
