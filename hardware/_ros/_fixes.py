@@ -36,7 +36,7 @@ class Fixes:
         self.inbox = topics.events(POSE, wiring.pose)
         self.stand_in = ""  # what it goes by, while that is not a new pose
         self._clock, self._wiring, self._tf, self._odom = clock, wiring, tf, odom
-        self._last: tuple[Any, Fix] | None = None  # with its header's stamp
+        self._last: tuple[Any, float] | None = None  # the newest pose's stamp, and its time
         self._pending: Fix | None = None
         self._correction: Planar | None = None  # the odometry's frame in the map's
         self._corrected_at = 0.0  # m driven
@@ -70,8 +70,8 @@ class Fixes:
             except Unusable as error:
                 self._waits_since = math.nan  # nothing stands in for a localiser that is wrong
                 raise self._refusal(str(error)) from None
-            if not self._last or fix.stamp > self._last[1].stamp:  # the latched one may come after a newer
-                self._last, self._pending = (message.header.stamp, fix), fix
+            if not self._last or fix.stamp > self._last[1]:  # the latched one may come after a newer
+                self._last, self._pending = (message.header.stamp, min(fix.stamp, self._clock.now())), fix
 
     def _first_correction(self, odom: RosOdometry, wheels: Planar) -> Planar | None:
         if self._tf and odom.frame.lstrip("/") != self._wiring.map_frame.lstrip("/"):

@@ -42,7 +42,9 @@ def from_laser_scan(
     ranges = np.where((sent >= least) & (sent < most) & (sent > 0), sent, np.nan)
     is_silent = (sent >= most) | (np.isnan(sent) & (wiring.lidar_nan == "no_return"))
     is_silent |= (sent == 0) & (wiring.lidar_zero == "no_return")
-    ranges[np.isposinf(sent) | (is_silent & ~silence.masked(bearings, ranges, most))] = np.inf
+    ranges[is_silent & ~silence.masked(bearings, ranges, most)] = np.inf
+    if not message.time_increment:  # a simulator's, or one made from a cloud: it means what it says
+        ranges[np.isposinf(sent)] = np.inf
     ranges[np.isneginf(sent)] = max(least, 1e-3)
     ranges *= np.hypot(x, y).round(6)  # a level one's stay exact
     if wiring.lidar_blind:

@@ -13,7 +13,7 @@ _NEAR = 0.7  # of the range; a wall that ends nearer than this has not faded int
 
 
 class Silence:
-    """Drivers send the same for a beam that met nothing as for one that they have cropped.
+    """Drivers send the same for a beam that met nothing as for one that they crop, or a mast blocks.
 
     A mask is told by its edges: it has never had a return, and the beams on both sides have had near ones.
     So does a doorway, but only until the robot moves.

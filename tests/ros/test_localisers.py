@@ -1,10 +1,13 @@
 """Pose topics as slam_toolbox and AMCL publish them: only after the robot has moved."""
 
 import math
+from types import SimpleNamespace
 
 import pytest
-from geometry_msgs.msg import PoseWithCovarianceStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 
+from multicap_bt._field._body_messages import transform
+from multicap_bt.hardware._ros import _inbox
 from multicap_bt.hardware._ros._inbox import latched, reliable
 from tests.ros.bus import header, odometry, pose_fix
 from tests.ros.processes import until
@@ -69,6 +72,35 @@ def test_an_old_latched_pose_never_stands_before_or_after_a_new_one(sim):
     assert base.place(104.1, 0.0) == (10, 20)
     sim.send("pose", pose_fix(header(5, "map"), 1, 1, 0))
     assert base.place(104.2, 0.0) == (10, 20)
+
+
+@pytest.fixture
+def tf(sim, monkeypatch):
+    """The wheels lack TFMessage, so each transform travels alone."""
+    monkeypatch.setattr(TransformStamped, "transforms", property(lambda self: [self]), raising=False)
+    package, real = SimpleNamespace(TFMessage=TransformStamped), _inbox.import_module
+    monkeypatch.setattr(_inbox, "import_module", lambda name: package if "tf2" in name else real(name))
+    return lambda time, parent, child, pose: sim.send(
+        "/tf", transform(header(time, parent), child, pose), reliable(100)
+    )
+
+
+def test_the_localisers_correction_in_tf_stands_in_for_a_pose_before_all_else(sim, tf):
+    sim.publisher("pose", PoseWithCovarianceStamped, reliable())
+    base = Base(sim)
+    tf(100.2, "map", "odom", (3, 4, math.pi / 2))
+    assert base.place(100.0, 7.0) == (3, 11)
+
+
+def test_a_chain_in_tf_is_read_at_the_newest_time_that_all_of_it_has_reached(sim, tf):
+    localiser = sim.sensors(pose_source="tf").localiser
+    tf(100.0, "odom", "base_link", (1, 0, 0.1))
+    assert localiser.read() is None
+    assert "no chain from 'map' to 'base_link'" in localiser.problem
+    for time, x in ((99.0, 10), (100.5, 13), (101.0, math.nan)):  # a SLAM dates its correction ahead
+        tf(time, "/map", "odom", (x, 20, math.pi / 2))
+    pose = localiser.read()
+    assert (pose.stamp, pose.x, pose.y, pose.yaw) == pytest.approx((100, 12, 21, math.pi / 2 + 0.1))
 
 
 def test_without_odometry_an_old_pose_is_no_reading(sim):
