@@ -23,17 +23,17 @@ class Drivers:
         wiring: Wiring,
         beams: int,
         reach: float,
-        all_tf: bool = False,
+        is_recorded: bool = False,
     ) -> None:
-        """With `all_tf`, a mount may come from the moving frames, as in ROS 1. Those cost bandwidth."""
+        """A bag's mount may be among the moving frames, as in ROS 1. Its scans can wait for their poses."""
         tf = None
         if wiring.pose_source == "tf":
             tf = Transforms(topics, wiring.tf, moving=True)
         elif wiring.pose_source == "pose" or not wiring.lidar_mount:
             with suppress(ImportError):
-                tf = Transforms(topics, wiring.tf, moving=all_tf or wiring.pose_source == "pose")
+                tf = Transforms(topics, wiring.tf, moving=is_recorded or wiring.pose_source == "pose")
         self.localiser = RosLocaliser(topics, clock, wiring, tf)
-        self.lidar = RosLidar(topics, clock, wiring, tf, self.localiser, beams, reach)
+        self.lidar = RosLidar(topics, clock, wiring, tf, self.localiser, beams, reach, not is_recorded)
         self.wheels = self.localiser.odom if wiring.pose_source != "odometry" else None
         if wiring.wheel_odom:
             self.wheels = RosOdometry(topics, clock, wiring.wheel_odom)

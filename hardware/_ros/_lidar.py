@@ -36,19 +36,22 @@ class RosLidar:
         localiser: RosLocaliser,
         beams: int,
         reach: float,
+        aligns: bool,
     ) -> None:
         self.inbox = topics.stream(CLOUD if wiring.cloud else LASER_SCAN, wiring.cloud or wiring.scan)
         self.problem, self.stamped = "", 0.0  # the last message's stamp
         self.stamps, self.order = Stamps(wiring.lidar_stamp), Order(wiring.lidar_order)
         self._clock, self._wiring, self._tf, self._beams, self._reach = clock, wiring, tf, beams, reach
         self._localiser, self._silence, self._has_seen = localiser, Silence(reach), wiring.lidar_open_start
+        self._aligns = aligns
         self._placed: tuple[str, Placement] | None = None
         self._scan: Scan | None = None
 
     def read(self) -> Scan | None:
         for message in self.inbox.take():
             try:
-                self._scan, self.problem = self._localiser.align(self._convert(message)), ""
+                scan, self.problem = self._convert(message), ""
+                self._scan = self._localiser.align(scan) if self._aligns else scan
             except Unusable as error:
                 self.problem = f"{self.inbox.topic}: {error}"
         return self._scan

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum
 from functools import partial
@@ -18,6 +18,7 @@ from multicap_bt._errors import InputError
 from multicap_bt._field import require_ros
 
 if TYPE_CHECKING:
+    from multicap_bt._field._findings import Finding
     from multicap_bt._recording._plan import Detail
     from multicap_bt._recording._recorder import Recorder
 
@@ -170,23 +171,70 @@ def command(
 def doctor(
     context: typer.Context,
     source: MissionArgument,
-    name: NameOption,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="The robot. For a bag, by default the first.")
+    ] = None,
     seconds: Annotated[float, typer.Option(metavar="N", min=0.5, max=600, help="How long to listen.")] = 3.0,
+    bag: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="Read this ROS 1 or ROS 2 recording instead. It needs no ROS."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where a bag's map goes. Default: under runs/.")
+    ] = None,
 ) -> None:
-    """Check a robot's topics, frames, clock and link. It moves nothing."""
+    """Check a robot's topics, frames, clock and link, or a recording of it. It moves nothing."""
+    if bag is not None:
+        if context.meta[ROS_ARGS]:
+            raise InputError("A bag is read without ROS. Leave out --ros-args, and name topics under `ros`.")
+        raise typer.Exit(_doctor_a_bag(source, name, bag, out))
+    if name is None:
+        raise InputError("Give --name for the robot to listen to, or --bag for a recording.")
+    if out is not None:
+        raise InputError("--out is for a bag's map. Add --bag, or leave it out.")
     require_ros()
     from multicap_bt._field._doctor import examine
     from multicap_bt._field._stations import member_named
     from multicap_bt._mission import load
 
     mission = load(source, field=True)
-    findings = examine(mission, member_named(mission, name), seconds, context.meta[ROS_ARGS])
-    for finding in findings:
-        level = finding.level.upper() if finding.level == "problem" else finding.level
-        say(f"{level:<8} {finding.subject:<15} {finding.text}")
-    problems = sum(finding.level == "problem" for finding in findings)
+    problems = _list(examine(mission, member_named(mission, name), seconds, context.meta[ROS_ARGS]))
     say(f"\n{name} is not ready. Problems to mend: {problems}." if problems else f"\n{name} is ready.")
     raise typer.Exit(problems > 0)
+
+
+def _doctor_a_bag(source: str, name: str | None, bag: Path, out: Path | None) -> bool:
+    """Returns whether there is a problem."""
+    from multicap_bt._bags._examine import examine_bag
+    from multicap_bt._field._stations import member_named, station_folder
+    from multicap_bt._mission import load
+    from multicap_bt._report._folder import safe_name
+
+    mission = load(source, field=True)
+    member = mission.scenario.briefing.team[0] if name is None else member_named(mission, name)
+    diagnosis = examine_bag(mission, member, bag)
+    problems = _list(diagnosis.findings)
+    verdict = f"Problems to mend: {problems}." if problems else "Nothing in it would stop the robot."
+    say(f"\nThe bag was read as {member.name}. {verdict}")
+    if diagnosis.chart:
+        title = bag.resolve().stem
+        picture = station_folder(mission, member.name, out) / f"{safe_name(title)}.map.png"
+        try:
+            picture.write_bytes(diagnosis.chart.png(title))
+        except OSError as error:
+            raise InputError(f"{picture}: cannot write it ({error.strerror}). Give another --out.") from None
+        say(f"Map: {picture}\n\nTo rehearse this robot, add to the mission file:\n\n{diagnosis.site}")
+    return problems > 0
+
+
+def _list(findings: "Sequence[Finding]") -> int:
+    """Returns the number of problems."""
+    from multicap_bt._recording._format import printable
+
+    for finding in findings:
+        level = finding.level.upper() if finding.level == "problem" else finding.level
+        say(f"{level:<8} {finding.subject:<15} {printable(finding.text, 1000)}")
+    return sum(finding.level == "problem" for finding in findings)
 
 
 def _corners(zone: str | None) -> list[tuple[float, float]]:
