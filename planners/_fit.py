@@ -72,19 +72,6 @@ def cells_near(ids: Ints, width: int, size: int, room: float, scratch: Bools) ->
 
 
 @njit(cache=True)
-def in_open_floor(pixels: LogOdds, ids: Ints, span: int) -> list[int]:
-    """Those of these pixels that have only free ones within `span` rows and columns."""
-    rows, cols = pixels.shape
-    found = [0 for _ in range(0)]
-    for pixel in ids:
-        y, x = pixel // cols, pixel % cols
-        inside = span <= y < rows - span and span <= x < cols - span
-        if inside and pixels[y - span : y + span + 1, x - span : x + span + 1].max() < FREE_BELOW:
-            found.append(pixel)
-    return found
-
-
-@njit(cache=True)
 def _holds_obstacle(pixels: LogOdds, row: int, col: int, size: int) -> bool:
     for y in range(row * size, (row + 1) * size):
         for x in range(col * size, (col + 1) * size):

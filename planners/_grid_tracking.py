@@ -15,7 +15,7 @@ class GridCourse:
     def __init__(self, start: Pose, top_speed: float, tick: float) -> None:
         self.passed, self.speed, self.heading = 0, 0.0, start[2]
         self.aside, self.settling = 0.0, top_speed * tick
-        self._top_speed, self._tick = top_speed, tick
+        self.top_speed, self._tick = top_speed, tick
         self._points: deque[Point] = deque([start[:2]])  # from the last one passed
         self._legs: deque[tuple[float, float, float]] = deque()  # between those: direction and length
         self._along = 0.0
@@ -52,13 +52,16 @@ class GridCourse:
         if self.finished or room <= 0:
             self.halt()
             return 0.0, 0.0, 0.0
-        x, y = self._ahead(min(self._top_speed * self._tick, self._straight_run(), room))
+        x, y = self._ahead(min(self.top_speed * self._tick, self._straight_run(), room))
         vx, vy = (x - pose[0]) / self._tick, (y - pose[1]) / self._tick
         wanted = math.hypot(vx, vy)
-        scale = min(1.0, self._top_speed / (wanted or 1.0))
+        scale = min(1.0, self.top_speed / (wanted or 1.0))
         self.speed = wanted * scale
         cos, sin = math.cos(pose[2]) * scale, math.sin(pose[2]) * scale
         return vx * cos + vy * sin, vy * cos - vx * sin, 0.0
+
+    def askew(self, pose: Pose) -> float:
+        return 0.0
 
     def stray(self, pose: Pose) -> float:
         return math.dist(pose[:2], self.place)

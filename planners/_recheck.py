@@ -12,6 +12,7 @@ from multicap_bt.planners._survey import Survey
 from multicap_bt.planners._tiling import OBSTACLE, UNCOVERED, UNKNOWN
 
 _PARTLY_FREE = 0.25  # of a cell's pixels: something stands in it, rather than a wall filling it
+_MOST_SEARCHED = 400  # cells
 _DIRECTIONS = ((0, -1), (1, 0), (-1, 0), (0, 1))  # row, column; in the order of the joins' bits
 
 
@@ -86,6 +87,23 @@ def blocks_floor(survey: Survey, point: Point, cut_off: Bools) -> bool:
         if cut_off[cell] or (under and survey.wanted[cell] and not survey.covered[cell]):
             return True
     return False
+
+
+def place_clear_of(
+    survey: Survey, start: int, things: Sequence[Point], distance: float, taken: Sequence[int]
+) -> int:
+    """The nearest cell that is so far from all things, or else the furthest; none beside a `taken` one."""
+    shunned = {near for cell in taken for near in survey.layout.cells_around(survey.waypoint(cell), 1)}
+    queue, seen, best, points = [start], {start}, (-1.0, start), np.array(things)
+    for cell in queue:
+        gap = min(float(np.hypot(*(points - survey.waypoint(cell)).T).min()), distance)
+        if gap > best[0] and (cell == start or cell not in shunned):
+            best = gap, cell
+        if best[0] == distance or len(queue) > _MOST_SEARCHED:
+            break
+        queue += (onward := [other for other in survey.tiling.neighbours(cell) if other not in seen])
+        seen.update(onward)
+    return best[1]
 
 
 def _span(survey: Survey) -> int:

@@ -1,14 +1,14 @@
 """Which changes of the shared map are things that came or went, rather than flicker or a passer-by."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from scipy import ndimage
 
-from multicap_bt.planners._layout import Bools
-from multicap_bt.planners._occupancy import LogOdds, is_occupied
+from multicap_bt.planners._layout import Bools, Ints
+from multicap_bt.planners._occupancy import FREE_BELOW, LogOdds, is_occupied
 
 LASTS = 2.0  # s for which something must stand to count
 
@@ -23,12 +23,14 @@ class Stir(NamedTuple):
 
 
 class Stirs:
-    """Pixels are flat ids. Under `least` pixels across, a thing cannot be told from an error of the map."""
+    """Pixels are flat ids. Hits within `span` of a known wall are put down to noise."""
 
-    def __init__(self) -> None:
+    def __init__(self, pixels: LogOdds, span: int) -> None:
         self.appeared: set[int] = set()  # pixels of obstacles that stand where open floor was seen
-        self.least = 0.0
+        self.least = 0.0  # pixels across, under which a thing cannot be told from an error of the map
+        self._pixels, self._span = pixels, span
         self._came: dict[int, float] = {}  # not yet judged, with the time
+        self._is_new = np.zeros(pixels.shape, bool)  # either of those, so that it stays new as it shifts
         self._went: list[int] = []
         self._risen: tuple[set[int], set[int]] = set(), set()  # lately, and before that
         self._cleared: tuple[set[int], set[int]] = set(), set()
@@ -38,47 +40,73 @@ class Stirs:
     def is_judging(self) -> bool:
         return bool(self._came)
 
-    def rise(self, pixels: Iterable[int], in_open_floor: Iterable[int]) -> None:
-        self._risen[0].update(pixels)
-        self._came |= dict.fromkeys(in_open_floor, self._now)
+    def rise(self, ids: Ints) -> None:
+        """These are about to become obstacles."""
+        came = ids[_surroundings(self._pixels, self._is_new, ids, self._span)[0] == 0]
+        self._risen[0].update(ids.tolist())
+        self._came |= dict.fromkeys(came.tolist(), self._now)
+        self._is_new.ravel()[came] = True
 
-    def clear(self, pixels: list[int], in_open_floor: Iterable[int]) -> None:
-        self.forget(pixels)
-        self._cleared[0].update(pixels)
-        self._went += in_open_floor
+    def clear(self, ids: Ints) -> None:
+        """These have just ceased to be. A thing has gone when the last of it has."""
+        was_new = self._is_new.ravel()[ids]
+        self.forget(ids)
+        old, new = _surroundings(self._pixels, self._is_new, ids, self._span)
+        self._cleared[0].update(ids.tolist())
+        self._went += ids[(new == 0) & (was_new | (old == 0))].tolist()
 
-    def forget(self, pixels: list[int]) -> None:
-        self.appeared.difference_update(pixels)
-        for pixel in pixels if self._came else ():
+    def forget(self, ids: Ints) -> None:
+        for pixel in ids[self._is_new.ravel()[ids]].tolist():
+            self.appeared.discard(pixel)
             self._came.pop(pixel, None)
+        self._is_new.ravel()[ids] = False
 
-    def take(self, now: float, pixels: LogOdds) -> list[Stir]:
+    def restore(self, appeared: list[int]) -> None:
+        self.appeared = set(appeared)
+        self._is_new.ravel()[appeared] = True
+
+    def take(self, now: float) -> list[Stir]:
         self._now, stirs, went, self._went = now, [], self._went, []
         for pixel in [pixel for pixel, since in self._came.items() if now - since >= LASTS]:
             del self._came[pixel]
-            if self._across(pixel, pixels, has_gone=False) >= self.least:
+            if self._across(pixel, has_gone=False) >= self.least:
                 self.appeared.add(pixel)
                 stirs.append(Stir(pixel, False))
+            else:
+                self._is_new.ravel()[pixel] = False
         for pixel in went:
-            if (across := self._across(pixel, pixels, has_gone=True)) >= self.least:
-                stirs.append(
-                    Stir(pixel, True, across > 0 and not any(pixel in risen for risen in self._risen))
-                )
+            if (across := self._across(pixel, has_gone=True)) >= self.least:
+                stirs.append(Stir(pixel, True, across > 0 and not any(pixel in each for each in self._risen)))
         if now - self._rotated_at >= _REMEMBERED:
             self._risen, self._cleared = (set(), self._risen[0]), (set(), self._cleared[0])
             self._rotated_at = now
         return stirs
 
-    def _across(self, pixel: int, pixels: LogOdds, has_gone: bool) -> int:
+    def _across(self, pixel: int, has_gone: bool) -> int:
         """From the first pixel's centre to the last, of what is or was joined to this one."""
-        (rows, cols), span = pixels.shape, math.ceil(self.least) + 1
+        (rows, cols), span = self._pixels.shape, math.ceil(self.least) + 1
         row, col = divmod(pixel, cols)
-        ys, xs = np.ogrid[
-            max(row - span, 0) : min(row + span + 1, rows), max(col - span, 0) : min(col + span + 1, cols)
-        ]
-        mask: Bools = is_occupied(pixels[ys, xs])
+        bottom, left = max(row - span, 0), max(col - span, 0)
+        ys, xs = np.ogrid[bottom : min(row + span + 1, rows), left : min(col + span + 1, cols)]
+        mask: Bools = is_occupied(self._pixels[ys, xs])
         if has_gone:
-            mask = np.isin(ys * cols + xs, [pixel, *self._cleared[0], *self._cleared[1]]) & ~mask
+            ids = (ys * cols + xs).ravel().tolist()
+            was = [each == pixel or each in self._cleared[0] or each in self._cleared[1] for each in ids]
+            mask = np.reshape(was, mask.shape) & ~mask
         parts, _ = ndimage.label(mask, _TOUCHING)
-        own = np.argwhere(mask & (parts == parts[row - ys[0, 0], col - xs[0, 0]]))
+        own = np.argwhere(mask & (parts == parts[row - bottom, col - left]))
         return int(np.ptp(own, axis=0).max()) if len(own) else 0
+
+
+@njit(cache=True)
+def _surroundings(pixels: LogOdds, is_new: Bools, ids: Ints, span: int) -> Ints:
+    """Within `span` of each pixel: how many are neither free nor new, and how many are new."""
+    (rows, cols), counts = pixels.shape, np.zeros((2, len(ids)), np.int64)
+    for index, pixel in enumerate(ids):
+        for y in range(pixel // cols - span, pixel // cols + span + 1):
+            for x in range(pixel % cols - span, pixel % cols + span + 1):
+                if not (0 <= y < rows and 0 <= x < cols):
+                    counts[0, index] += 1
+                elif pixels[y, x] >= FREE_BELOW:
+                    counts[int(is_new[y, x]), index] += 1
+    return counts

@@ -36,13 +36,12 @@ class Survey:
         self.covered = np.zeros(layout.cell_count, bool)
         self._must_see = max(body.radius + body.swing(layout.cell_size) for body in bodies)
         self.forbidden = forbidden
-        self.stirs = Stirs()
         self.given_up: set[int] = set()  # cells that have had all their tries
         self.has_cuts = False
         self.wanted = np.ones(layout.cell_count, bool) if zone is None else self._cells_in(zone)
         self._done = ~self.wanted  # covered or not wanted, and not to be visited again
-        # Hits this near a known obstacle are put down to noise.
-        self._open_span = math.ceil(2 * max(body.safety_margin for body in bodies) / layout.resolution)
+        margin = max(body.safety_margin for body in bodies)
+        self.stirs = Stirs(self.pixels, math.ceil(2 * margin / layout.resolution))
         self._offsets = self._places(bodies)
         self._times_blocked: Counter[int] = Counter()
         self._tries: Counter[int] = Counter()
@@ -66,10 +65,10 @@ class Survey:
         """
         ids, values, flipped, risen, cleared = sift(self.pixels, self.forbidden, ids, values, is_remembered)
         if len(risen):
-            self.stirs.rise(risen.tolist(), _fit.in_open_floor(self.pixels, risen, self._open_span))
+            self.stirs.rise(risen)
         self.pixels.put(ids, values)
         if len(cleared):
-            self.stirs.clear(cleared.tolist(), _fit.in_open_floor(self.pixels, cleared, self._open_span))
+            self.stirs.clear(cleared)
         self._retile_near(ids, flipped)
         return flipped
 
@@ -85,7 +84,7 @@ class Survey:
         ids = pixels_under(self.layout, body)
         ids = ids[is_occupied(self.pixels.ravel()[ids]) & ~self.forbidden.ravel()[ids]]
         self.pixels.ravel()[ids] = STALE
-        self.stirs.forget(ids.tolist())
+        self.stirs.forget(ids)
         self._retile_near(ids)
         return ids
 
@@ -93,7 +92,7 @@ class Survey:
         self.forbidden = self.forbidden.copy()  # the first one is the briefing's
         self.forbidden.ravel()[ids] = True
         self.pixels.ravel()[ids] = MOST_OCCUPIED
-        self.stirs.forget(ids.tolist())
+        self.stirs.forget(ids)
         self._retile_near(ids)
 
     def cover(self, cells: Ints) -> None:
@@ -121,7 +120,7 @@ class Survey:
 
     def take_stirs(self, now: float) -> list[Point]:
         """Where obstacles came or went since the last call."""
-        stirs = self.stirs.take(now, self.pixels)
+        stirs = self.stirs.take(now)
         if gone := [stir.pixel for stir in stirs if stir.has_gone]:
             self._lay_bare(np.array(gone))
         return [self.pixel_centre(stir.pixel) for stir in stirs if stir.is_news]

@@ -19,6 +19,7 @@ class Course(Protocol):
     """The path that a robot has been released, and how far along it the robot is."""
 
     passed: int  # steps passed since the course began
+    top_speed: float
     aside: float  # m to the left of the path at which to drive
     settling: float  # m over which an error is steered out
 
@@ -48,6 +49,9 @@ class Course(Protocol):
     def steer(self, pose: Pose, room: float) -> Velocity:
         """The next command, such that the robot can stop within `room` metres."""
 
+    def askew(self, pose: Pose) -> float:
+        """How far the robot heads to the left of the path."""
+
     def stray(self, pose: Pose) -> float:
         """How far the robot is from the course, counting where a wrong heading will take it."""
 
@@ -63,7 +67,7 @@ class WheeledCourse:
 
     def __init__(self, body: Body, cell_size: float, start: Pose, top_speed: float, tick: float) -> None:
         self.passed, self.speed, self.aside = 0, 0.0, 0.0
-        self._body, self._tick, self._top_speed = body, tick, top_speed
+        self._body, self._tick, self.top_speed = body, tick, top_speed
         self._is_car = body.motion == "car"
         self._swing = body.swing(cell_size) if self._is_car else body.safety_margin / 4
         self._accel = body.max_accel * _ACCEL_USED
@@ -121,7 +125,7 @@ class WheeledCourse:
             radius = self._body.arc_radius if self._is_car else widest * 0.999
             cut, swing = radius * math.tan(half), radius * bulge
         left = last.length - cut - (self._along if len(self._curves) == 1 else 0.0)
-        entry = min(self._body.max_turn_rate * radius, self._top_speed)
+        entry = min(self._body.max_turn_rate * radius, self.top_speed)
         if last.gear != gear:
             entry = min(entry, math.sqrt(2 * self._accel * radius * half))
         too_fast = len(self._curves) == 1 and self.speed**2 > entry**2 + 2 * self._accel * left
@@ -205,6 +209,9 @@ class WheeledCourse:
                 return True
         return False
 
+    def askew(self, pose: Pose) -> float:
+        return self._offset(self._curves[0], pose)[2] if self._curves else 0.0
+
     def stray(self, pose: Pose) -> float:
         if not self._curves:
             return math.dist(pose[:2], self._end[:2])
@@ -232,7 +239,7 @@ class WheeledCourse:
         return following.gear == self._curves[index].gear and not self._is_spin(following)
 
     def _allowed_speed(self) -> float:
-        speed, distance = self._top_speed, -self._along
+        speed, distance = self.top_speed, -self._along
         for index, curve in enumerate(self._curves):
             if curve.curvature:
                 limit = self._body.max_turn_rate / abs(curve.curvature)

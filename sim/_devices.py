@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from multicap_bt.hardware import Devices, ImuReading, Pose, Radio, Scan, Twist
 from multicap_bt.planners._chassis import Chassis
@@ -20,7 +19,6 @@ from multicap_bt.sim._script import Fault, Noise
 from multicap_bt.sim._site import SiteConditions, is_in_spell
 from multicap_bt.trees._briefing import TICK, Member
 
-_JITTER = 2e-6  # m; even a perfect LiDAR never repeats a sweep to the last bit
 _GYRO_NOISE = 0.002  # rad/s, on any site but the ideal
 _ON_DOCK = 0.5  # cells from the dock's cell's edge, at most
 
@@ -91,14 +89,7 @@ class SimLidar:
             ranges = spoil(ranges, self._reach, bench.site, bench.rng)
         if bench.noise.range:
             ranges = np.maximum(ranges + bench.rng.normal(0, bench.noise.range, len(ranges)), 1e-3)
-        _as_in_a_laser_scan(ranges, _JITTER * (bench.clock.ticks % 7))
-        return ranges
-
-
-@njit(cache=True)
-def _as_in_a_laser_scan(ranges: Floats, offset: float) -> None:
-    for beam in range(len(ranges)):
-        ranges[beam] = np.float32(ranges[beam] + offset)
+        return ranges.astype(np.float32).astype(float)  # as in a LaserScan
 
 
 class SimLocaliser:

@@ -13,6 +13,7 @@ from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Kind
 from multicap_bt.sim._stations import CoordinatorStation, RobotStation
 from multicap_bt.trees._briefing import TICK
+from multicap_bt.trees._coordinator._certainty import certainty
 from multicap_bt.trees._coordinator._progress import cells_left
 from multicap_bt.trees._coordinator._state import Coordinator
 
@@ -57,6 +58,7 @@ def make_record(
         obstacles=obstacles,
         final_free=final_free,
         final_forbidden=None if survey.forbidden is fleet.briefing.forbidden else survey.forbidden,
+        certainty=certainty(fleet),
         fine_map=survey.pixels,
         swept=fleet.floor.marks == SWEPT if fleet.floor else None,
         pose_error=max(robot.drift.greatest for robot in robots.values()),

@@ -8,6 +8,7 @@ from multicap_bt.planners._occupancy import LogOdds
 from multicap_bt.sim._script import Fault, Noise, ScriptedCommand
 from multicap_bt.sim._site import IDEAL, SiteConditions
 from multicap_bt.trees._briefing import Briefing
+from multicap_bt.trees._coordinator._certainty import Certainty
 from multicap_bt.trees._incidents import Incident
 
 Outcome = Literal["complete", "incomplete", "aborted"]
@@ -74,5 +75,6 @@ class Record:
     fine_map: LogOdds | None = None  # the coordinator's, in which forbidden pixels count as occupied
     swept: Bools | None = None  # on a floor, the fine pixels that the coordinator holds to be swept
     pose_error: float = 0.0  # m; the furthest that the site's drift and creep took any robot's pose
+    certainty: Certainty | None = None  # the robots' own estimate
     bumps: tuple[Contact, ...] = ()  # gentle presses of a bumper on a low obstacle, which are no contacts
     drops: Bools | None = None  # the world's pixels that had no floor at the end

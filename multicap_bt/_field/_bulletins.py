@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import Struct
 
+from multicap_bt.trees._coordinator._certainty import Certainty
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._lifecycles import Phase
 
@@ -48,6 +49,7 @@ class Account(Struct, frozen=True, kw_only=True):
     parked: list[str]
     added_zones: bytes | None  # the forbidden pixels, packed and deflated, if the operator added any
     swept: bytes | None = None  # on a floor, the pixels that were swept, likewise
+    certainty: Certainty | None = None
 
 
 Bulletin = TypeVar("Bulletin", Status, Account)

@@ -20,9 +20,12 @@ from multicap_bt.planners._body import Body
 from multicap_bt.planners._floor._ways import way_near
 from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._sensing._eye import Eye
+from multicap_bt.planners._sensing._sight import Sensor
 from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Scenario, World
+from multicap_bt.sim._site import ORDINARY
 from multicap_bt.trees._briefing import Briefing, Limits, Member
 from multicap_bt.trees._jobs import Value
 
@@ -45,11 +48,24 @@ def _rehearse_tiny(is_floor: bool, has_car: bool, planner: str) -> None:
     team = Member("a", body, (0.25, 0.25, 0.0)), Member("b", other, (1.25, 0.25, 0.0))
     briefing = Briefing("", layout, np.zeros(layout.fine_shape, bool), team, planner, 4, Limits(mission=12.0))
     briefing = replace(briefing, sweep=Sweep() if is_floor else None)
-    rehearse(Scenario(World(free, 0.5, Frame(), by_cell=False), briefing))
+    world = World(free, 0.5, Frame(), by_cell=False)
+    rehearse(Scenario(world, briefing))
+    # Scan matching and steering aside run only once the pose has shown an error.
+    site = replace(ORDINARY, people=0, radio_loss=0.0, pose_drift=0.1, reach=None)
+    rehearse(Scenario(world, replace(briefing, limits=Limits(mission=4.0)), site=site))
+    _check_lidar(body)
     if is_floor:  # a detour, which so small a mission may not need
         pixels = np.full((9, 9), MOST_FREE, np.int8)
         pixels[4, 4] = MOST_OCCUPIED
         way_near(pixels, (2.0, 4.5), (7.0, 4.5), 1.0, 3)
+
+
+def _check_lidar(body: Body) -> None:
+    """A scan with no returns, with and without one before it."""
+    bearings, pose, sensor = np.linspace(-3.0, 3.0, 90), (1.0, 1.0, 0.0), Sensor((0.0, 0.0), 3.0, 0.0)
+    eye, chart = Eye(body), (np.zeros((9, 9), np.int8), 0.5)
+    for distance in (np.inf, 1.0, np.inf):
+        eye.take(bearings, np.full(90, distance), np.array([pose]), sensor, (0.0, pose, 0.0), chart)
 
 
 class PlanningProcess:

@@ -12,6 +12,7 @@ from multicap_bt.planners._layout import Bools, Floats, Ints
 from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
 from multicap_bt.planners._subareas import State
 from multicap_bt.planners._tiling import UNCOVERED
+from multicap_bt.trees._coordinator._certainty import certainty
 from multicap_bt.trees._coordinator._commands import awaits_release
 from multicap_bt.trees._coordinator._progress import cells_left
 from multicap_bt.trees._coordinator._tree import CoordinatorRunner
@@ -113,6 +114,7 @@ def account(runner: CoordinatorRunner) -> Account:
             or ("behaviour_failed" in fleet.log.open_codes(name) and peer.last_ground)
         ],
         parked=[name for name, peer in peers if peer.connection and peer.connection.report.duty == "parked"],
+        certainty=certainty(fleet),
         added_zones=zlib.compress(np.packbits(survey.forbidden).tobytes()) if has_zones else None,
         swept=zlib.compress(np.packbits(fleet.floor.marks == SWEPT).tobytes()) if fleet.floor else None,
     )

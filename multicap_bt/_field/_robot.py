@@ -82,8 +82,8 @@ def open_sensors(node: Node, wiring: Wiring, member: Member) -> Sensors:
         return Sensors(node.ros, node.clock, wiring, member.body.lidar_beams, member.body.lidar_range)
     except ImportError as error:
         raise InputError(
-            f"robot {member.name}: ros.pose_source is tf, which needs tf2_ros ({error}). "
-            "Install ros-DISTRO-tf2-ros-py, or take the pose from a topic."
+            f"robot {member.name}: ros.pose_source is tf, which needs tf2_msgs ({error}). "
+            "Install ros-DISTRO-tf2-msgs, or take the pose from a topic."
         ) from None
 
 

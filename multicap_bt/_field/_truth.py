@@ -142,6 +142,7 @@ class Truth:
                 )
                 for each in account.incidents
             ),
+            certainty=account.certainty,
             dropped=account.dropped,
             out_of_work=tuple(name for name in names if name in immobile or name in account.parked),
             immobile=immobile,

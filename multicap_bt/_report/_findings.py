@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from msgspec import to_builtins
+
 from multicap_bt import __version__
 from multicap_bt._maps import Datum
 from multicap_bt._mission._site_keys import shortcomings
@@ -37,6 +39,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
         "seed": findings.scenario.seed,
         "site": {"name": findings.scenario.site.name, **asdict(findings.scenario.site)},
         "pose_error_m": round(record.pose_error, 3),
+        "certainty": to_builtins(record.certainty),
         "outcome": record.outcome,
         "reason": record.reason,
         "covered_fraction": _fraction(metrics.covered_fraction),

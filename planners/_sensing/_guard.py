@@ -30,20 +30,21 @@ def sidestep(hits: Floats, path: Floats, gap: float, most: float) -> float:
 
 
 @njit(cache=True, error_model="numpy")
-def as_driven(path: Floats, x: float, y: float, aside: float, settling: float) -> Floats:
-    """The points that a robot at (x, y) will pass, as it closes on a line `aside` to the left of a path."""
-    points, left, along = np.empty_like(path), 0.0, 0.0
+def as_driven(path: Floats, x: float, y: float, askew: float, aside: float, settling: float) -> Floats:
+    """The points that a robot will pass, as it closes on a line `aside` to the left of a path.
+
+    It is at (x, y), and heads `askew` to the left of the path. Its steering is critically damped.
+    """
+    points, off, along = np.empty_like(path), 0.0, 0.0
     points[0, 0], points[0, 1] = x, y
     for index in range(1, len(path)):
         dx, dy = path[index, 0] - path[index - 1, 0], path[index, 1] - path[index - 1, 1]
         length = max(math.sqrt(dx * dx + dy * dy), 1e-9)
-        left = ((y - path[0, 1]) * dx - (x - path[0, 0]) * dy) / length if index == 1 else left
+        off = ((y - path[0, 1]) * dx - (x - path[0, 0]) * dy) / length - aside if index == 1 else off
         along += length / settling
-        now = aside + (left - aside) * math.exp(-along)
-        points[index, 0], points[index, 1] = (
-            path[index, 0] - now * dy / length,
-            path[index, 1] + now * dx / length,
-        )
+        now = aside + (off + (off + math.sin(askew) * settling) * along) * math.exp(-along)
+        points[index, 0] = path[index, 0] - now * dy / length
+        points[index, 1] = path[index, 1] + now * dx / length
     return points
 
 

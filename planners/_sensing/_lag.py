@@ -22,7 +22,7 @@ _RATE, _TRAVEL, _ERROR, _TRUST = range(4)
 
 class Lag:
     def __init__(self, tick: float) -> None:
-        self._tick = tick
+        self.tick = tick
         self._commands = np.zeros((2, _HISTORY))  # newest first
         self._state = np.zeros((2, len(_MODELS), 4))  # [driving or turning, model, quantity]
         self._state[:, 0, _TRUST] = 1
@@ -31,9 +31,13 @@ class Lag:
     def seconds(self) -> Floats:
         return self._state[..., _TRUST] @ _MODELS.sum(axis=1)
 
+    @property
+    def driving(self) -> float:
+        return 0.0 if self._state[0, 0, _TRUST] == 1 else float(self.seconds[0])
+
     def drive(self, speed: float, turn_rate: float, seconds: float) -> tuple[float, float, float, float]:
         """Take what a prompt base would do. Returns the distance and turn made, and those to come."""
-        return _drive(self._state, self._commands, _MODELS, speed, turn_rate, seconds, self._tick)
+        return _drive(self._state, self._commands, _MODELS, speed, turn_rate, seconds, self.tick)
 
     def measure(self, distance: float, turn: float, ago: float) -> None:
         """Take the motion from the last measurement until `ago` seconds ago."""

@@ -25,6 +25,7 @@ MOST_ERROR = 7.0  # units; a localiser that steps further than this from the est
 
 _JUMP_YAW = 0.35  # rad
 _ONTO_LOCALISER, _ONTO_MAP, _WHEN_LOOSE = 40.0, 1.5, 2.0  # s; time constants
+_ONTO_YAW = 60.0  # s; longer, since a turned map puts far walls further off
 _AUDIT_EVERY = 0.5  # s between matches while the localiser is taken at its word
 _SHOWS = 0.24  # units of error; a fifth of this in jitter
 _KEY_SPACING = 20.0  # units
@@ -192,7 +193,7 @@ class Locator:
         # It never gets far from the localiser, in whose frame the boundary and the keep-out zones are.
         off = math.hypot(ex, ey)
         share = slow + fast * max(1 - 0.7 * MOST_ERROR * self._unit / (off or 1e-9), 0.0)
-        turn_share = 2 * slow + fast * max(1 - 0.3 * _JUMP_YAW / (abs(turn) or 1e-9), 0.0)
+        turn_share = seconds / _ONTO_YAW + fast * max(1 - 0.3 * _JUMP_YAW / (abs(turn) or 1e-9), 0.0)
         return (
             fast * to_map[0] + share * ex,
             fast * to_map[1] + share * ey,

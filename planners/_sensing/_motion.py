@@ -13,6 +13,7 @@ ORIGIN: Pose = (0.0, 0.0, 0.0)
 APART = 7.5
 
 _STUCK_AFTER = 1.0  # s of pushing
+_LIKELY_LAG, _LEARNS_OVER = 0.4, 10.0  # s, until it has driven so many radii
 _SETTLED = 2e-3  # m, or rad, still to come
 _GYRO_MISFIT = 0.4  # of each turn; a gyro that fits this much worse than the commands is dead or upside down
 
@@ -24,7 +25,7 @@ class Motion:
         self.still_for = 0.0  # s since the drive, as commanded, came to rest
         self.driven = 0.0  # m that its rim has been told to move, in all
         self._body, self._model = body, Chassis(body, ORIGIN)
-        self._effort = self._pushed_for = self._jitter = 0.0
+        self._effort = self._pushed_for = self._jitter = self._distance = 0.0
         self._reading: Pose | None = None
         self._wheels: Pose | None = None  # their odometry, as of the last tick
         self._stood_at = ORIGIN
@@ -34,6 +35,12 @@ class Motion:
     @property
     def is_stuck(self) -> bool:
         return self._pushed_for >= _STUCK_AFTER and self._effort > 3 * self._stillness
+
+    @property
+    def lag_doubt(self) -> float:
+        """The seconds by which the base may answer later than has been learned."""
+        unlearned = max(1 - self._distance / (_LEARNS_OVER * self._body.radius), 0.0)
+        return 0.0 if self._body.motion == "grid" else _LIKELY_LAG * unlearned + 0.3 * self.lag.driving
 
     def drive(
         self, command: Velocity, seconds: float, turn_rate: float | None, wheels: tuple[Pose, float] | None
@@ -84,6 +91,7 @@ class Motion:
         """Take a pose that the localiser gave for `ago` seconds ago."""
         if self._reading and self._body.motion != "grid":
             ahead, left, turn = relative(self._reading, reading)
+            self._distance += abs(self._model.speed) * self.lag.tick * (abs(ahead) > self._body.radius / 20)
             self.lag.measure(ahead * math.cos(turn / 2) + left * math.sin(turn / 2), turn, ago)
             if abs(turn) > 0.02:
                 gyro, otherwise = (abs(turn - each) for each in self._turns)

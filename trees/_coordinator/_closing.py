@@ -7,7 +7,14 @@ import numpy as np
 from multicap_bt.planners._errands import cell_for
 from multicap_bt.planners._layout import Bools, Point
 from multicap_bt.planners._paths import shortest_path
-from multicap_bt.planners._recheck import Look, blocks_floor, looks_at, looks_at_walls, seen_looks
+from multicap_bt.planners._recheck import (
+    Look,
+    blocks_floor,
+    looks_at,
+    looks_at_walls,
+    place_clear_of,
+    seen_looks,
+)
 from multicap_bt.planners._stirs import LASTS
 from multicap_bt.planners._tiling import COVERED, UNCOVERED, UNKNOWN
 from multicap_bt.trees._coordinator._state import Coordinator, Peer
@@ -18,6 +25,8 @@ TURN_ALLOWANCE = 3.0  # s a cell, on top of driving through it, in the slowest t
 _CHECK_EVERY = 0.5  # s
 _SIGHTINGS = 3  # so that there were enough scans to wear an obstacle away
 _STAND_OFF_CELLS = 4
+_STAND_BACK = 1.8  # m from its rim
+_CHOOSE_EVERY = 5.0  # s
 _GRACE = 1.5  # s for what a look found to arrive
 
 
@@ -95,6 +104,25 @@ def is_worth_waiting(fleet: Coordinator) -> Answer:
     if is_patient and (_blocking_obstacles(fleet) or (fleet.survey.has_cuts and cut_off.any())):
         return True, "an obstacle may move"
     return False, "nothing that blocks floor is likely to move"
+
+
+@action("Stand back")
+def stand_back(fleet: Coordinator) -> Result:
+    """What blocks a floor may be a person, who will not come out past a robot."""
+    survey, recheck = fleet.survey, fleet.recheck
+    if fleet.floor and fleet.now - recheck.stood_back_at >= _CHOOSE_EVERY:
+        recheck.stood_back_at, recheck.stand_backs = fleet.now, {}
+        things = [survey.pixel_centre(pixel) for pixel in _blocking_obstacles(fleet)]
+        for name, anchor in fleet.workers().items() if things else ():
+            others = [
+                cell for other, cell in (fleet.workers() | recheck.stand_backs).items() if other != name
+            ]
+            distance = _STAND_BACK + fleet.peers[name].member.body.radius
+            if (cell := place_clear_of(survey, anchor, things, distance, others)) != anchor:
+                recheck.stand_backs[name] = cell
+    for name, cell in recheck.stand_backs.items():
+        fleet.peers[name].go_to = cell
+    return SUCCESS, f"moving: {', '.join(recheck.stand_backs) or 'nobody'}"
 
 
 @condition("Robots out of place?")

@@ -4,6 +4,7 @@ import numpy as np
 
 from multicap_bt.planners._layout import Bools
 from multicap_bt.planners._tiling import OBSTACLE, UNCOVERED
+from multicap_bt.trees._coordinator._certainty import certainty
 from multicap_bt.trees._coordinator._closing import TURN_ALLOWANCE, is_floor_left, robots_away
 from multicap_bt.trees._coordinator._state import Coordinator
 from multicap_bt.trees._incidents import RESPONSES
@@ -35,9 +36,7 @@ def finish(fleet: Coordinator) -> Result:
         fleet.reason = f"No robot can work any more: {_states(fleet, list(fleet.peers))}."
         fleet.mission.give_up()
     elif (lost := int(_given_up(fleet).sum())) > _SCRAPS * fleet.survey.covered.sum() * bool(fleet.floor):
-        fleet.reason = (
-            f"{lost} cells were given up, since robots kept failing to get to them or to cover them."
-        )
+        fleet.reason = f"{_give_ups(lost)} The rest of what the robots could reach was covered."
         fleet.mission.give_up()
     else:
         out = [name for name in fleet.peers if name not in workers]
@@ -45,9 +44,10 @@ def finish(fleet: Coordinator) -> Result:
         # On a floor there are always slivers left, which the report lists.
         what, robots = "The floor" if fleet.floor else "Every cell", "working robots" if out else "robots"
         fleet.reason = f"{what} that the {robots} could reach was covered."
-        fleet.reason += f" {lost} cells were given up after several tries." if lost else ""
+        fleet.reason += f" {_give_ups(lost)}" if lost else ""
         fleet.reason += f" At the end, {_states(fleet, out)}." if out else ""
         fleet.reason += f" {', '.join(away)} could not get home." if away else ""
+        fleet.reason += f" {sure.text}" if (sure := certainty(fleet)) else ""
         fleet.mission.finish()
     return SUCCESS, fleet.reason
 
@@ -93,6 +93,10 @@ def _given_up(fleet: Coordinator) -> Bools:
     cells = np.zeros_like(survey.covered)
     cells[list(survey.given_up)] = True
     return cells & ~survey.covered & survey.wanted & (survey.tiling.symbols != OBSTACLE)
+
+
+def _give_ups(count: int) -> str:
+    return f"{count} {'cell was' if count == 1 else 'cells were'} given up after several tries."
 
 
 def _why_give_up(fleet: Coordinator) -> str | None:

@@ -206,6 +206,7 @@ def _merge(fleet: Coordinator, peer: Peer, connection: Connection, report: Repor
 
 def _note_progress(fleet: Coordinator, peer: Peer) -> None:
     fleet.progressed_at = fleet.covered_at = fleet.worked
+    fleet.pose_errors = fleet.pose_errors[0] + peer.pose_error**2, fleet.pose_errors[1] + 1
     peer.effort = Effort()
 
 

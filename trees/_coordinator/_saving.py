@@ -66,7 +66,7 @@ def resume(fleet: Coordinator) -> None:
     for index, data in saved.swept.items():
         if fleet.floor:
             fleet.floor.sweep(index * CHUNK + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8))))
-    survey.stirs.appeared = set(notes.appeared)
+    survey.stirs.restore(list(notes.appeared))
     survey.cover(np.array(sorted(saved.covered), np.int64))
     fleet.log.restore([msgspec.json.decode(data, type=Incident) for data in saved.incidents.values()])
     for number, data in saved.commands.items():

@@ -85,6 +85,7 @@ class Effort:
     """Of one robot, since it last made progress."""
 
     seconds: float = 0.0  # of driving for a lease, since that or since it last got nearer
+    counted_at: float = -math.inf
     nearest: float = math.inf  # cells from its work
     swept: int = 0  # pixels
 
@@ -134,6 +135,8 @@ class Recheck:
     round_at: float = -math.inf
     checked_at: float = -math.inf
     closed_at: float = -math.inf
+    stand_backs: dict[str, int] = field(default_factory=dict)  # where robots wait for an obstacle to move
+    stood_back_at: float = -math.inf
 
 
 class Coordinator:
@@ -163,6 +166,7 @@ class Coordinator:
         self.tours_due = -math.inf  # when tours that left a robot idle are worth planning again
         self.version = 0  # of the tiling
         self.zones: list[Zone] = []
+        self.pose_errors = 0.0, 0  # the sum of their squares at each step of progress, and how many
         self.hazards_from = 0  # the first incident that has not been looked through for them
         self.recheck = Recheck()
         self.paused = self.stopped = self.resumed = False

@@ -72,7 +72,7 @@ def wrap_up(fleet: Coordinator) -> Behaviour:
         "Before finishing",
         closing.is_settling(fleet),
         closing.look_again(fleet),
-        closing.is_worth_waiting(fleet),
+        sequence("Wait for it to move", closing.is_worth_waiting(fleet), closing.stand_back(fleet)),
         sequence("Go to end places", closing.is_anyone_away(fleet), closing.send_home(fleet)),
         progress.finish(fleet),
     )

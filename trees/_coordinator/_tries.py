@@ -15,7 +15,8 @@ from multicap_bt.planners._paths import shortest_path
 from multicap_bt.trees._coordinator._state import Coordinator, Effort, Peer
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 
-_TRY = 1 / 4  # of limits.stall
+_TRY = 1 / 5  # of limits.stall
+_BETWEEN_LEASES = 1.0  # s; a break this short counts too
 _AROUND = 2  # cells round the one that it makes for, which share its fate
 
 
@@ -24,7 +25,8 @@ def count_tries(fleet: Coordinator) -> Result:
     for name, peer in fleet.peers.items():
         driver = fleet.traffic.drivers.get(name)
         if peer.assignment and driver and driver.responsive and not fleet.traffic.is_held_up(name):
-            peer.effort.seconds += fleet.tick_length
+            peer.effort.seconds += min(fleet.worked - peer.effort.counted_at, _BETWEEN_LEASES)
+            peer.effort.counted_at = fleet.worked
             if peer.effort.seconds >= _TRY * fleet.limits.stall + _way_round(fleet, peer):
                 _review(fleet, peer)
     return SUCCESS, f"{len(fleet.survey.given_up)} cells given up"

@@ -8,8 +8,8 @@ from multicap_bt.planners._ground import Strip
 from multicap_bt.planners._regions import pixels_under
 from multicap_bt.trees._messages import HAZARD_RADIUS, MAX_HAZARDS, Hazard
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
-from multicap_bt.trees._robot._driving import room_along
 from multicap_bt.trees._robot._state import Recoil, Robot
+from multicap_bt.trees._robot._steering import room_along
 
 _DROVE_WITHIN = 1.0  # s; after that, whatever it feels came to the robot
 _BACK_BY = 0.5  # radii behind where it felt it

@@ -5,9 +5,10 @@ import math
 from multicap_bt.planners._chassis import STILL
 from multicap_bt.planners._ground import NO_CELL
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Answer, Result, action, condition
-from multicap_bt.trees._robot._driving import next_leg, room_along
+from multicap_bt.trees._robot._driving import next_leg
 from multicap_bt.trees._robot._routes import note_snag
 from multicap_bt.trees._robot._state import Robot, Stall
+from multicap_bt.trees._robot._steering import room_along
 
 _TRIES = 3
 _BACK_FOR = 0.5  # s

@@ -3,8 +3,8 @@
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._incidents import Code
 from multicap_bt.trees._messages import Holding, Report, Stream, Trouble
-from multicap_bt.trees._robot._driving import stopping_distance
 from multicap_bt.trees._robot._state import Robot
+from multicap_bt.trees._robot._steering import stopping_distance
 
 _LEAD = 0.3  # s of path that it asks to hold beyond what the radio's delay and its brakes need
 _WARM_UP = 2.0  # s after a start in which a device that is not ready is no fault
