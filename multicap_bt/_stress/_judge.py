@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from scipy import ndimage
+
 from multicap_bt._stress._site import time_cap
 from multicap_bt._stress._trespass import trespasses
 from multicap_bt.sim._coverable import resample
@@ -75,9 +77,13 @@ def _false_claims(scenario: Scenario, record: Record, metrics: Metrics) -> Itera
     world, layout = scenario.world, scenario.briefing.layout
     missed = metrics.coverable & (metrics.covered_by < 0)
     workers = [member for member in scenario.briefing.team if member.name not in record.out_of_work]
+    placings = (layout.frame, layout.resolution), (world.frame, world.resolution)
+    forbidden = scenario.briefing.forbidden if record.final_forbidden is None else record.final_forbidden
+    if (zones := resample(forbidden, placings[0], missed.shape, placings[1], False) & world.free).any():
+        # A zone cannot be seen, so a robot stays as far from it as its pose may be off.
+        missed &= ndimage.distance_transform_edt(~zones) * world.resolution > record.pose_error
     if all(member.body.motion == "car" for member in workers):
         # A car leaves corners even on an ideal site, and knows it. It answers for what it says it swept.
-        placings = (layout.frame, layout.resolution), (world.frame, world.resolution)
         missed &= resample(record.swept, placings[0], missed.shape, placings[1], False)
     if (share := missed.sum() / max(metrics.coverable.sum(), 1)) > 1 - _LEAST_SWEPT:
         yield f"reported complete, but {share:.1%} of the coverable floor that it answers for was not swept"

@@ -99,7 +99,9 @@ class Site:
         if wider := round(
             _WIDER * chart.pose_error / layout.resolution
         ):  # no LiDAR keeps a robot out of these
-            kept_out |= ndimage.binary_dilation(kept_out & is_free(self.pixels), np.ones((3, 3), bool), wider)
+            square = np.ones((3, 3), bool)
+            walled = ndimage.binary_dilation(is_occupied(self.pixels), square, 2)
+            kept_out |= ndimage.binary_dilation(kept_out & is_free(self.pixels) & ~walled, square, wider)
         self.pixels[kept_out] = MOST_OCCUPIED
         for x, y in self.to_pixels(chart.snags):
             if 0 <= y < self.pixels.shape[0] and 0 <= x < self.pixels.shape[1]:

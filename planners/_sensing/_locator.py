@@ -2,7 +2,7 @@
 
 A localiser is right on average but wanders and steps. Scans say precisely how the robot has moved, and the
 map says where its teammates put the walls. So the estimate follows the scans, is drawn onto the map within
-seconds, and onto the localiser within a minute. Where the scans cannot tell, as along a bare corridor, it
+seconds, and onto the localiser within half a minute. Where the scans cannot tell, as along a bare corridor, it
 follows the localiser. A localiser in which no error shows is taken at its word.
 """
 
@@ -24,8 +24,8 @@ from multicap_bt.planners._sensing._sight import Sight
 MOST_ERROR = 7.0  # units; a localiser that steps further than this from the estimate has jumped
 
 _JUMP_YAW = 0.35  # rad
-_ONTO_LOCALISER, _ONTO_MAP, _WHEN_LOOSE = 40.0, 1.5, 2.0  # s; time constants
-_ONTO_YAW = 60.0  # s; longer, since a turned map puts far walls further off
+_ONTO_LOCALISER, _ONTO_MAP, _WHEN_LOOSE = 20.0, 1.5, 2.0  # s; time constants
+_ONTO_YAW = 40.0  # s; longer, since a turned map puts far walls further off
 _AUDIT_EVERY = 0.5  # s between matches while the localiser is taken at its word
 _SHOWS = 0.24  # units of error; a fifth of this in jitter
 _KEY_SPACING = 20.0  # units
@@ -117,7 +117,7 @@ class Locator:
         move = (
             match.move[0] + share * (xx * ex + xy * ey),
             match.move[1] + share * (xy * ex + yy * ey),
-            match.move[2] + share * turn * (not match.is_yaw_fixed),
+            match.move[2] + share / 4 * turn * (not match.is_yaw_fixed),
         )
         # The pulls move the key too, or the next match would undo them.
         pull = ORIGIN if self.has_jumped else self._pull(sight, move, pixels, resolution, seconds)
@@ -191,8 +191,8 @@ class Locator:
         to_map = match_map(moved, pixels, resolution, depth(sight, resolution, self.doubt[0]))
         (ex, ey, turn), fast, slow = self._error, seconds / _ONTO_MAP, seconds / _ONTO_LOCALISER
         # It never gets far from the localiser, in whose frame the boundary and the keep-out zones are.
-        off = math.hypot(ex, ey)
-        share = slow + fast * max(1 - 0.7 * MOST_ERROR * self._unit / (off or 1e-9), 0.0)
+        leash = min(max(3 * self.error[0], 3 * self._unit), 0.7 * MOST_ERROR * self._unit)
+        share = slow + fast * max(1 - leash / (math.hypot(ex, ey) or 1e-9), 0.0)
         turn_share = seconds / _ONTO_YAW + fast * max(1 - 0.3 * _JUMP_YAW / (abs(turn) or 1e-9), 0.0)
         return (
             fast * to_map[0] + share * ex,

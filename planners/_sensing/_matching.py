@@ -13,7 +13,9 @@ from multicap_bt.planners._sensing._sight import Sight, beam_before
 
 # Units of surface that must face a direction before it counts. A person or a teammate shows less.
 _LEAST_SURFACE = 10.0
+_YAW_NOISE = 0.0012  # rad; a turn that is told less well, before the noise grows with range, is not taken
 _ROUNDS = 3
+_PIXEL_NOISE = 0.3  # of the place of a wall on the map
 _SAMPLES = 240  # beams
 _WALL_SEARCH = 4.0  # units to either side of a hit
 
@@ -40,6 +42,7 @@ def match_sights(sight: Sight, key: Sight) -> Match:
         key.directions,
         key.normals,
         sight.unit,
+        sight.noise,
     )
     return Match((x, y, turn), (xx, xy, yy), fixed, overlap, gain)
 
@@ -56,6 +59,7 @@ def match_map(sight: Sight, pixels: LogOdds, resolution: float, depth: float) ->
         sight.normals,
         depth / resolution,
         sight.unit / resolution,
+        max(sight.noise / resolution, _PIXEL_NOISE),
     )
     return x * resolution, y * resolution, turn
 
@@ -75,7 +79,7 @@ def agreement(sight: Sight, pixels: LogOdds, resolution: float, tolerance: float
 
 
 @njit(cache=True, error_model="numpy")
-def _solve(rows: Floats, unit: float) -> tuple[float, float, float, float, float, float, bool]:
+def _solve(rows: Floats, unit: float, noise: float) -> tuple[float, float, float, float, float, float, bool]:
     """Least squares over rows of (normal x, normal y, lever, gap, weight), in the directions they fix."""
     xx = xy = yy = 0.0
     for i in range(len(rows)):
@@ -94,7 +98,7 @@ def _solve(rows: Floats, unit: float) -> tuple[float, float, float, float, float
         at, bt = at + weight * a * t, bt + weight * b * t
         ar, br, tr = ar + weight * a * gap, br + weight * b * gap, tr + weight * t * gap
     stiffness = tt - at * at / aa - bt * bt / bb
-    is_yaw_fixed = stiffness > 100 * unit * unit * _LEAST_SURFACE
+    is_yaw_fixed = stiffness > max(100 * unit * unit * _LEAST_SURFACE, (noise / _YAW_NOISE) ** 2)
     turn = (tr - at * ar / aa - bt * br / bb) / stiffness if is_yaw_fixed else 0.0
     a, b = (ar - at * turn) / aa, (br - bt * turn) / bb
     main, cross = 1 - main, 1 - cross
@@ -128,6 +132,7 @@ def _match(
     key_directions: Floats,
     key_normals: Floats,
     unit: float,
+    noise: float,
 ) -> tuple[float, float, float, float, float, float, bool, float, float]:
     stride, keys = 1 + (len(ranges) - 1) // _SAMPLES, len(key_ranges)
     rows, x, y, turn = np.empty((len(ranges) // stride + 1, 5)), 0.0, 0.0, 0.0
@@ -164,7 +169,7 @@ def _match(
             rows[used, 4] = surface / (1 + (gap / scale) ** 2) ** 2
             used, misfit = used + 1, misfit + surface * (min(abs(gap), unit) + 0.02 * unit)
         before = misfit / max(used, 1) if round_ == 0 else before
-        dx, dy, more, xx, xy, yy, is_yaw_fixed = _solve(rows[:used], unit)
+        dx, dy, more, xx, xy, yy, is_yaw_fixed = _solve(rows[:used], unit, noise)
         x, y, turn, misfit = x + dx, y + dy, turn + more, misfit / max(used, 1)
     return x, y, turn, xx, xy, yy, is_yaw_fixed, found / whole, before / max(misfit, 1e-12)
 
@@ -180,6 +185,7 @@ def _match_map(
     normals: Floats,
     depth: float,
     unit: float,
+    noise: float,
 ) -> tuple[float, float, float]:
     """Lengths are in pixels."""
     stride, step = 1 + (len(ranges) - 1) // _SAMPLES, 0.25
@@ -203,4 +209,4 @@ def _match_map(
                 used += 1
                 break
             was_free = was_free or pixels[row, col] < FREE_BELOW
-    return _solve(rows[:used], unit)[:3]
+    return _solve(rows[:used], unit, noise)[:3]

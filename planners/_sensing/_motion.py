@@ -15,6 +15,7 @@ APART = 7.5
 _STUCK_AFTER = 1.0  # s of pushing
 _LIKELY_LAG, _LEARNS_OVER = 0.4, 10.0  # s, until it has driven so many radii
 _SETTLED = 2e-3  # m, or rad, still to come
+_MOST_BIAS = 0.03  # rad/s; a gyro that reads more at rest is being turned
 _GYRO_MISFIT = 0.4  # of each turn; a gyro that fits this much worse than the commands is dead or upside down
 
 
@@ -29,7 +30,7 @@ class Motion:
         self._reading: Pose | None = None
         self._wheels: Pose | None = None  # their odometry, as of the last tick
         self._stood_at = ORIGIN
-        self._gyro = self._gyro_misfit = 0.0
+        self._gyro = self._gyro_misfit = self._bias = 0.0
         self._turns = 0.0, 0.0  # since the last reading: by the gyro, and without it
 
     @property
@@ -53,7 +54,9 @@ class Motion:
         if wheels or self._wheels:
             step = self._by_wheels(step, seconds, wheels)
         distance, turn = math.hypot(step[0], step[1]), step[2]
-        gyro = turn if turn_rate is None else turn_rate * seconds
+        if turn_rate is not None and self.still_for > _STUCK_AFTER and abs(turn_rate) < _MOST_BIAS:
+            self._bias += (turn_rate - self._bias) / 50
+        gyro = turn if turn_rate is None else (turn_rate - self._bias) * seconds
         change, self._gyro = abs(gyro - self._gyro), gyro
         self._turns = self._turns[0] + gyro, self._turns[1] + turn
         if turn_rate is None or self._gyro_misfit > _GYRO_MISFIT:

@@ -9,9 +9,9 @@ from multicap_bt.planners._sensing._guard import as_driven, clear_points, sidest
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._robot._state import Robot
 
-# Shares of safety_margin, all less than paths keep. It steers to keep the first, slows within the second, and
+# Shares of safety_margin. It steers to keep the first, slows within the second, and
 # stops within the third. From there, noise may seem to take it as near as the last.
-_KEPT, _SLOW, _GUARDED, _LEAST = 1.0, 0.8, 0.4, 0.2
+_KEPT, _SLOW, _GUARDED, _LEAST = 1.1, 0.7, 0.4, 0.2
 _CREEP = 0.3  # of its top speed
 
 
@@ -66,6 +66,7 @@ def _look_ahead(robot: Robot) -> float:
 def _room(robot: Robot, points: Floats, spacing: float, margin: float) -> float:
     body, senses = robot.body, robot.senses
     radius, least = (body.radius + share * body.safety_margin for share in (margin, _LEAST))
+    radius += min(senses.eye.noise, _LEAST * body.safety_margin) * (robot.leeway > 0)
     clear = clear_points(senses.surroundings.hits, points, radius, least, senses.eye.noise)
     return clear * spacing if clear < len(points) - 1 else math.inf
 
