@@ -14,7 +14,9 @@ def plain_pose(pose: Pose | None) -> Pose | None:
     """None for one that is not finite."""
     if pose is None:
         return None
-    numbers = float(pose.stamp), float(pose.x), float(pose.y), float(pose.yaw), abs(float(pose.sigma))
+    if type(pose.x) is type(pose.y) is type(pose.yaw) is type(pose.stamp) is type(pose.sigma) is float:
+        return pose if math.isfinite(pose.x + pose.y + pose.yaw + pose.stamp + pose.sigma) else None
+    numbers = float(pose.stamp), float(pose.x), float(pose.y), float(pose.yaw), float(pose.sigma)
     return Pose(*numbers) if math.isfinite(sum(numbers)) else None
 
 
@@ -22,8 +24,8 @@ def plain_scan(scan: Scan) -> Scan:
     """The arrays are copies, since a driver may go on writing to its own."""
     return Scan(
         float(scan.stamp),
-        np.array(scan.bearings, float).reshape(-1),
-        np.array(scan.ranges, float).reshape(-1),
+        np.array(scan.bearings, float).ravel(),
+        np.array(scan.ranges, float).ravel(),
         float(scan.range_max),
         (float(scan.origin[0]), float(scan.origin[1])),
         None if scan.as_of is None else float(scan.as_of),

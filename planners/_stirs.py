@@ -13,6 +13,7 @@ from multicap_bt.planners._occupancy import FREE_BELOW, LogOdds, is_occupied
 LASTS = 2.0  # s for which something must stand to count
 
 _REMEMBERED = 5.0  # s, at the least, for which a change is recent
+_RESTLESS, _SHIFTS = 60.0, 5  # s and spans within which a thing is taken for the same one, moved
 _TOUCHING = np.ones((3, 3), bool)
 
 
@@ -28,9 +29,11 @@ class Stirs:
     def __init__(self, pixels: LogOdds, span: int) -> None:
         self.appeared: set[int] = set()  # pixels of obstacles that stand where open floor was seen
         self.least = 0.0  # pixels across, under which a thing cannot be told from an error of the map
+        self.has_stirred = False  # anything has come or gone
         self._pixels, self._span = pixels, span
         self._came: dict[int, float] = {}  # not yet judged, with the time
         self._is_new = np.zeros(pixels.shape, bool)  # either of those, so that it stays new as it shifts
+        self._vacated: dict[int, float] = {}  # where those that appeared have gone from, with the time
         self._went: list[int] = []
         self._risen: tuple[set[int], set[int]] = set(), set()  # lately, and before that
         self._cleared: tuple[set[int], set[int]] = set(), set()
@@ -42,7 +45,11 @@ class Stirs:
 
     def rise(self, ids: Ints) -> None:
         """These are about to become obstacles."""
-        came = ids[_surroundings(self._pixels, self._is_new, ids, self._span)[0] == 0]
+        is_open = _surroundings(self._pixels, self._is_new, ids, self._span)[0] == 0
+        if self.appeared or self._vacated:
+            is_apart = _surroundings(self._pixels, self._is_new, ids, 1)[0] == 0
+            is_open[is_apart] |= self._are_restless(ids[is_apart])
+        came = ids[is_open]
         self._risen[0].update(ids.tolist())
         self._came |= dict.fromkeys(came.tolist(), self._now)
         self._is_new.ravel()[came] = True
@@ -50,6 +57,7 @@ class Stirs:
     def clear(self, ids: Ints) -> None:
         """These have just ceased to be. A thing has gone when the last of it has."""
         was_new = self._is_new.ravel()[ids]
+        self._vacated |= dict.fromkeys(self.appeared.intersection(ids[was_new].tolist()), self._now)
         self.forget(ids)
         old, new = _surroundings(self._pixels, self._is_new, ids, self._span)
         self._cleared[0].update(ids.tolist())
@@ -69,7 +77,7 @@ class Stirs:
         self._now, stirs, went, self._went = now, [], self._went, []
         for pixel in [pixel for pixel, since in self._came.items() if now - since >= LASTS]:
             del self._came[pixel]
-            if self._across(pixel, has_gone=False) >= self.least:
+            if self._are_restless(np.array([pixel]))[0] or self._across(pixel, has_gone=False) >= self.least:
                 self.appeared.add(pixel)
                 stirs.append(Stir(pixel, False))
             else:
@@ -77,10 +85,20 @@ class Stirs:
         for pixel in went:
             if (across := self._across(pixel, has_gone=True)) >= self.least:
                 stirs.append(Stir(pixel, True, across > 0 and not any(pixel in each for each in self._risen)))
+        self.has_stirred |= bool(stirs)
         if now - self._rotated_at >= _REMEMBERED:
             self._risen, self._cleared = (set(), self._risen[0]), (set(), self._cleared[0])
+            self._vacated = {pixel: then for pixel, then in self._vacated.items() if now - then < _RESTLESS}
             self._rotated_at = now
         return stirs
+
+    def _are_restless(self, ids: Ints) -> Bools:
+        """Whether something that appeared is, or lately was, near each. A person seldom stands still."""
+        cols, others = self._pixels.shape[1], np.array([*self.appeared, *self._vacated], np.int64)
+        apart = np.maximum(
+            abs(ids[:, None] // cols - others // cols), abs(ids[:, None] % cols - others % cols)
+        )
+        return np.asarray((apart <= _SHIFTS * self._span).any(axis=1))
 
     def _across(self, pixel: int, has_gone: bool) -> int:
         """From the first pixel's centre to the last, of what is or was joined to this one."""

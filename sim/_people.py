@@ -1,7 +1,8 @@
 """People who stroll about the site. They keep out of a robot's way, so any contact is the robot's doing."""
 
 import math
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, field
 from random import Random
 
 import numpy as np
@@ -18,6 +19,7 @@ RADIUS = 0.2  # m
 SPEED = 0.8  # m/s
 _FROM_WALLS = RADIUS + 0.1  # m from a person's centre
 _PERSONAL_SPACE = 0.6  # m from a person's rim to that of a robot, an obstacle or another person
+_PENNED_FOR, _PENNED_WITHIN = 30.0, 1.0  # s and m
 _MOST_PLACES = 20_000  # that are tried as starts
 
 
@@ -25,6 +27,7 @@ _MOST_PLACES = 20_000  # that are tried as starts
 class _Person:
     place: Point
     heading: float
+    trail: deque[Point] = field(default_factory=lambda: deque(maxlen=round(_PENNED_FOR / TICK)))
 
 
 class People:
@@ -52,7 +55,18 @@ class People:
                 person.heading = self._chance.uniform(0, math.tau)
             else:
                 person.place = ahead
+            person.trail.append(person.place)
         self._show()
+
+    def penned(self) -> tuple[tuple[float, float, float], ...]:
+        """Discs for those who have not got away from one place for long, and so count as obstacles."""
+        return tuple(
+            (*place, RADIUS)
+            for person in self._people
+            if len(person.trail) == person.trail.maxlen
+            and all(math.dist(place, person.place) < _PENNED_WITHIN for place in person.trail)
+            for place in sorted(set(list(person.trail)[::-30]))
+        )
 
     def _place(self, scenario: Scenario) -> None:
         """As many as fit, on the floor that the team can cover."""

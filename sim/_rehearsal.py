@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -106,9 +107,10 @@ class Rehearsal:
         return np.frombuffer(self._poses).reshape(-1, len(self.arena.chassis), 3)[first:end].copy()
 
     def record(self) -> Record:
-        return make_record(
+        record = make_record(
             self.poses(), self.coordinator, self.robots, self.arena, self.obstacles, self.schedule
         )
+        return replace(record, obstacles=record.obstacles + self._people.penned())
 
     def _end_if_held_for_good(self) -> None:
         """In the field a person can always release a stop. In a rehearsal only the script can."""

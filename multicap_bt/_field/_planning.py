@@ -65,7 +65,8 @@ def _check_lidar(body: Body) -> None:
     bearings, pose, sensor = np.linspace(-3.0, 3.0, 90), (1.0, 1.0, 0.0), Sensor((0.0, 0.0), 3.0, 0.0)
     eye, chart = Eye(body), (np.zeros((9, 9), np.int8), 0.5)
     for distance in (np.inf, 1.0, np.inf):
-        eye.take(bearings, np.full(90, distance), np.array([pose]), sensor, (0.0, pose, 0.0), chart)
+        eye.glance(bearings, np.full(90, distance), 0.0, pose)
+        eye.look(np.array([pose]), sensor, (0.0, pose, 0.0), chart)
 
 
 class PlanningProcess:

@@ -80,8 +80,8 @@ def _false_claims(scenario: Scenario, record: Record, metrics: Metrics) -> Itera
     placings = (layout.frame, layout.resolution), (world.frame, world.resolution)
     forbidden = scenario.briefing.forbidden if record.final_forbidden is None else record.final_forbidden
     if (zones := resample(forbidden, placings[0], missed.shape, placings[1], False) & world.free).any():
-        # A zone cannot be seen, so a robot stays as far from it as its pose may be off.
-        missed &= ndimage.distance_transform_edt(~zones) * world.resolution > record.pose_error
+        # A zone cannot be seen, so a robot stays as far from it as its pose may be off, and may be that far off.
+        missed &= ndimage.distance_transform_edt(~zones) * world.resolution > 2 * record.pose_error
     if all(member.body.motion == "car" for member in workers):
         # A car leaves corners even on an ideal site, and knows it. It answers for what it says it swept.
         missed &= resample(record.swept, placings[0], missed.shape, placings[1], False)

@@ -18,7 +18,7 @@ from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.planners._tiling import Bytes
 
 _RIM = 3  # cells round those that a plan is for
-_WIDER = 3.0  # times its pose's error, by which a robot widens keep-out zones
+_WIDER = 4.0  # times its pose's error, by which a robot widens keep-out zones
 _DETOUR = 3.0  # s that it takes to get to one more stroke and line up with it
 
 

@@ -1,4 +1,6 @@
-"""One LiDAR's scans as they come: each is made into a sight, or refused with the reason."""
+"""One LiDAR's scans as they come: a quick glance at each, and a sight of those that are needed."""
+
+import math
 
 import numpy as np
 
@@ -9,7 +11,10 @@ from multicap_bt.planners._occupancy import LogOdds
 from multicap_bt.planners._sensing import _lidar_check as check
 from multicap_bt.planners._sensing._sight import Sensor, Sight, make_sight, measure_noise
 
-_NOW_AND_THEN = 10  # scans between the checks that are dear, and whose answers change slowly
+_NOW_AND_THEN = 10  # sights between the checks that are dear, and whose answers change slowly
+_AVERAGED = 8  # measures of the noise
+_KEPT = 0.8  # of the last sight's returns; with fewer, it may have been covered
+_INVALID = "its ranges are invalid"
 
 
 class Eye:
@@ -18,59 +23,63 @@ class Eye:
         self.before: Sight | None = None  # the one before that
         self.flaw = ""  # of the last scan
         self.noise = 0.0  # m, of a range near by
+        self.least = math.inf  # range of the last scan
         self._unit = body.radius / 4
-        self._ranges: Floats = np.zeros(0)
-        self._scans = self._measured = 0
+        self._bearings = self._ranges = np.zeros(0)
+        self._valid = self._returns = self._sound_returns = self._sights = self._measured = 0
+        self._is_repeat = False
         self._since: tuple[float, Pose] = 0.0, (0.0, 0.0, 0.0)  # the travel at which ranges last changed
 
-    def take(
-        self,
-        bearings: Floats,
-        ranges: Floats,
-        poses: Floats,
-        sensor: Sensor,
-        travel: tuple[float, Pose, float],
-        chart: tuple[LogOdds, float],
-    ) -> Sight | None:
-        """`travel` is how far the drive has been told to go, the localiser's pose, and its jitter.
+    def glance(self, bearings: Floats, ranges: Floats, driven: float, reading: Pose) -> bool:
+        """Take a scan, how far the drive has been told to go, and the localiser's pose.
 
-        `chart` is the map, with its resolution.
+        Returns whether the scan is plainly sound. If not, `look` must judge it.
         """
-        valid, returns, is_same = check.summarise(ranges, self._ranges)
-        self._ranges = ranges
-        if valid <= check.LEAST_VALID * len(ranges) or len(bearings) != len(ranges):
-            self.flaw = "its ranges are invalid"
-        elif is_same and returns and self.sight:
-            self.before = self.sight
-            if not self.flaw and self._should_differ(self.sight, *travel):
-                self.flaw = "its scan is frozen"
+        self._valid, self._returns, self.least, is_same = check.summarise(ranges, self._ranges)
+        self._bearings, self._ranges, self._is_repeat = bearings, ranges, is_same and self._returns > 0
+        # Either witness alone may be wrong: a drive can be stuck, and a localiser can wander.
+        if not self._is_repeat or driven == self._since[0]:
+            self._since = driven, reading
+        is_whole = self._valid > check.LEAST_VALID * len(ranges) and len(bearings) == len(ranges)
+        self._valid *= is_whole
+        is_suspect = self._since[0] != driven or self._returns < _KEPT * self._sound_returns
+        return is_whole and not (is_suspect or self.flaw) and self.sight is not None
+
+    def look(
+        self, poses: Floats, sensor: Sensor, travel: tuple[float, Pose, float], chart: tuple[LogOdds, float]
+    ) -> Sight | None:
+        """Make a sight of the last scan, or note its flaw.
+
+        `travel` is as for `glance`, with the localiser's jitter. `chart` is the map, with its resolution.
+        """
+        if not self._valid:
+            self.flaw = _INVALID
+        elif self._is_repeat and self.sight and (self.flaw or self._should_differ(self.sight, *travel)):
+            self.flaw = self.flaw or "its scan is frozen"
         else:
-            self._since, is_due = travel[:2], self._scans % _NOW_AND_THEN == 0
-            self._scans += 1
+            is_due, self._sights = self._sights % _NOW_AND_THEN == 0, self._sights + 1
             if is_due or not self._measured:
-                self._measure(bearings, ranges)
-            sight = make_sight(bearings, ranges, poses, sensor, self.noise, self._unit)
-            if len(sight.ranges) <= check.LEAST_VALID * len(ranges):
-                self.flaw = "its ranges are invalid"
-            elif returns < valid and self._is_covered(sight, 2 * returns <= valid and is_due, *chart):
+                self._measure()
+            sight = make_sight(self._bearings, self._ranges, poses, sensor, self.noise, self._unit)
+            if len(sight.ranges) <= check.LEAST_VALID * len(self._ranges):
+                self.flaw = _INVALID
+            elif self._is_covered(sight, is_due, *chart):
                 self.flaw = "it does not see what is there, so it may be covered"
             else:
-                self.before, self.sight, self.flaw = self.sight, sight, ""
+                self.before, self.sight, self.flaw, self._sound_returns = self.sight, sight, "", self._returns
         return None if self.flaw else self.sight
 
     def _should_differ(self, sight: Sight, driven: float, reading: Pose, jitter: float) -> bool:
-        """Either witness alone may be wrong: a drive can be stuck, and a localiser can wander."""
-        if driven == self._since[0]:
-            self._since = driven, reading
         is_driven = driven - self._since[0] > check.SHOWS * self._unit
         return is_driven and check.should_differ(sight, self._since[1], reading, jitter)
 
-    def _is_covered(self, sight: Sight, is_map_due: bool, pixels: LogOdds, resolution: float) -> bool:
-        if self.sight and check.has_lost(sight, self.sight):
+    def _is_covered(self, sight: Sight, is_due: bool, pixels: LogOdds, resolution: float) -> bool:
+        if self.sight and self._returns < _KEPT * self._sound_returns and check.has_lost(sight, self.sight):
             return True
-        return (is_map_due or bool(self.flaw)) and check.sees_through_walls(sight, pixels, resolution)
+        is_worth_it = 2 * self._returns <= self._valid and (is_due or bool(self.flaw))
+        return is_worth_it and check.sees_through_walls(sight, pixels, resolution)
 
-    def _measure(self, bearings: Floats, ranges: Floats) -> None:
-        if (noise := measure_noise(bearings, ranges)) is not None:
+    def _measure(self) -> None:
+        if (noise := measure_noise(self._bearings, self._ranges)) is not None:
             self._measured += 1
-            self.noise += (noise - self.noise) / min(self._measured, 8)
+            self.noise += (noise - self.noise) / min(self._measured, _AVERAGED)

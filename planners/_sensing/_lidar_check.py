@@ -18,13 +18,14 @@ SHOWS = 0.2  # units by which a range must change
 
 
 @njit(cache=True)
-def summarise(ranges: Floats, earlier: Floats) -> tuple[int, int, bool]:
-    """How many ranges are valid, how many of those are returns, and whether all repeat an earlier sweep."""
-    valid, returns, is_same = 0, 0, len(ranges) == len(earlier)
+def summarise(ranges: Floats, earlier: Floats) -> tuple[int, int, float, bool]:
+    """How many ranges are valid, how many are returns, the least, and whether all repeat an earlier sweep."""
+    valid, returns, least, is_same = 0, 0, np.inf, len(ranges) == len(earlier)
     for beam, value in enumerate(ranges):
         valid, returns = valid + (value > 0), returns + (0 < value < np.inf)
+        least = value if 0 < value < least else least
         is_same = is_same and (value == earlier[beam] or (math.isnan(value) and math.isnan(earlier[beam])))
-    return valid, returns, is_same
+    return valid, returns, least, is_same
 
 
 def should_differ(sight: Sight, then: Pose, now: Pose, jitter: float) -> bool:

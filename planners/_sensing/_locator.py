@@ -2,8 +2,8 @@
 
 A localiser is right on average but wanders and steps. Scans say precisely how the robot has moved, and the
 map says where its teammates put the walls. So the estimate follows the scans, is drawn onto the map within
-seconds, and onto the localiser within half a minute. Where the scans cannot tell, as along a bare corridor, it
-follows the localiser. A localiser in which no error shows is taken at its word.
+seconds, and more slowly onto the localiser. Where the scans cannot tell, as along a bare corridor, it follows
+the localiser. A localiser in which no error shows is taken at its word.
 """
 
 import math
@@ -26,7 +26,7 @@ MOST_ERROR = 7.0  # units; a localiser that steps further than this from the est
 _JUMP_YAW = 0.35  # rad
 _ONTO_LOCALISER, _ONTO_MAP, _WHEN_LOOSE = 20.0, 1.5, 2.0  # s; time constants
 _ONTO_YAW = 40.0  # s; longer, since a turned map puts far walls further off
-_AUDIT_EVERY = 0.5  # s between matches while the localiser is taken at its word
+_AUDIT_EVERY = 0.8  # s between matches while the localiser is taken at its word
 _SHOWS = 0.24  # units of error; a fifth of this in jitter
 _KEY_SPACING = 20.0  # units
 _MATCHED_DOUBT = 0.35  # of the localiser's error, that is left in the estimate
@@ -75,6 +75,10 @@ class Locator:
         if self._track[-1][0] - stamp > 1e-3:
             reading = compose(reading, relative(self.pose_at(stamp), self.pose))
         (x, y, yaw), last, error = self.pose, self._last_fix, self._error
+        if self.is_trusting and abs(reading[0] - x) + abs(reading[1] - y) + abs(reading[2] - yaw) < 1e-9:
+            self.jitter *= 0.9
+            self._settle(reading, reading)
+            return
         told = reading[0] - error[0], reading[1] - error[1], reading[2] - error[2]
         distance, turned = math.dist(last[:2], (x, y)), wrap(yaw - last[2])
         # It may have gone less far than it was told, though that cannot explain a step away.

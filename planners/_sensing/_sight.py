@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -19,7 +20,7 @@ _SMOOTH_OVER = 0.7  # units to either side
 _MOST_NEIGHBOURS = 8
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Sight:
     """Only the beams that say something, anticlockwise. Those with no return have infinite ranges."""
 
@@ -66,8 +67,7 @@ class Sight:
         return moved
 
 
-@dataclass(frozen=True)
-class Sensor:
+class Sensor(NamedTuple):
     mount: Point  # on the robot
     reach: float
     clears_from: float
@@ -185,9 +185,8 @@ def _made(
     """Beams that were taken on the move are given again as from where the sensor was half-way."""
     count, knots, telling, turned = len(raw), len(poses), _telling(bearings, raw), 0.0
     for beam in range(1, count):
-        turned += (
-            np.sign((bearings[beam] - bearings[beam - 1] + math.pi) % (2 * math.pi) - math.pi) * telling[beam]
-        )
+        step = bearings[beam] - bearings[beam - 1]
+        turned += ((step > 0) - (step < 0)) * telling[beam] * (abs(step) < math.pi)
     x, y, yaw = poses[knots // 2, 0], poses[knots // 2, 1], poses[knots // 2, 2]
     ox, oy = (
         x + ahead * math.cos(yaw) - left * math.sin(yaw),
@@ -209,7 +208,7 @@ def _made(
                 dx = a[0] + (b[0] - a[0]) * share + ahead * cos - left * sin + length * math.cos(angle) - ox
                 dy = a[1] + (b[1] - a[1]) * share + ahead * sin + left * cos + length * math.sin(angle) - oy
                 angle, length = math.atan2(dy, dx), math.sqrt(dx * dx + dy * dy)
-        if kept:
+        if kept and not -0.5 <= angle - angles[kept - 1] < 2 * math.pi - 0.5:
             angle -= 2 * math.pi * math.floor((angle - angles[kept - 1] + 0.5) / (2 * math.pi))
         angles[kept], ranges[kept], kept = angle, length, kept + 1
     angles, ranges = angles[:kept], ranges[:kept]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from multicap_bt.planners._errands import cell_for
+from multicap_bt.planners._floor._patches import left_behind
 from multicap_bt.planners._layout import Bools, Point
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._recheck import (
@@ -80,8 +81,9 @@ def look_again(fleet: Coordinator) -> Result:
     looks: set[Look] = set(looks_at(survey, reach, () if fleet.floor else survey.stirs.appeared))
     if fleet.briefing.recheck != "appeared":
         looks.update(looks_at_walls(survey, reach, every_wall=fleet.briefing.recheck == "all"))
+    patches = _go_back_for_patches(fleet, reach, looks)
     looks = {look for look in looks if _subject(fleet, look) not in recheck.done}
-    looks.update(looks_at(survey, reach, _blocking_obstacles(fleet)))
+    looks.update(looks_at(survey, reach, blocking_obstacles(fleet)))
     survey.mend_cuts()
     opened = set(survey.reopen(sorted({look.viewpoint for look in looks})))
     looks = {look for look in looks if look.viewpoint in opened}
@@ -90,7 +92,10 @@ def look_again(fleet: Coordinator) -> Result:
     recheck.covered_then, recheck.round_at = covered, fleet.worked
     if recheck.began_at is None:
         recheck.began_at = fleet.elapsed
-    return SUCCESS if looks or mended else FAILURE, f"{len(looks)} obstacles to look at"
+    return (
+        SUCCESS if looks or mended or patches else FAILURE,
+        f"{len(looks)} obstacles to look at, {patches} cells to sweep again",
+    )
 
 
 @condition("Worth waiting?")
@@ -101,7 +106,8 @@ def is_worth_waiting(fleet: Coordinator) -> Answer:
         if may_return and _has_patience(fleet, peer.out_since or 0.0) and _is_missed(fleet, peer, cut_off):
             return True, f"{name} may come back"
     is_patient = fleet.workers() and _has_patience(fleet, fleet.covered_at)
-    if is_patient and (_blocking_obstacles(fleet) or (fleet.survey.has_cuts and cut_off.any())):
+    is_recent = fleet.worked - fleet.recheck.blocked_at < 2 * _CHOOSE_EVERY  # what moves shows now and then
+    if is_patient and (is_recent or blocking_obstacles(fleet) or (fleet.survey.has_cuts and cut_off.any())):
         return True, "an obstacle may move"
     return False, "nothing that blocks floor is likely to move"
 
@@ -112,7 +118,8 @@ def stand_back(fleet: Coordinator) -> Result:
     survey, recheck = fleet.survey, fleet.recheck
     if fleet.floor and fleet.now - recheck.stood_back_at >= _CHOOSE_EVERY:
         recheck.stood_back_at, recheck.stand_backs = fleet.now, {}
-        things = [survey.pixel_centre(pixel) for pixel in _blocking_obstacles(fleet)]
+        things = [survey.pixel_centre(pixel) for pixel in blocking_obstacles(fleet)]
+        recheck.blocked_at = fleet.worked if things else recheck.blocked_at
         for name, anchor in fleet.workers().items() if things else ():
             others = [
                 cell for other, cell in (fleet.workers() | recheck.stand_backs).items() if other != name
@@ -180,6 +187,20 @@ def is_floor_left(fleet: Coordinator) -> bool:
     return bool(_cut_off(fleet).any()) or not fleet.survey.covered.any()
 
 
+def _go_back_for_patches(fleet: Coordinator, reach: Bools, looks: set[Look]) -> int:
+    """Reopen cells whose floor something kept a robot from, and add looks at what still may."""
+    floor, recheck = fleet.floor, fleet.recheck
+    if not floor or not floor.stirs.has_stirred:
+        return 0
+    tool = min(member.body.tool_width for member in fleet.briefing.team)
+    bare, blocking = left_behind(floor, [floor.waypoint(cell) for cell in fleet.workers().values()], tool)
+    looks.update(looks_at(floor, reach, blocking.tolist()))
+    cells = {floor.layout.cell_at(floor.pixel_centre(pixel)) for pixel in bare.tolist()} - recheck.swept_again
+    cells = {cell for cell in cells if reach[cell]}
+    recheck.swept_again |= cells
+    return len(floor.reopen(sorted(cells)))
+
+
 def _subject(fleet: Coordinator, look: Look) -> tuple[int, int]:
     """The same look, whichever pixel of a flickering face it names."""
     return look.viewpoint, fleet.survey.layout.cell_at(fleet.survey.pixel_centre(look.pixel))
@@ -202,12 +223,12 @@ def _is_missed(fleet: Coordinator, peer: Peer, cut_off: Bools) -> bool:
     """Whether a robot that is out stands on, in front of or among floor that nobody else can cover."""
     driver = fleet.traffic.drivers.get(peer.member.name)
     ground = driver.ground if driver else peer.last_ground
-    if not ground:
-        return bool(cut_off.any()) or bool(_blocking_obstacles(fleet))
+    if not ground or not fleet.workers():
+        return bool(cut_off.any()) or bool(blocking_obstacles(fleet))
     return any(blocks_floor(fleet.survey, point, cut_off) for point in ground.points)
 
 
-def _blocking_obstacles(fleet: Coordinator) -> list[int]:
+def blocking_obstacles(fleet: Coordinator) -> list[int]:
     """Pixels of things that appeared, other than robots, and keep floor from being covered."""
     survey, cut_off = fleet.survey, _cut_off(fleet)
     robots = [peer.last_ground for peer in fleet.peers.values() if peer.last_ground]

@@ -5,7 +5,12 @@ import numpy as np
 from multicap_bt.planners._layout import Bools
 from multicap_bt.planners._tiling import OBSTACLE, UNCOVERED
 from multicap_bt.trees._coordinator._certainty import certainty
-from multicap_bt.trees._coordinator._closing import TURN_ALLOWANCE, is_floor_left, robots_away
+from multicap_bt.trees._coordinator._closing import (
+    TURN_ALLOWANCE,
+    blocking_obstacles,
+    is_floor_left,
+    robots_away,
+)
 from multicap_bt.trees._coordinator._state import Coordinator
 from multicap_bt.trees._incidents import RESPONSES
 from multicap_bt.trees._lifecycles import ENDED
@@ -45,6 +50,9 @@ def finish(fleet: Coordinator) -> Result:
         what, robots = "The floor" if fleet.floor else "Every cell", "working robots" if out else "robots"
         fleet.reason = f"{what} that the {robots} could reach was covered."
         fleet.reason += f" {_give_ups(lost)}" if lost else ""
+        if blocking := sorted(blocking_obstacles(fleet)):
+            x, y = fleet.briefing.layout.frame.to_map(fleet.survey.pixel_centre(blocking[0])).tolist()
+            fleet.reason += f" Something that came later still blocks floor near ({x:.1f}, {y:.1f})."
         fleet.reason += f" At the end, {_states(fleet, out)}." if out else ""
         fleet.reason += f" {', '.join(away)} could not get home." if away else ""
         fleet.reason += f" {sure.text}" if (sure := certainty(fleet)) else ""

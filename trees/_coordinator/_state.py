@@ -130,12 +130,14 @@ class Zone:
 class Recheck:
     pending: dict[Look, int] = field(default_factory=dict)  # how often each has been seen
     done: set[tuple[int, int]] = field(default_factory=set)  # viewpoints, with the cells looked at
+    swept_again: set[int] = field(default_factory=set)  # cells
     covered_then: int = -1  # the count of cells at the last full round
     began_at: float | None = None  # mission time of the first round
     round_at: float = -math.inf
     checked_at: float = -math.inf
     closed_at: float = -math.inf
     stand_backs: dict[str, int] = field(default_factory=dict)  # where robots wait for an obstacle to move
+    blocked_at: float = -math.inf  # when one was last found in the way
     stood_back_at: float = -math.inf
 
 

@@ -22,6 +22,13 @@ def watch_robots(fleet: Coordinator) -> Result:
         is_out = not (heard and report and report.holding and report.duty != "parked") or peer.is_retired
         if (is_out or peer.adrift_since is not None) and peer.out_since is None:
             peer.out_since = fleet.worked
+        elif (
+            peer.out_since is not None
+            and not is_out
+            and name in fleet.workers()
+            and _has_no_work(fleet, peer)
+        ):
+            peer.out_since = None  # it is back, and has nowhere to get to
         if is_out and peer.assignment:
             fleet.withdraw_work(name)
     absent = [
@@ -59,6 +66,10 @@ def is_heard(fleet: Coordinator, peer: Peer) -> bool:
 def is_following(fleet: Coordinator, peer: Peer) -> bool:
     """Whether it has heard this coordinator, rather than none or an earlier one."""
     return peer.connection is not None and peer.connection.report.follows == fleet.post.boot
+
+
+def _has_no_work(fleet: Coordinator, peer: Peer) -> bool:
+    return not peer.assignment and (peer.no_work or not fleet.open_cells().any())
 
 
 def _is_accounted_for(fleet: Coordinator, peer: Peer) -> bool:

@@ -56,7 +56,8 @@ class Onlooker:
             self._eye.sight = None
         where, sensor = poses_during(scan, locator), sensor_of(scan, self._body)
         travel, chart = (self._driven, self._reading, 0.0), (self.pixels, size)
-        if not (sight := self._eye.take(scan.bearings, scan.ranges, where, sensor, travel, chart)):
+        self._eye.glance(scan.bearings, scan.ranges, *travel[:2])
+        if not (sight := self._eye.look(where, sensor, travel, chart)):
             return
         if shift := locator.match(scan.stamp + scan.sweep_time, sight, self.pixels, size):
             sight = self._eye.sight = sight.moved(shift)

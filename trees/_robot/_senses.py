@@ -20,6 +20,8 @@ from multicap_bt.planners._sensing._surroundings import Surroundings
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._incidents import Code
 
+MAP_EVERY = 0.25  # s. A scan that is more recent than this adds little to the map
+
 _CONFIRM_FOR = 1.0  # s that the scan must favour a pose that has jumped
 _SEES_AHEAD = 1.5  # s of driving, beyond braking, that the local map spans
 
@@ -30,15 +32,17 @@ class Senses:
         self.motion, self.eye = Motion(body, TICK), Eye(body)
         self.locator: Locator | None = None  # from the first pose on
         self.lead: curves.Pose | None = None  # the pose once the commands already sent have taken effect
-        braking = body.max_speed**2 / (1.8 * body.max_accel)
+        braking = body.max_speed**2 / (1.8 * body.max_accel) * (body.motion != "grid")
         self.surroundings = Surroundings(3 * body.radius + braking + body.max_speed * _SEES_AHEAD)
+        self._alert = 1.5 * body.radius + body.safety_margin + braking + body.max_speed * TICK
+        self._look_every = min(MAP_EVERY, 2 * body.radius / body.max_speed)
         self.scan: Scan | None = None  # the last sound one
         self.is_scan_new = False
         self.troubles: dict[Code, str] = {}
         self.battery: float | None = None
         self.emergency_stop = False
         self.hazard: Literal["bumped", "cliff"] | None = None  # what the bumper or the cliff sensor feels
-        self._time = self._pose_stamp = self._scan_stamp = -math.inf
+        self._time = self._looked_at = self._pose_stamp = self._scan_stamp = -math.inf
         self._scan_end = self._sound_end = -math.inf  # the last beam of any scan, and of a sound one
         self._period = TICK  # between scans
         self._reading = ORIGIN
@@ -113,17 +117,28 @@ class Senses:
         if not (locator := self.locator):
             return
         resolution, travel = self._layout.resolution, (self.motion.driven, self._reading, locator.jitter)
-        poses, sensor = poses_during(scan, locator), sensor_of(scan, self._body)
-        sight = self.eye.take(scan.bearings, scan.ranges, poses, sensor, travel, (pixels, resolution))
-        if not sight:
+        if self.eye.glance(scan.bearings, scan.ranges, *travel[:2]) and not self._needs_sight(
+            now, scan, locator
+        ):
+            self.scan, self._sound_end = scan, end
             return
-        self.scan, self.is_scan_new, self._sound_end = scan, True, end
+        poses, sensor = poses_during(scan, locator), sensor_of(scan, self._body)
+        if not (sight := self.eye.look(poses, sensor, travel, (pixels, resolution))):
+            return
+        self.scan, self.is_scan_new, self._sound_end, self._looked_at = scan, True, end, now
         if shift := locator.match(now, sight, pixels, resolution):
             self._shift(shift)
         if locator.has_jumped:
             self._weigh_jump(now, pixels, locator)
         assert self.sight
         self.surroundings.see(now, self.sight)
+
+    def _needs_sight(self, now: float, scan: Scan, locator: Locator) -> bool:
+        """With an exact pose and nothing near, one now and then is enough."""
+        if not locator.is_trusting or now - self._looked_at >= self._look_every or scan.clears_from:
+            return True
+        alert = self._alert + self._body.max_speed * self.motion.lag_doubt * 4 + math.hypot(*scan.origin)
+        return min(self.eye.least, self.surroundings.nearest) < alert + 4 * self.eye.noise
 
     def _shift(self, shift: curves.Pose) -> None:
         assert self.eye.sight

@@ -10,9 +10,8 @@ from multicap_bt.planners._layout import Floats
 from multicap_bt.planners._sensing._evidence import integrate
 from multicap_bt.trees._messages import Orders
 from multicap_bt.trees._nodes import SUCCESS, Result, action
+from multicap_bt.trees._robot._senses import MAP_EVERY
 from multicap_bt.trees._robot._state import Robot, Work
-
-_MAP_EVERY = 0.25  # s. The robot brakes on every scan, but one this recent adds little to the map
 
 
 @action("Read orders")
@@ -52,7 +51,7 @@ def update_map(robot: Robot) -> Result:
     if not orders.release or not robot.ground or robot.ground.given_back:
         return SUCCESS, "not mapping: to its teammates it is an obstacle"
     then, there = robot.mapped
-    is_recent = robot.now - then < _MAP_EVERY and math.dist(there, sight.origin) < 2 * robot.body.radius
+    is_recent = robot.now - then < MAP_EVERY and math.dist(there, sight.origin) < 2 * robot.body.radius
     if is_recent and robot.blocked_since is None:
         return SUCCESS, "the map is up to date"
     robot.mapped = robot.now, sight.origin
