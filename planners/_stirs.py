@@ -29,10 +29,11 @@ class Stirs:
     def __init__(self, pixels: LogOdds, span: int) -> None:
         self.appeared: set[int] = set()  # pixels of obstacles that stand where open floor was seen
         self.least = 0.0  # pixels across, under which a thing cannot be told from an error of the map
+        self.went_from: set[int] = set()  # pixels
         self.has_stirred = False  # anything has come or gone
         self._pixels, self._span = pixels, span
         self._came: dict[int, float] = {}  # not yet judged, with the time
-        self._is_new = np.zeros(pixels.shape, bool)  # either of those, so that it stays new as it shifts
+        self.is_new = np.zeros(pixels.shape, bool)  # either of those, so that it stays new as it shifts
         self._vacated: dict[int, float] = {}  # where those that appeared have gone from, with the time
         self._went: list[int] = []
         self._risen: tuple[set[int], set[int]] = set(), set()  # lately, and before that
@@ -45,33 +46,33 @@ class Stirs:
 
     def rise(self, ids: Ints) -> None:
         """These are about to become obstacles."""
-        is_open = _surroundings(self._pixels, self._is_new, ids, self._span)[0] == 0
+        is_open = _surroundings(self._pixels, self.is_new, ids, self._span)[0] == 0
         if self.appeared or self._vacated:
-            is_apart = _surroundings(self._pixels, self._is_new, ids, 1)[0] == 0
+            is_apart = _surroundings(self._pixels, self.is_new, ids, 1)[0] == 0
             is_open[is_apart] |= self._are_restless(ids[is_apart])
         came = ids[is_open]
         self._risen[0].update(ids.tolist())
         self._came |= dict.fromkeys(came.tolist(), self._now)
-        self._is_new.ravel()[came] = True
+        self.is_new.ravel()[came] = True
 
     def clear(self, ids: Ints) -> None:
         """These have just ceased to be. A thing has gone when the last of it has."""
-        was_new = self._is_new.ravel()[ids]
+        was_new = self.is_new.ravel()[ids]
         self._vacated |= dict.fromkeys(self.appeared.intersection(ids[was_new].tolist()), self._now)
         self.forget(ids)
-        old, new = _surroundings(self._pixels, self._is_new, ids, self._span)
+        old, new = _surroundings(self._pixels, self.is_new, ids, self._span)
         self._cleared[0].update(ids.tolist())
         self._went += ids[(new == 0) & (was_new | (old == 0))].tolist()
 
     def forget(self, ids: Ints) -> None:
-        for pixel in ids[self._is_new.ravel()[ids]].tolist():
+        for pixel in ids[self.is_new.ravel()[ids]].tolist():
             self.appeared.discard(pixel)
             self._came.pop(pixel, None)
-        self._is_new.ravel()[ids] = False
+        self.is_new.ravel()[ids] = False
 
     def restore(self, appeared: list[int]) -> None:
         self.appeared = set(appeared)
-        self._is_new.ravel()[appeared] = True
+        self.is_new.ravel()[appeared] = True
 
     def take(self, now: float) -> list[Stir]:
         self._now, stirs, went, self._went = now, [], self._went, []
@@ -81,9 +82,10 @@ class Stirs:
                 self.appeared.add(pixel)
                 stirs.append(Stir(pixel, False))
             else:
-                self._is_new.ravel()[pixel] = False
+                self.is_new.ravel()[pixel] = False
         for pixel in went:
             if (across := self._across(pixel, has_gone=True)) >= self.least:
+                self.went_from.add(pixel)
                 stirs.append(Stir(pixel, True, across > 0 and not any(pixel in each for each in self._risen)))
         self.has_stirred |= bool(stirs)
         if now - self._rotated_at >= _REMEMBERED:

@@ -80,12 +80,14 @@ def _false_claims(scenario: Scenario, record: Record, metrics: Metrics) -> Itera
     placings = (layout.frame, layout.resolution), (world.frame, world.resolution)
     forbidden = scenario.briefing.forbidden if record.final_forbidden is None else record.final_forbidden
     if (zones := resample(forbidden, placings[0], missed.shape, placings[1], False) & world.free).any():
-        # A zone cannot be seen, so a robot stays as far from it as its pose may be off, and may be that far off.
+        # A robot keeps its pose's error from a zone, and may be off by as much again.
         missed &= ndimage.distance_transform_edt(~zones) * world.resolution > 2 * record.pose_error
     if all(member.body.motion == "car" for member in workers):
         # A car leaves corners even on an ideal site, and knows it. It answers for what it says it swept.
         missed &= resample(record.swept, placings[0], missed.shape, placings[1], False)
-    if (share := missed.sum() / max(metrics.coverable.sum(), 1)) > 1 - _LEAST_SWEPT:
+    if (
+        share := missed.sum() / max((metrics.coverable | (metrics.covered_by >= 0)).sum(), 1)
+    ) > 1 - _LEAST_SWEPT:
         yield f"reported complete, but {share:.1%} of the coverable floor that it answers for was not swept"
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -17,16 +18,39 @@ _PERSON = 0.15, 0.8  # m across
 _SQUARE = np.ones((3, 3), bool)
 
 
-def left_behind(survey: FloorSurvey, starts: Sequence[Point], tool: float) -> tuple[Ints, Ints]:
-    """The pixels of patches that a tool of this width can now reach, and of what may be people before others."""
+class LeftBehind(NamedTuple):
+    """Flat ids of pixels."""
+
+    bare: Ints  # of patches that a robot can now reach
+    people: Ints  # of what may be people who were there when first seen, and hide a patch
+    blocking: Ints  # of what came later, and hides a patch
+    disturbed: Ints  # of the patches of any of these kinds near which something has come and gone
+
+
+def left_behind(survey: FloorSurvey, starts: Sequence[Point], tool: float) -> LeftBehind:
+    """`tool` is its width."""
     size, solid = survey.layout.resolution, is_occupied(survey.pixels) & ~survey.forbidden
     labels, _ = ndimage.label(solid, _SQUARE)
     spans = [max(ys.stop - ys.start, xs.stop - xs.start) * size for ys, xs in ndimage.find_objects(labels)]
     people = np.array([False, *(_PERSON[0] < span < _PERSON[1] for span in spans)])[labels]
-    now = _reached(survey, survey.pixels, starts, tool)
-    without = _reached(survey, np.where(people, np.int8(MOST_FREE), survey.pixels), starts, tool)
-    hidden = ndimage.binary_dilation(_patches(survey, without & ~now), _SQUARE, 2)
-    return np.flatnonzero(_patches(survey, now)), np.flatnonzero(people & hidden)
+    new = solid & ndimage.binary_dilation(survey.stirs.is_new, _SQUARE, 3)
+    now, seen = _reached(survey, survey.pixels, starts, tool), is_free(survey.pixels)
+    but_people, but_new = (
+        _reached(survey, np.where(things, np.int8(MOST_FREE), survey.pixels), starts, tool) & ~now
+        for things in (people, new)
+    )
+    bare, by_new = _patches(survey, now & seen), _patches(survey, but_new)
+    by_people = _patches(survey, but_people & (seen | people))
+    parts, _ = ndimage.label(bare | by_people | (by_new & seen))
+    stirred = np.zeros_like(seen)
+    stirred.ravel()[list(survey.stirs.went_from)] = True
+    near = ndimage.maximum_filter(stirred, 2 * round(_PERSON[1] / size) + 1)
+    return LeftBehind(
+        np.flatnonzero(bare),
+        np.flatnonzero(people & ndimage.binary_dilation(by_people, _SQUARE, 2)),
+        np.flatnonzero(new & ndimage.binary_dilation(by_new, _SQUARE, 2)),
+        np.flatnonzero(np.isin(parts, parts[near]) & (parts > 0)),
+    )
 
 
 def _reached(survey: FloorSurvey, pixels: LogOdds, starts: Sequence[Point], tool: float) -> Bools:
@@ -37,7 +61,7 @@ def _reached(survey: FloorSurvey, pixels: LogOdds, starts: Sequence[Point], tool
     for x, y in starts:
         if (corner := entry(pixels, allowed, x / size, y / size, room)) >= 0 and not reach.flat[corner]:
             reach |= flood(allowed, corner)
-    return within_reach(reach, tool / 2 / size) & is_free(pixels) & (survey.marks == UNSWEPT)
+    return within_reach(reach, tool / 2 / size) & ~is_occupied(pixels) & (survey.marks == UNSWEPT)
 
 
 def _patches(survey: FloorSurvey, pixels: Bools) -> Bools:

@@ -58,7 +58,7 @@ class Eye:
             self.flaw = self.flaw or "its scan is frozen"
         else:
             is_due, self._sights = self._sights % _NOW_AND_THEN == 0, self._sights + 1
-            if is_due or not self._measured:
+            if not self._measured or (is_due and (self._measured < _AVERAGED or self._sights % 3 == 0)):
                 self._measure()
             sight = make_sight(self._bearings, self._ranges, poses, sensor, self.noise, self._unit)
             if len(sight.ranges) <= check.LEAST_VALID * len(self._ranges):

@@ -33,7 +33,7 @@ class Lag:
 
     @property
     def driving(self) -> float:
-        return 0.0 if self._state[0, 0, _TRUST] == 1 else float(self.seconds[0])
+        return 0.0 if self._state.item(0, 0, _TRUST) == 1 else float(self.seconds[0])
 
     def drive(self, speed: float, turn_rate: float, seconds: float) -> tuple[float, float, float, float]:
         """Take what a prompt base would do. Returns the distance and turn made, and those to come."""

@@ -24,6 +24,9 @@ class Motion:
         self.lag = Lag(tick)
         self.to_come: Pose | None = None  # commanded but not yet made, in the robot's frame
         self.still_for = 0.0  # s since the drive, as commanded, came to rest
+        self.lag_doubt = _LIKELY_LAG * (
+            body.motion != "grid"
+        )  # s by which the base may be later than learned
         self.driven = 0.0  # m that its rim has been told to move, in all
         self._body, self._model = body, Chassis(body, ORIGIN)
         self._effort = self._pushed_for = self._jitter = self._distance = 0.0
@@ -36,12 +39,6 @@ class Motion:
     @property
     def is_stuck(self) -> bool:
         return self._pushed_for >= _STUCK_AFTER and self._effort > 3 * self._stillness
-
-    @property
-    def lag_doubt(self) -> float:
-        """The seconds by which the base may answer later than has been learned."""
-        unlearned = max(1 - self._distance / (_LEARNS_OVER * self._body.radius), 0.0)
-        return 0.0 if self._body.motion == "grid" else _LIKELY_LAG * unlearned + 0.3 * self.lag.driving
 
     def drive(
         self, command: Velocity, seconds: float, turn_rate: float | None, wheels: tuple[Pose, float] | None
@@ -96,6 +93,8 @@ class Motion:
             ahead, left, turn = relative(self._reading, reading)
             self._distance += abs(self._model.speed) * self.lag.tick * (abs(ahead) > self._body.radius / 20)
             self.lag.measure(ahead * math.cos(turn / 2) + left * math.sin(turn / 2), turn, ago)
+            unlearned = max(1 - self._distance / (_LEARNS_OVER * self._body.radius), 0.0)
+            self.lag_doubt = _LIKELY_LAG * unlearned + 0.3 * self.lag.driving
             if abs(turn) > 0.02:
                 gyro, otherwise = (abs(turn - each) for each in self._turns)
                 self._gyro_misfit += (min((gyro - otherwise) / abs(turn), 1.0) - self._gyro_misfit) / 5

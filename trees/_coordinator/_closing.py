@@ -1,4 +1,4 @@
-"""The leaves that run when no work is within reach: look again, wait, go home."""
+"""The leaves that run when no work is within reach: look again, and go home."""
 
 import math
 
@@ -6,19 +6,18 @@ import numpy as np
 
 from multicap_bt.planners._errands import cell_for
 from multicap_bt.planners._floor._patches import left_behind
-from multicap_bt.planners._layout import Bools, Point
+from multicap_bt.planners._layout import Bools
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._recheck import (
     Look,
-    blocks_floor,
     looks_at,
     looks_at_walls,
-    place_clear_of,
     seen_looks,
 )
 from multicap_bt.planners._stirs import LASTS
-from multicap_bt.planners._tiling import COVERED, UNCOVERED, UNKNOWN
+from multicap_bt.planners._tiling import COVERED
 from multicap_bt.trees._coordinator._state import Coordinator, Peer
+from multicap_bt.trees._coordinator._waiting import blocking_obstacles, has_patience
 from multicap_bt.trees._coordinator._watch import ANCHOR_WITHIN
 from multicap_bt.trees._nodes import FAILURE, SUCCESS, Answer, Result, action, condition
 
@@ -26,8 +25,6 @@ TURN_ALLOWANCE = 3.0  # s a cell, on top of driving through it, in the slowest t
 _CHECK_EVERY = 0.5  # s
 _SIGHTINGS = 3  # so that there were enough scans to wear an obstacle away
 _STAND_OFF_CELLS = 4
-_STAND_BACK = 1.8  # m from its rim
-_CHOOSE_EVERY = 5.0  # s
 _GRACE = 1.5  # s for what a look found to arrive
 
 
@@ -73,7 +70,7 @@ def is_settling(fleet: Coordinator) -> Answer:
 def look_again(fleet: Coordinator) -> Result:
     """Reopen the cells from which doubtful obstacles can be seen, so that the tours take them in."""
     recheck, survey, covered = fleet.recheck, fleet.survey, int(fleet.survey.covered.sum())
-    is_due = fleet.worked - recheck.round_at >= fleet.limits.retry and _has_patience(fleet, fleet.covered_at)
+    is_due = fleet.worked - recheck.round_at >= fleet.limits.retry and has_patience(fleet, fleet.covered_at)
     if not fleet.workers() or (covered == recheck.covered_then and not is_due):
         return FAILURE, "nothing new to look at"
     reach, mended = fleet.reach(), survey.has_cuts
@@ -96,40 +93,6 @@ def look_again(fleet: Coordinator) -> Result:
         SUCCESS if looks or mended or patches else FAILURE,
         f"{len(looks)} obstacles to look at, {patches} cells to sweep again",
     )
-
-
-@condition("Worth waiting?")
-def is_worth_waiting(fleet: Coordinator) -> Answer:
-    cut_off = _cut_off(fleet)
-    for name, peer in fleet.peers.items():
-        may_return = name not in fleet.workers() and not peer.is_retired and peer.out_since is not None
-        if may_return and _has_patience(fleet, peer.out_since or 0.0) and _is_missed(fleet, peer, cut_off):
-            return True, f"{name} may come back"
-    is_patient = fleet.workers() and _has_patience(fleet, fleet.covered_at)
-    is_recent = fleet.worked - fleet.recheck.blocked_at < 2 * _CHOOSE_EVERY  # what moves shows now and then
-    if is_patient and (is_recent or blocking_obstacles(fleet) or (fleet.survey.has_cuts and cut_off.any())):
-        return True, "an obstacle may move"
-    return False, "nothing that blocks floor is likely to move"
-
-
-@action("Stand back")
-def stand_back(fleet: Coordinator) -> Result:
-    """What blocks a floor may be a person, who will not come out past a robot."""
-    survey, recheck = fleet.survey, fleet.recheck
-    if fleet.floor and fleet.now - recheck.stood_back_at >= _CHOOSE_EVERY:
-        recheck.stood_back_at, recheck.stand_backs = fleet.now, {}
-        things = [survey.pixel_centre(pixel) for pixel in blocking_obstacles(fleet)]
-        recheck.blocked_at = fleet.worked if things else recheck.blocked_at
-        for name, anchor in fleet.workers().items() if things else ():
-            others = [
-                cell for other, cell in (fleet.workers() | recheck.stand_backs).items() if other != name
-            ]
-            distance = _STAND_BACK + fleet.peers[name].member.body.radius
-            if (cell := place_clear_of(survey, anchor, things, distance, others)) != anchor:
-                recheck.stand_backs[name] = cell
-    for name, cell in recheck.stand_backs.items():
-        fleet.peers[name].go_to = cell
-    return SUCCESS, f"moving: {', '.join(recheck.stand_backs) or 'nobody'}"
 
 
 @condition("Robots out of place?")
@@ -183,20 +146,17 @@ def _ends(fleet: Coordinator, peer: Peer, anchor: int) -> list[int]:
     ]
 
 
-def is_floor_left(fleet: Coordinator) -> bool:
-    return bool(_cut_off(fleet).any()) or not fleet.survey.covered.any()
-
-
 def _go_back_for_patches(fleet: Coordinator, reach: Bools, looks: set[Look]) -> int:
     """Reopen cells whose floor something kept a robot from, and add looks at what still may."""
     floor, recheck = fleet.floor, fleet.recheck
     if not floor or not floor.stirs.has_stirred:
         return 0
     tool = min(member.body.tool_width for member in fleet.briefing.team)
-    bare, blocking = left_behind(floor, [floor.waypoint(cell) for cell in fleet.workers().values()], tool)
-    looks.update(looks_at(floor, reach, blocking.tolist()))
-    cells = {floor.layout.cell_at(floor.pixel_centre(pixel)) for pixel in bare.tolist()} - recheck.swept_again
-    cells = {cell for cell in cells if reach[cell]}
+    left = left_behind(floor, [floor.waypoint(cell) for cell in fleet.workers().values()], tool)
+    recheck.in_the_way, recheck.disturbed = set(left.blocking.tolist()), left.disturbed.tolist()
+    looks.update(looks_at(floor, reach, left.people.tolist()))
+    cells = {floor.layout.cell_at(floor.pixel_centre(pixel)) for pixel in left.bare.tolist()}
+    cells = {cell for cell in cells - recheck.swept_again if reach[cell]}
     recheck.swept_again |= cells
     return len(floor.reopen(sorted(cells)))
 
@@ -204,44 +164,6 @@ def _go_back_for_patches(fleet: Coordinator, reach: Bools, looks: set[Look]) -> 
 def _subject(fleet: Coordinator, look: Look) -> tuple[int, int]:
     """The same look, whichever pixel of a flickering face it names."""
     return look.viewpoint, fleet.survey.layout.cell_at(fleet.survey.pixel_centre(look.pixel))
-
-
-def _has_patience(fleet: Coordinator, since: float) -> bool:
-    return fleet.worked - since < fleet.limits.wait
-
-
-def _cut_off(fleet: Coordinator) -> Bools:
-    """The cells out of the workers' reach that are joined to floor which may be uncovered."""
-    basis = fleet.version, list(fleet.workers().values())
-    if basis != fleet.cut_off[0]:
-        beyond = np.isin(fleet.survey.tiling.symbols, (UNKNOWN, UNCOVERED)) & ~fleet.reach()
-        fleet.cut_off = basis, fleet.graph.reach(np.flatnonzero(beyond))
-    return fleet.cut_off[1]
-
-
-def _is_missed(fleet: Coordinator, peer: Peer, cut_off: Bools) -> bool:
-    """Whether a robot that is out stands on, in front of or among floor that nobody else can cover."""
-    driver = fleet.traffic.drivers.get(peer.member.name)
-    ground = driver.ground if driver else peer.last_ground
-    if not ground or not fleet.workers():
-        return bool(cut_off.any()) or bool(blocking_obstacles(fleet))
-    return any(blocks_floor(fleet.survey, point, cut_off) for point in ground.points)
-
-
-def blocking_obstacles(fleet: Coordinator) -> list[int]:
-    """Pixels of things that appeared, other than robots, and keep floor from being covered."""
-    survey, cut_off = fleet.survey, _cut_off(fleet)
-    robots = [peer.last_ground for peer in fleet.peers.values() if peer.last_ground]
-    verdicts: dict[int, bool] = {}
-
-    def blocks(point: Point) -> bool:
-        cell = survey.layout.cell_at(point)
-        if cell not in verdicts:
-            verdicts[cell] = blocks_floor(survey, point, cut_off)
-        is_in_the_way = verdicts[cell] or survey.is_wanted_under(point)
-        return is_in_the_way and not any(robot.touches(point, survey.layout.resolution) for robot in robots)
-
-    return [pixel for pixel in survey.stirs.appeared if blocks(survey.pixel_centre(pixel))]
 
 
 def _sight(fleet: Coordinator, peer: Peer) -> float:

@@ -2,21 +2,19 @@
 
 import numpy as np
 
+from multicap_bt.planners._floor._swath import SWEPT
 from multicap_bt.planners._layout import Bools
 from multicap_bt.planners._tiling import OBSTACLE, UNCOVERED
 from multicap_bt.trees._coordinator._certainty import certainty
-from multicap_bt.trees._coordinator._closing import (
-    TURN_ALLOWANCE,
-    blocking_obstacles,
-    is_floor_left,
-    robots_away,
-)
+from multicap_bt.trees._coordinator._closing import TURN_ALLOWANCE, robots_away
 from multicap_bt.trees._coordinator._state import Coordinator
+from multicap_bt.trees._coordinator._waiting import blocking_obstacles, is_floor_left
 from multicap_bt.trees._incidents import RESPONSES
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition, describe
 
 _FAILING_FOR = 5.0  # s of errors on every tick
+_DISTURBED = 0.025  # of the floor that was swept
 _SCRAPS = 0.01  # of the cells covered; on a floor, so many may be given up in a mission that is complete
 
 
@@ -42,6 +40,9 @@ def finish(fleet: Coordinator) -> Result:
         fleet.mission.give_up()
     elif (lost := int(_given_up(fleet).sum())) > _SCRAPS * fleet.survey.covered.sum() * bool(fleet.floor):
         fleet.reason = f"{_give_ups(lost)} The rest of what the robots could reach was covered."
+        fleet.mission.give_up()
+    elif disturbed := _disturbed_area(fleet):
+        fleet.reason = f"{disturbed:.1f} m² of floor was left where people or things kept coming and going."
         fleet.mission.give_up()
     else:
         out = [name for name in fleet.peers if name not in workers]
@@ -101,6 +102,15 @@ def _given_up(fleet: Coordinator) -> Bools:
     cells = np.zeros_like(survey.covered)
     cells[list(survey.given_up)] = True
     return cells & ~survey.covered & survey.wanted & (survey.tiling.symbols != OBSTACLE)
+
+
+def _disturbed_area(fleet: Coordinator) -> float:
+    """In m², or 0 if it is too little to spoil the mission."""
+    if not fleet.floor or not fleet.survey.stirs.least:
+        return 0.0
+    swept = fleet.floor.marks == SWEPT
+    left = np.count_nonzero(~swept.ravel()[fleet.recheck.disturbed])
+    return float(left * fleet.briefing.layout.resolution**2) if left > _DISTURBED * swept.sum() else 0.0
 
 
 def _give_ups(count: int) -> str:

@@ -131,6 +131,8 @@ class Recheck:
     pending: dict[Look, int] = field(default_factory=dict)  # how often each has been seen
     done: set[tuple[int, int]] = field(default_factory=set)  # viewpoints, with the cells looked at
     swept_again: set[int] = field(default_factory=set)  # cells
+    in_the_way: set[int] = field(default_factory=set)  # pixels that hid a patch of floor at the last round
+    disturbed: list[int] = field(default_factory=list)  # unswept pixels then, where things came and went
     covered_then: int = -1  # the count of cells at the last full round
     began_at: float | None = None  # mission time of the first round
     round_at: float = -math.inf

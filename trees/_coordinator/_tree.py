@@ -17,6 +17,7 @@ from multicap_bt.trees._coordinator import _reports as reports
 from multicap_bt.trees._coordinator import _saving as saving
 from multicap_bt.trees._coordinator import _stretches as stretches
 from multicap_bt.trees._coordinator import _tries as tries
+from multicap_bt.trees._coordinator import _waiting as waiting
 from multicap_bt.trees._coordinator import _watch as watch
 from multicap_bt.trees._coordinator._journal import Journal
 from multicap_bt.trees._coordinator._state import Coordinator
@@ -72,7 +73,7 @@ def wrap_up(fleet: Coordinator) -> Behaviour:
         "Before finishing",
         closing.is_settling(fleet),
         closing.look_again(fleet),
-        sequence("Wait for it to move", closing.is_worth_waiting(fleet), closing.stand_back(fleet)),
+        sequence("Wait for it to move", waiting.is_worth_waiting(fleet), waiting.stand_back(fleet)),
         sequence("Go to end places", closing.is_anyone_away(fleet), closing.send_home(fleet)),
         progress.finish(fleet),
     )

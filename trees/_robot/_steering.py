@@ -50,7 +50,8 @@ def _look_ahead(robot: Robot) -> float:
     overrun = course.speed * robot.senses.motion.lag_doubt
     reach = stopping_distance(robot, top) + spacing + overrun
     ahead = max(reach, 2.5 * course.settling * (leeway > 0))
-    near = ahead + body.radius + body.safety_margin + spacing + leeway + math.dist(sight.origin, (x, y))
+    margin = body.safety_margin * (_KEPT if leeway else _GUARDED) + leeway
+    near = ahead + body.radius + margin + spacing + math.dist(sight.origin, (x, y))
     if course.finished or around.nearest >= near or not (path := course.preview(ahead, spacing)):
         return math.inf
     if not leeway:
