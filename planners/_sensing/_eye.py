@@ -54,15 +54,15 @@ class Eye:
         """
         if not self._valid:
             self.flaw = _INVALID
-        elif self._is_repeat and self.sight and (self.flaw or self._should_differ(self.sight, *travel)):
-            self.flaw = self.flaw or "its scan is frozen"
-        else:
+        elif not (self._is_repeat and self.flaw):  # a flaw stands until the ranges change
             is_due, self._sights = self._sights % _NOW_AND_THEN == 0, self._sights + 1
             if not self._measured or (is_due and (self._measured < _AVERAGED or self._sights % 3 == 0)):
                 self._measure()
             sight = make_sight(self._bearings, self._ranges, poses, sensor, self.noise, self._unit)
             if len(sight.ranges) <= check.LEAST_VALID * len(self._ranges):
                 self.flaw = _INVALID
+            elif self._is_repeat and self._should_differ(sight, *travel):
+                self.flaw = "its scan is frozen"
             elif self._is_covered(sight, is_due, *chart):
                 self.flaw = "it does not see what is there, so it may be covered"
             else:

@@ -14,6 +14,7 @@ LEAST_VALID = 0.1  # of a scan's beams
 
 _SURELY_SEEN = 0.8  # of the reach; further returns come and go
 _SMALL_THING = 30.0  # units across; one such may leave between two scans
+_ALONG = 0.1  # rad; a surface that lies nearer than this to the way of travel shows none of it
 SHOWS = 0.2  # units by which a range must change
 
 
@@ -35,6 +36,7 @@ def should_differ(sight: Sight, then: Pose, now: Pose, jitter: float) -> bool:
         np.any(sight.normals, axis=1, keepdims=True), sight.normals, sight.directions * (hit.sum() < 20)
     )
     closer = np.abs(facing[hit] @ np.subtract(now[:2], then[:2]))
+    closer *= closer > _ALONG * math.dist(now[:2], then[:2])
     is_turned = abs(wrap(now[2] - then[2])) * 4 * sight.unit > least
     return bool(hit.any() and (is_turned or np.count_nonzero(closer > least) >= min(3, hit.sum())))
 

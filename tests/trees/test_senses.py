@@ -126,10 +126,15 @@ def test_a_car_that_shunts_on_the_spot_is_stuck_only_if_it_does_not_turn(is_jamm
 
 
 def test_a_scan_may_repeat_at_rest_and_along_a_bare_corridor():
-    bench = Bench(free=np.ones((30, 600), bool), start=(15.0, 0.75))
+    bench = Bench(free=np.ones((30, 1200), bool), start=(15.0, 0.75))
     first = bench.senses.scan.ranges
-    assert not any(bench.tick(command) for command in [STILL] * 20 + [GO] * 20)
+    assert not any(bench.tick(command) for command in [STILL] * 20 + [GO] * 700)
     assert np.array_equal(bench.senses.scan.ranges, first)
+
+
+def test_a_scan_may_start_to_repeat_as_the_end_of_a_corridor_falls_out_of_reach():
+    bench = Bench(free=np.ones((60, 600), bool), start=(5.0, 1.5))
+    assert not any(bench.tick(GO) for _ in range(60))
 
 
 def test_a_frozen_scan_is_caught_once_the_robot_moves():

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 from hypothesis import given, settings
@@ -40,7 +39,7 @@ def test_scans_never_contradict_a_world_that_lines_up_with_the_pixels(seed, offs
 
 def test_no_return_frees_up_to_the_reach_and_an_invalid_beam_says_nothing():
     ranges = np.where(np.arange(360) < 90, math.nan, math.inf)
-    pixels = mapped(sight_of(ranges, HERE, sensor=replace(SENSOR, reach=1.0)))
+    pixels = mapped(sight_of(ranges, HERE, sensor=SENSOR._replace(reach=1.0)))
     assert is_free(pixels[40, 30:49]).all() and not pixels[40, 50:].any()
     assert not pixels[:39, :29].any() and not is_occupied(pixels).any()
 
@@ -91,7 +90,7 @@ def test_walls_seen_from_poses_10_cm_off_move_and_leave_the_door_open():
 def test_beams_that_may_pass_over_a_low_obstacle_do_not_clear_it():
     pixels = mapped(sight_from(HERE, discs=[BOX]))
     over, before = (
-        sight_of(ranges_from(HERE), HERE, sensor=replace(SENSOR, clears_from=1.0)),
+        sight_of(ranges_from(HERE), HERE, sensor=SENSOR._replace(clears_from=1.0)),
         phantoms(pixels),
     )
     assert phantoms(mapped(*[over] * 10, pixels=pixels)) == before > 0

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -60,7 +59,7 @@ def test_the_local_map_ignores_a_ghost_and_keeps_a_thin_post_that_beams_miss():
 def test_the_local_map_forgets_what_has_gone_but_not_what_it_cannot_see():
     box, turned, front = sight_from(HERE, discs=[BOX]), (1.5, 2.0, math.pi), ALL_ROUND[90:270].copy()
     looking_away = sight_of(ranges_from(turned, bearings=front), turned, front)
-    looking_over = sight_of(ranges_from(HERE), HERE, sensor=replace(SENSOR, clears_from=1.0))
+    looking_over = sight_of(ranges_from(HERE), HERE, sensor=SENSOR._replace(clears_from=1.0))
     assert nearest_after(box, *[sight_from(HERE)] * 6) == math.inf
     assert nearest_after(box, *[looking_away] * 20) == pytest.approx(0.4)
     assert nearest_after(box, *[looking_over] * 20) == pytest.approx(0.4)
