@@ -1,11 +1,12 @@
 """The leaves that run when no work is within reach: look again, and go home."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from multicap_bt.planners._errands import cell_for
-from multicap_bt.planners._floor._patches import left_behind
+from multicap_bt.planners._floor._patches import Snapshot, left_behind
 from multicap_bt.planners._layout import Bools
 from multicap_bt.planners._paths import shortest_path
 from multicap_bt.planners._recheck import (
@@ -66,12 +67,25 @@ def is_settling(fleet: Coordinator) -> Answer:
     return looking, "the map may be about to change" if looking else "the map is settled"
 
 
+@action("Search for patches")
+def search_for_patches(fleet: Coordinator) -> Result:
+    """Before each look round, on a floor where things move. It fails once there is nothing to wait for."""
+    floor, recheck = fleet.floor, fleet.recheck
+    if not floor or not floor.stirs.has_stirred or not _is_round_due(fleet):
+        recheck.search = None
+        return FAILURE, "no search is due"
+    if not recheck.search:
+        starts = [floor.waypoint(cell) for cell in fleet.workers().values()]
+        tool = min(member.body.tool_width for member in fleet.briefing.team)
+        recheck.search = fleet.jobs.submit(partial(left_behind, Snapshot.of(floor), starts, tool))
+    return (FAILURE, "done") if recheck.search.done() else (SUCCESS, "searching")
+
+
 @action("Look again")
 def look_again(fleet: Coordinator) -> Result:
     """Reopen the cells from which doubtful obstacles can be seen, so that the tours take them in."""
     recheck, survey, covered = fleet.recheck, fleet.survey, int(fleet.survey.covered.sum())
-    is_due = fleet.worked - recheck.round_at >= fleet.limits.retry and has_patience(fleet, fleet.covered_at)
-    if not fleet.workers() or (covered == recheck.covered_then and not is_due):
+    if not _is_round_due(fleet):
         return FAILURE, "nothing new to look at"
     reach, mended = fleet.reach(), survey.has_cuts
     # On a floor, what stands on swept pixels hides nothing.
@@ -146,13 +160,18 @@ def _ends(fleet: Coordinator, peer: Peer, anchor: int) -> list[int]:
     ]
 
 
+def _is_round_due(fleet: Coordinator) -> bool:
+    recheck = fleet.recheck
+    is_time = fleet.worked - recheck.round_at >= fleet.limits.retry and has_patience(fleet, fleet.covered_at)
+    return bool(fleet.workers()) and (is_time or fleet.survey.covered.sum() != recheck.covered_then)
+
+
 def _go_back_for_patches(fleet: Coordinator, reach: Bools, looks: set[Look]) -> int:
     """Reopen cells whose floor something kept a robot from, and add looks at what still may."""
     floor, recheck = fleet.floor, fleet.recheck
-    if not floor or not floor.stirs.has_stirred:
+    search, recheck.search = recheck.search, None
+    if not floor or not search or not (left := fleet.result_of(search)):
         return 0
-    tool = min(member.body.tool_width for member in fleet.briefing.team)
-    left = left_behind(floor, [floor.waypoint(cell) for cell in fleet.workers().values()], tool)
     recheck.in_the_way, recheck.disturbed = set(left.blocking.tolist()), left.disturbed.tolist()
     looks.update(looks_at(floor, reach, left.people.tolist()))
     cells = {floor.layout.cell_at(floor.pixel_centre(pixel)) for pixel in left.bare.tolist()}

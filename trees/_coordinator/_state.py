@@ -11,6 +11,7 @@ import shapely
 from transitions import Machine
 
 from multicap_bt.hardware import Clock, Radio
+from multicap_bt.planners._floor._patches import LeftBehind
 from multicap_bt.planners._floor._survey import FloorSurvey
 from multicap_bt.planners._ground import NO_CELL, Strip
 from multicap_bt.planners._layout import Bools, Ints, Point
@@ -130,6 +131,7 @@ class Zone:
 class Recheck:
     pending: dict[Look, int] = field(default_factory=dict)  # how often each has been seen
     done: set[tuple[int, int]] = field(default_factory=set)  # viewpoints, with the cells looked at
+    search: Job[LeftBehind] | None = None
     swept_again: set[int] = field(default_factory=set)  # cells
     in_the_way: set[int] = field(default_factory=set)  # pixels that hid a patch of floor at the last round
     disturbed: list[int] = field(default_factory=list)  # unswept pixels then, where things came and went

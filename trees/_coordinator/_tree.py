@@ -72,6 +72,7 @@ def wrap_up(fleet: Coordinator) -> Behaviour:
     return selector(
         "Before finishing",
         closing.is_settling(fleet),
+        closing.search_for_patches(fleet),
         closing.look_again(fleet),
         sequence("Wait for it to move", waiting.is_worth_waiting(fleet), waiting.stand_back(fleet)),
         sequence("Go to end places", closing.is_anyone_away(fleet), closing.send_home(fleet)),
