@@ -14,6 +14,7 @@ from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._leftovers import EDGES
 from multicap_bt.sim._metrics import Metrics, measure
 from multicap_bt.sim._scenario import DROP, Record, Scenario
+from multicap_bt.trees._coordinator._progress import DISTURBED
 from multicap_bt.trees._incidents import Incident
 
 Flaw = Literal[
@@ -82,6 +83,8 @@ def _false_claims(scenario: Scenario, record: Record, metrics: Metrics) -> Itera
     if (zones := resample(forbidden, placings[0], missed.shape, placings[1], False) & world.free).any():
         # A robot keeps its pose's error from a zone, and may be off by as much again.
         missed &= ndimage.distance_transform_edt(~zones) * world.resolution > 2 * record.pose_error
+    if (owned := record.left.get(DISTURBED)) is not None:  # the operator was told, so nothing was claimed
+        missed &= ~resample(owned, (layout.frame, layout.cell_size), missed.shape, placings[1], False)
     if all(member.body.motion == "car" for member in workers):
         # A car leaves corners even on an ideal site, and knows it. It answers for what it says it swept.
         missed &= resample(record.swept, placings[0], missed.shape, placings[1], False)

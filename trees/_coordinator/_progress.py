@@ -3,7 +3,7 @@
 import numpy as np
 
 from multicap_bt.planners._floor._swath import SWEPT
-from multicap_bt.planners._layout import Bools
+from multicap_bt.planners._layout import Bools, Ints
 from multicap_bt.planners._tiling import OBSTACLE, UNCOVERED
 from multicap_bt.trees._coordinator._certainty import certainty
 from multicap_bt.trees._coordinator._closing import TURN_ALLOWANCE, robots_away
@@ -13,8 +13,9 @@ from multicap_bt.trees._incidents import RESPONSES
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition, describe
 
+DISTURBED = "where people or things kept coming and going"
+
 _FAILING_FOR = 5.0  # s of errors on every tick
-_DISTURBED = 0.025  # of the floor that was swept
 _SCRAPS = 0.01  # of the cells covered; on a floor, so many may be given up in a mission that is complete
 
 
@@ -41,9 +42,6 @@ def finish(fleet: Coordinator) -> Result:
     elif (lost := int(_given_up(fleet).sum())) > _SCRAPS * fleet.survey.covered.sum() * bool(fleet.floor):
         fleet.reason = f"{_give_ups(lost)} The rest of what the robots could reach was covered."
         fleet.mission.give_up()
-    elif disturbed := _disturbed_area(fleet):
-        fleet.reason = f"{disturbed:.1f} m² of floor was left where people or things kept coming and going."
-        fleet.mission.give_up()
     else:
         out = [name for name in fleet.peers if name not in workers]
         away = robots_away(fleet) if fleet.briefing.return_home else {}
@@ -51,6 +49,8 @@ def finish(fleet: Coordinator) -> Result:
         what, robots = "The floor" if fleet.floor else "Every cell", "working robots" if out else "robots"
         fleet.reason = f"{what} that the {robots} could reach was covered."
         fleet.reason += f" {_give_ups(lost)}" if lost else ""
+        if (area := len(_disturbed(fleet)) * fleet.briefing.layout.resolution**2) >= 0.05:
+            fleet.reason += f" {area:.1f} m² was left {DISTURBED}."
         if blocking := sorted(blocking_obstacles(fleet)):
             x, y = fleet.briefing.layout.frame.to_map(fleet.survey.pixel_centre(blocking[0])).tolist()
             fleet.reason += f" Something that came later still blocks floor near ({x:.1f}, {y:.1f})."
@@ -89,7 +89,12 @@ def cells_left(fleet: Coordinator) -> dict[str, Bools]:
     """Floor that was seen but not covered, by the reason."""
     within_reach = fleet.open_cells() | (not fleet.workers())
     uncovered = (fleet.survey.tiling.symbols == UNCOVERED) & ~fleet.survey.covered
+    disturbed, survey = np.zeros_like(uncovered), fleet.survey
+    disturbed[[survey.layout.cell_at(survey.pixel_centre(pixel)) for pixel in _disturbed(fleet).tolist()]] = (
+        True
+    )
     return {
+        DISTURBED: disturbed,
         "not reached before the end": uncovered & within_reach,
         "out of reach": uncovered & ~within_reach,
         "given up after several tries": _given_up(fleet),
@@ -104,13 +109,10 @@ def _given_up(fleet: Coordinator) -> Bools:
     return cells & ~survey.covered & survey.wanted & (survey.tiling.symbols != OBSTACLE)
 
 
-def _disturbed_area(fleet: Coordinator) -> float:
-    """In m², or 0 if it is too little to spoil the mission."""
-    if not fleet.floor or not fleet.survey.stirs.least:
-        return 0.0
-    swept = fleet.floor.marks == SWEPT
-    left = np.count_nonzero(~swept.ravel()[fleet.recheck.disturbed])
-    return float(left * fleet.briefing.layout.resolution**2) if left > _DISTURBED * swept.sum() else 0.0
+def _disturbed(fleet: Coordinator) -> Ints:
+    """The pixels of the last search that are still unswept."""
+    pixels = np.array(fleet.recheck.disturbed, np.int64)
+    return pixels[fleet.floor.marks.ravel()[pixels] != SWEPT] if fleet.floor else pixels
 
 
 def _give_ups(count: int) -> str:
