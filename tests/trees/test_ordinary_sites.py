@@ -114,3 +114,11 @@ def test_a_cell_that_cannot_be_covered_is_given_up_and_the_rest_are_done():
     assert record.outcome == "incomplete" and "1 cell was given up" in record.reason
     assert np.flatnonzero(record.left["given up after several tries"]).tolist() == [0]
     assert record.claimed.sum() == 11
+
+
+def test_a_robot_stands_back_while_it_waits_for_someone_to_move_and_then_sweeps_there():
+    person = Fault("obstacle", 3.0, 140.0, position=(3.5, 2.0), radius=0.25)
+    scenario = replace(floor_scenario(HALL, [(0.6, 0.6)]), faults=(person,))
+    record = swept(scenario, least=0.99)
+    waiting = record.poses[(record.times > 120) & (record.times < 140), 0, :2]
+    assert np.hypot(*(waiting - person.position).T).max() > 1.8
