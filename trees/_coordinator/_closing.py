@@ -170,7 +170,10 @@ def _go_back_for_patches(fleet: Coordinator, reach: Bools, looks: set[Look]) -> 
     """Reopen cells whose floor something kept a robot from, and add looks at what still may."""
     floor, recheck = fleet.floor, fleet.recheck
     search, recheck.search = recheck.search, None
-    if not floor or not search or not (left := fleet.result_of(search)):
+    if not floor or not search:
+        return 0
+    if not (left := fleet.result_of(search)):
+        recheck.in_the_way = set(floor.stirs.appeared)  # with no search to go by, any of them may be
         return 0
     recheck.in_the_way, recheck.disturbed = set(left.blocking.tolist()), left.disturbed.tolist()
     looks.update(looks_at(floor, reach, left.people.tolist()))
