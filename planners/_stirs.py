@@ -14,13 +14,14 @@ LASTS = 2.0  # s for which something must stand to count
 
 _REMEMBERED = 5.0  # s, at the least, for which a change is recent
 _RESTLESS, _SHIFTS = 60.0, 5  # s and spans within which a thing is taken for the same one, moved
+_BODY = 6  # pixels close together
 _TOUCHING = np.ones((3, 3), bool)
 
 
 class Stir(NamedTuple):
     pixel: int
     has_gone: bool
-    is_news: bool = True  # for the operator: not a passer-by, nor a single pixel
+    is_news: bool = True  # for the operator: not a passer-by, nor a speck
 
 
 class Stirs:
@@ -43,6 +44,11 @@ class Stirs:
     @property
     def is_judging(self) -> bool:
         return bool(self._came)
+
+    def bodies(self) -> set[int]:
+        """The pixels of what appeared, less the specks."""
+        ids = np.array(sorted(self.appeared), np.int64)
+        return set(ids[_surroundings(self._pixels, self.is_new, ids, 2 * self._span)[1] >= _BODY].tolist())
 
     def rise(self, ids: Ints) -> None:
         """These are about to become obstacles."""
@@ -78,16 +84,18 @@ class Stirs:
         self._now, stirs, went, self._went = now, [], self._went, []
         for pixel in [pixel for pixel, since in self._came.items() if now - since >= LASTS]:
             del self._came[pixel]
-            if self._are_restless(np.array([pixel]))[0] or self._across(pixel, has_gone=False) >= self.least:
+            if self._are_restless(np.array([pixel]))[0] or self._across(pixel, has_gone=False) >= max(
+                self.least, 1
+            ):
                 self.appeared.add(pixel)
                 stirs.append(Stir(pixel, False))
             else:
                 self.is_new.ravel()[pixel] = False
         for pixel in went:
             if (across := self._across(pixel, has_gone=True)) >= self.least:
-                self.went_from.add(pixel)
-                stirs.append(Stir(pixel, True, across > 0 and not any(pixel in each for each in self._risen)))
-        self.has_stirred |= bool(stirs)
+                self.went_from.update([pixel] * (across > 1))
+                stirs.append(Stir(pixel, True, across > 1 and not any(pixel in each for each in self._risen)))
+        self.has_stirred |= any(stir.is_news for stir in stirs)
         if now - self._rotated_at >= _REMEMBERED:
             self._risen, self._cleared = (set(), self._risen[0]), (set(), self._cleared[0])
             self._vacated = {pixel: then for pixel, then in self._vacated.items() if now - then < _RESTLESS}
@@ -104,7 +112,7 @@ class Stirs:
 
     def _across(self, pixel: int, has_gone: bool) -> int:
         """From the first pixel's centre to the last, of what is or was joined to this one."""
-        (rows, cols), span = self._pixels.shape, math.ceil(self.least) + 1
+        (rows, cols), span = self._pixels.shape, math.ceil(self.least) + 2
         row, col = divmod(pixel, cols)
         bottom, left = max(row - span, 0), max(col - span, 0)
         ys, xs = np.ogrid[bottom : min(row + span + 1, rows), left : min(col + span + 1, cols)]

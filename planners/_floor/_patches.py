@@ -16,6 +16,8 @@ from multicap_bt.planners._occupancy import MOST_FREE, LogOdds, is_free, is_occu
 from multicap_bt.planners._tiling import Bytes
 
 _LEAST_CELLS, _LEAST_SHARE = 0.4, 0.003  # of a patch: in cells, and of all that is swept
+_ON_SUSPICION = 0.02  # the same, for a wait, or for a look at what is more likely furniture
+_ROOM = 12  # cells; a patch of this size always counts
 _PERSON = 0.15, 0.8  # m across
 _SQUARE = np.ones((3, 3), bool)
 
@@ -45,8 +47,8 @@ class LeftBehind(NamedTuple):
     """Flat ids of pixels."""
 
     bare: Ints  # of patches that a robot can now reach
-    people: Ints  # of what may be people who were there when first seen, and hide a patch
-    blocking: Ints  # of what came later, and hides a patch
+    doubtful: Ints  # of what hides a patch, and came later or may be a person: worth one look
+    blocking: Ints  # of what came later, and hides a large patch: worth waiting for
     disturbed: Ints  # of the patches of any of these kinds near which something has come and gone
 
 
@@ -63,17 +65,22 @@ def left_behind(floor: Snapshot, starts: Sequence[Point], tool: float) -> LeftBe
         for things in (people, new)
     )
     bare, by_new = _patches(floor, now & seen), _patches(floor, but_new)
-    by_people = _patches(floor, but_people & (seen | people))
+    by_people = _patches(floor, but_people & (seen | people), _ON_SUSPICION)
+    worth_waiting = _patches(floor, but_new, _ON_SUSPICION)
     parts, _ = ndimage.label(bare | by_people | (by_new & seen))
     stirred = np.zeros_like(seen)
     stirred.ravel()[floor.went_from] = True
     near = ndimage.maximum_filter(stirred, 2 * round(_PERSON[1] / size) + 1)
     return LeftBehind(
         np.flatnonzero(bare),
-        np.flatnonzero(people & ndimage.binary_dilation(by_people, _SQUARE, 2)),
-        np.flatnonzero(new & ndimage.binary_dilation(by_new, _SQUARE, 2)),
+        np.flatnonzero((people & _beside(by_people)) | (new & _beside(by_new))),
+        np.flatnonzero(new & _beside(worth_waiting)),
         np.flatnonzero(np.isin(parts, parts[near]) & (parts > 0)),
     )
+
+
+def _beside(pixels: Bools) -> Bools:
+    return np.asarray(ndimage.binary_dilation(pixels, _SQUARE, 2))
 
 
 def _reached(floor: Snapshot, pixels: LogOdds, starts: Sequence[Point], tool: float) -> Bools:
@@ -87,10 +94,10 @@ def _reached(floor: Snapshot, pixels: LogOdds, starts: Sequence[Point], tool: fl
     return within_reach(reach, tool / 2 / size) & ~is_occupied(pixels) & (floor.marks == UNSWEPT)
 
 
-def _patches(floor: Snapshot, pixels: Bools) -> Bools:
+def _patches(floor: Snapshot, pixels: Bools, share: float = _LEAST_SHARE) -> Bools:
     """Less the strips, and what is too small."""
     side = floor.layout.pixels_per_cell
     wanted = floor.wanted.reshape(floor.layout.rows, -1).repeat(side, axis=0).repeat(side, axis=1)
     labels, _ = ndimage.label(ndimage.binary_opening(pixels & wanted, _SQUARE))
-    least = max(_LEAST_CELLS * side**2, _LEAST_SHARE * np.count_nonzero(floor.marks == SWEPT))
+    least = max(_LEAST_CELLS * side**2, min(share * np.count_nonzero(floor.marks == SWEPT), _ROOM * side**2))
     return np.asarray((np.bincount(labels.ravel()) >= least)[labels] & (labels > 0))

@@ -176,7 +176,7 @@ def _go_back_for_patches(fleet: Coordinator, reach: Bools, looks: set[Look]) -> 
         recheck.in_the_way = set(floor.stirs.appeared)  # with no search to go by, any of them may be
         return 0
     recheck.in_the_way, recheck.disturbed = set(left.blocking.tolist()), left.disturbed.tolist()
-    looks.update(looks_at(floor, reach, left.people.tolist()))
+    looks.update(looks_at(floor, reach, left.doubtful.tolist()))
     cells = {floor.layout.cell_at(floor.pixel_centre(pixel)) for pixel in left.bare.tolist()}
     cells = {cell for cell in cells - recheck.swept_again if reach[cell]}
     recheck.swept_again |= cells

@@ -88,7 +88,8 @@ def blocking_obstacles(fleet: Coordinator) -> list[int]:
         is_in_the_way = verdicts[cell] or survey.is_wanted_under(point)
         return is_in_the_way and not any(robot.touches(point, survey.layout.resolution) for robot in robots)
 
-    # Where poses are off, the faces of furniture come and go too, so only what hides a patch counts.
-    is_blurred = fleet.floor and survey.stirs.least > 0
-    pixels = survey.stirs.appeared & fleet.recheck.in_the_way if is_blurred else survey.stirs.appeared
+    # Where poses are off, the faces of furniture come and go too, so only what hides much floor counts.
+    pixels = survey.stirs.appeared
+    if fleet.floor:
+        pixels = pixels & fleet.recheck.in_the_way | (set() if survey.stirs.least else survey.stirs.bodies())
     return [pixel for pixel in pixels if blocks(survey.pixel_centre(pixel))]

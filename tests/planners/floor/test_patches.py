@@ -40,7 +40,7 @@ def test_a_room_that_can_be_reached_is_bare_and_a_strip_is_not():
 
 def test_someone_who_was_in_the_door_when_it_was_first_seen_is_looked_at():
     kinds, left = found(two_rooms(IN_THE_DOOR))
-    assert kinds == {"people"} and set(left.people) <= set(IN_THE_DOOR)
+    assert kinds == {"doubtful"} and set(left.doubtful) <= set(IN_THE_DOOR)
 
 
 def test_what_came_later_blocks_and_leaves_the_room_disturbed_when_it_goes():
