@@ -66,7 +66,7 @@ def left_behind(floor: Snapshot, starts: Sequence[Point], tool: float) -> LeftBe
     )
     bare, by_new = _patches(floor, now & seen), _patches(floor, but_new)
     by_people = _patches(floor, but_people & (seen | people), _ON_SUSPICION)
-    worth_waiting = _patches(floor, but_new, _ON_SUSPICION)
+    worth_waiting = _patches(floor, but_new & seen, _ON_SUSPICION)
     parts, _ = ndimage.label(bare | by_people | (by_new & seen))
     stirred = np.zeros_like(seen)
     stirred.ravel()[floor.went_from] = True

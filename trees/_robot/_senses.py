@@ -22,6 +22,8 @@ from multicap_bt.trees._incidents import Code
 
 MAP_EVERY = 0.25  # s. A scan that is more recent than this adds little to the map
 
+_UNSTEADY = 0.006  # rad by which the middle of a sweep is off an even turn
+_MOST_UNSTEADY = 1.5  # s for which such sweeps are passed over
 _CONFIRM_FOR = 1.0  # s that the scan must favour a pose that has jumped
 _SEES_AHEAD = 1.5  # s of driving, beyond braking, that the local map spans
 
@@ -42,7 +44,7 @@ class Senses:
         self.battery: float | None = None
         self.emergency_stop = False
         self.hazard: Literal["bumped", "cliff"] | None = None  # what the bumper or the cliff sensor feels
-        self._time = self._looked_at = self._pose_stamp = self._scan_stamp = -math.inf
+        self._time = self._looked_at = self._steady_at = self._pose_stamp = self._scan_stamp = -math.inf
         self._scan_end = self._sound_end = -math.inf  # the last beam of any scan, and of a sound one
         self._period = TICK  # between scans
         self._reading = ORIGIN
@@ -125,8 +127,12 @@ class Senses:
         poses, sensor = poses_during(scan, locator), sensor_of(scan, self._body)
         if not (sight := self.eye.look(poses, sensor, travel, (pixels, resolution))):
             return
-        self.scan, self.is_scan_new, self._sound_end, self._looked_at = scan, True, end, now
-        if shift := locator.match(now, sight, pixels, resolution):
+        # A sweep during which the turning changed is de-skewed well enough only for what is near.
+        is_steady = len(poses) == 1 or abs(poses[2, 2] - (poses[0, 2] + poses[4, 2]) / 2) < _UNSTEADY
+        is_steady = is_steady or now - self._steady_at > _MOST_UNSTEADY
+        self._steady_at = now if is_steady else self._steady_at
+        self.scan, self.is_scan_new, self._sound_end, self._looked_at = scan, is_steady, end, now
+        if is_steady and (shift := locator.match(now, sight, pixels, resolution)):
             self._shift(shift)
         if locator.has_jumped:
             self._weigh_jump(now, pixels, locator)
