@@ -35,7 +35,7 @@ def parking_place(tiling: Tiling, start: int, taken: Collection[int]) -> int:
         if least is not None and steps > _NEAR:
             break
         if cell not in taken and _can_be_passed(tiling, cell):
-            cost = steps + 3 * len(list(tiling.neighbours(cell)))
+            cost = steps + 3 * len(tiling.neighbours(cell))
             if least is None or cost < least:
                 best, least = cell, cost
     return best

@@ -81,6 +81,26 @@ def _holds_obstacle(pixels: LogOdds, row: int, col: int, size: int) -> bool:
 
 
 @njit(cache=True)
+def _is_within(x: float, y: float, col: int, row: int, distance: float) -> bool:
+    return max(col - x, x - col - 1, 0.0) ** 2 + max(row - y, y - row - 1, 0.0) ** 2 < distance * distance
+
+
+@njit(cache=True)
+def _spot_state(pixels: LogOdds, x: float, y: float, room: float, seen: float) -> tuple[int, tuple[int, int]]:
+    """As for a leg of no length, with the column and row of what blocks it."""
+    if x < room or y < room or x + room >= pixels.shape[1] or y + room >= pixels.shape[0]:
+        return BLOCKED, (-1, -1)
+    state = CLEAR
+    for row in range(int(y + room), int(y - room) - 1, -1):
+        for col in range(int(x - room), int(x + room) + 1):
+            if pixels[row, col] == UNSEEN:
+                state = NOT_SEEN if state == NOT_SEEN or _is_within(x, y, col, row, seen) else CLEAR
+            elif pixels[row, col] >= FREE_BELOW and _is_within(x, y, col, row, room):
+                return BLOCKED, (col, row)
+    return state, (-1, -1)
+
+
+@njit(cache=True)
 def _place(
     pixels: LogOdds, row: int, col: int, size: int, offsets: Floats, room: float, seen: float
 ) -> tuple[int, float, float]:
@@ -88,9 +108,12 @@ def _place(
     cx, cy = (col + 0.5) * size, (row + 0.5) * size
     # As in the paper, a cell with something in it is an obstacle, but only until room is seen in it.
     hopeful = not _holds_obstacle(pixels, row, col, size)
+    near = -1, -1  # the last obstacle that was in the way, which mostly is of the next place too
     for i in range(len(offsets)):
-        x, y = cx + offsets[i, 0], cy + offsets[i, 1]
-        state = leg_state(pixels, x, y, x, y, room + offsets[i, 2], seen, False)
+        x, y, needed = cx + offsets[i, 0], cy + offsets[i, 1], room + offsets[i, 2] - _EPS
+        if near[0] >= 0 and _is_within(x, y, near[0], near[1], needed):
+            continue
+        state, near = _spot_state(pixels, x, y, needed, seen - _EPS)
         if state == CLEAR:
             return UNCOVERED, x, y
         if state == NOT_SEEN and hopeful:

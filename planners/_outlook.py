@@ -49,7 +49,7 @@ class Outlook:
 
     def neighbours(self, cell: int) -> list[int]:
         """Those that nothing is known to part from it, in the order left, up, down, right."""
-        return list(self._tiling.neighbours(cell))
+        return self._tiling.neighbours(cell)
 
     def path(self, start: int, goals: Collection[int]) -> list[int] | None:
         """The cells from `start` to the nearest goal, or None if there is no way."""

@@ -1,7 +1,8 @@
 """The symbolic map: what each cell is, and which neighbours a robot can drive to."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -37,12 +38,9 @@ class Tiling:
     def copy(self) -> "Tiling":
         return Tiling(self.cols, self.symbols.copy(), self.joins.copy())
 
-    def neighbours(self, cell: int) -> Iterator[int]:
+    def neighbours(self, cell: int) -> list[int]:
         """The joined cells, in the order left, up, down, right."""
-        joins = self.joins.item(cell)
-        for direction, offset in enumerate((-1, self.cols, -self.cols, 1)):
-            if joins >> direction & 1:
-                yield cell + offset
+        return [cell + offset for offset in _offsets(self.cols)[self.joins.item(cell)]]
 
     def joined(self, cell: int, other: int) -> bool:
         joins, step = self.joins.item(cell), other - cell
@@ -71,6 +69,13 @@ class Tiling:
 
     def unpack(self, cells: Ints, codes: Bytes) -> None:
         _unpack(self.symbols, self.joins, self.cols, cells, codes)
+
+
+@lru_cache
+def _offsets(cols: int) -> list[list[int]]:
+    """For each value of a cell's joins."""
+    offsets = list(enumerate((-1, cols, -cols, 1)))
+    return [[offset for direction, offset in offsets if joins >> direction & 1] for joins in range(16)]
 
 
 def inward_joins(rows: int, cols: int) -> Bytes:

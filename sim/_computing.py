@@ -63,7 +63,8 @@ class SimJournal(Journal):
     def save(self, entries: Entries) -> None:
         if self._schedule.all("disk_full"):
             raise JournalError("database or disk is full")
-        super().save(entries)
+        if self._path:  # with none, no coordinator will ever read it
+            super().save(entries)
 
     def _start_flush(self) -> None:
         """This disk takes no time, so that a rehearsal does not depend on the machine's."""

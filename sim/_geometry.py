@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 from numba import njit
+from scipy import ndimage
 
 from multicap_bt.planners._layout import Bools, Floats
+from multicap_bt.planners._tiling import Bytes
 
 
 @njit(cache=True)
@@ -13,20 +15,30 @@ def _is_solid(free: Bools, row: int, col: int) -> bool:
     return not (0 <= row < free.shape[0] and 0 <= col < free.shape[1] and free[row, col])
 
 
+def clearings(free: Bools) -> Bytes:
+    """How many rows or columns each pixel is from a solid one, so that a beam can leap over open floor."""
+    steps = ndimage.distance_transform_cdt(np.pad(free, 1), "chessboard")[1:-1, 1:-1]
+    return np.ascontiguousarray(steps.clip(0, 255), np.uint8)
+
+
 @njit(cache=True, error_model="numpy", inline="always")
-def _to_wall(free: Bools, x: float, y: float, dx: float, dy: float, limit: float) -> float:
+def _to_wall(clear: Bytes, x: float, y: float, dx: float, dy: float, limit: float) -> float:
     col, row = math.floor(x), math.floor(y)
     per_col, per_row = 1 / max(abs(dx), 1e-12), 1 / max(abs(dy), 1e-12)
-    next_col = (col + (dx > 0) - x) * math.copysign(per_col, dx - 1e-300)
-    next_row = (row + (dy > 0) - y) * math.copysign(per_row, dy - 1e-300)
+    by_col, by_row = math.copysign(per_col, dx - 1e-300), math.copysign(per_row, dy - 1e-300)
     travelled = 0.0
     while travelled <= limit:
-        if _is_solid(free, row, col):
+        if not (0 <= row < clear.shape[0] and 0 <= col < clear.shape[1] and clear[row, col]):
             return travelled
+        if clear[row, col] > 2:
+            travelled += (clear[row, col] - 1.01) * min(per_col, per_row)
+            col, row = int(x + travelled * dx), int(y + travelled * dy)
+            continue
+        next_col, next_row = (col + (dx > 0) - x) * by_col, (row + (dy > 0) - y) * by_row
         if next_col < next_row:
-            travelled, next_col, col = next_col, next_col + per_col, col + (1 if dx > 0 else -1)
+            travelled, col = next_col, col + (1 if dx > 0 else -1)
         else:
-            travelled, next_row, row = next_row, next_row + per_row, row + (1 if dy > 0 else -1)
+            travelled, row = next_row, row + (1 if dy > 0 else -1)
     return np.inf
 
 
@@ -43,7 +55,7 @@ def _to_disc(px: float, py: float, radius: float, dx: float, dy: float) -> float
 
 @njit(cache=True, error_model="numpy")
 def cast(
-    free: Bools, x: float, y: float, yaw: float, beams: Floats, limit: float, discs: Floats, scale: float
+    clear: Bytes, x: float, y: float, yaw: float, beams: Floats, limit: float, discs: Floats, scale: float
 ) -> Floats:
     """The range times `scale` to the first wall or disc (rows of x, y, radius); inf beyond `limit`.
 
@@ -55,7 +67,7 @@ def cast(
     ranges, cos, sin = np.empty(len(beams)), math.cos(yaw), math.sin(yaw)
     for beam in range(len(beams)):
         dx, dy = beams[beam, 0] * cos - beams[beam, 1] * sin, beams[beam, 1] * cos + beams[beam, 0] * sin
-        best = _to_wall(free, x, y, dx, dy, limit)
+        best = _to_wall(clear, x, y, dx, dy, limit)
         for i in near:
             best = min(best, _to_disc(discs[i, 0] - x, discs[i, 1] - y, discs[i, 2], dx, dy))
         ranges[beam] = best * scale if best <= limit else np.inf
@@ -64,7 +76,7 @@ def cast(
 
 @njit(cache=True, error_model="numpy")
 def cast_moving(
-    free: Bools, trail: Floats, first: float, last: float, bearings: Floats, limit: float, discs: Floats
+    clear: Bytes, trail: Floats, first: float, last: float, bearings: Floats, limit: float, discs: Floats
 ) -> Floats:
     """As `cast`, unscaled, from a sensor that passes the poses of `trail`. No disc is the robot's own.
 
@@ -79,7 +91,7 @@ def cast_moving(
         turn = (trail[onward, 2] - trail[row, 2] + math.pi) % math.tau - math.pi
         angle = trail[row, 2] + turn * (at - row) + bearings[beam]
         dx, dy = math.cos(angle), math.sin(angle)
-        best = _to_wall(free, x, y, dx, dy, limit)
+        best = _to_wall(clear, x, y, dx, dy, limit)
         for i in range(len(discs)):
             best = min(best, _to_disc(discs[i, 0] - x, discs[i, 1] - y, discs[i, 2], dx, dy))
         ranges[beam] = best if best <= limit else np.inf

@@ -53,7 +53,7 @@ class Obstacles:
         if laid != self._rectangles:
             self._gone += [(time, fault, fault.position) for fault in self._rectangles if fault not in laid]
             self._rectangles, arena.walkable = laid, self._free_with(laid)
-            arena.free = self._free_with([fault for fault in laid if fault.kind == "door"])
+            arena.set_free(self._free_with([fault for fault in laid if fault.kind == "door"]))
             arena.hazards.drops = [self._outline(fault) for fault in laid if fault.kind == "drop"]
 
     def standing_since(self, time: float) -> tuple[tuple[Disc, ...], Bools | None]:

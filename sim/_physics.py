@@ -10,8 +10,8 @@ import numpy as np
 from multicap_bt.planners._chassis import Chassis
 from multicap_bt.planners._curves import Pose
 from multicap_bt.planners._ground import point_gap
-from multicap_bt.planners._layout import Floats
-from multicap_bt.sim._geometry import cast, cast_moving, touches_wall
+from multicap_bt.planners._layout import Bools, Floats
+from multicap_bt.sim._geometry import cast, cast_moving, clearings, touches_wall
 from multicap_bt.sim._hazards import Disc, Hazards
 from multicap_bt.sim._motors import make_chassis
 from multicap_bt.sim._scenario import DROP, OBSTACLE, PERSON, Contact, World
@@ -28,7 +28,7 @@ class Arena:
         self.world, self.site = world, site
         self.chassis = {member.name: make_chassis(member.body, member.start, site) for member in team}
         self.contacts: list[Contact] = []
-        self.free = np.array(world.free, order="C")  # as doors leave it
+        self.set_free(np.array(world.free, order="C"))
         self.walkable = self.free  # less the drops
         self.hazards = Hazards()
         self.things: list[Disc] = []  # the scripted obstacles
@@ -45,6 +45,10 @@ class Arena:
     def obstacles(self) -> list[Disc]:
         """All that a beam can hit, but for walls and robots."""
         return self.things + self.people
+
+    def set_free(self, free: Bools) -> None:
+        """The floor as doors leave it."""
+        self.free, self._clear = free, clearings(free)
 
     def room_to_stop(self, chassis: Chassis) -> float:
         """How far from a robot's centre something may appear, and the robot still keep clear of it."""
@@ -88,7 +92,7 @@ class Arena:
         """`beams` are unit vectors in the robot's frame."""
         size, (x, y, yaw) = self.world.resolution, self._pixels[name]
         limit = self.chassis[name].body.lidar_range / size
-        return cast(self.free, x, y, yaw, beams, limit, self._discs_in_pixels(), size)
+        return cast(self._clear, x, y, yaw, beams, limit, self._discs_in_pixels(), size)
 
     def past_ranges(self, name: str, bearings: Floats, reach: float, began: float, ended: float) -> Floats:
         """Of a sweep that `began` and `ended` so many seconds ago. Only the robot's own motion smears it."""
@@ -97,7 +101,7 @@ class Arena:
         apart = np.hypot(discs[:, 0] - trail[-1, 0], discs[:, 1] - trail[-1, 1])
         limit, moved = reach / size, self.chassis[name].body.max_speed * began / size
         near = discs[(apart > 0) & (apart < limit + moved + discs[:, 2])]
-        return cast_moving(self.free, trail, first, last, bearings, limit, near) * size
+        return cast_moving(self._clear, trail, first, last, bearings, limit, near) * size
 
     def _discs_in_pixels(self) -> Floats:
         size, obstacles = self.world.resolution, self.obstacles

@@ -57,7 +57,7 @@ class _MountedArena(Arena):
         others = [(*each.pose[:2], each.body.radius) for each in self.chassis.values() if each is not own]
         discs = [(*self._in_pixels((a, b, 0.0))[:2], r / size) for a, b, r in others + self.obstacles]
         limit = own.body.lidar_range / size
-        return cast(self.free, x, y, yaw, beams, limit, np.array(discs, float).reshape(-1, 3), size)
+        return cast(self._clear, x, y, yaw, beams, limit, np.array(discs, float).reshape(-1, 3), size)
 
 
 class Truth:

@@ -28,6 +28,7 @@ _VOTED = 127  # shields a pixel from the other beams of the same sight
 _FACE = 2e-5  # m; a beam that ends on a pixel's face has hit the far side
 _SHARP = 0.3  # pixels; a hit that may be further off than this only says that something is near
 _DEEPEST = 0.4  # of a pixel, or of a unit if that is less
+_DENSE = 0.7  # pixels between two beams, within which no pixel escapes both
 _GRAZING = 15.0  # the tangent of the most glancing angle at which a wall is drawn between two hits
 
 
@@ -233,12 +234,14 @@ def _integrate(
         _pass_through(
             pixels, x, y, directions[i, 0], directions[i, 1], length + deep + face, wears, votes, changed
         )
-        if abs(gap) < BLIND:
-            between, length = int(abs(gap) * near / 0.7), min(length, ranges[following], near)
+        length = min(length, ranges[following], near)
+        if abs(gap) < BLIND and abs(gap) * length > _DENSE:
+            between, skip = int(abs(gap) * near / _DENSE), _DENSE / abs(gap)
             for k in range(1, between + 1):
                 angle = angles[i] + gap * k / (between + 1)
+                dx, dy = math.cos(angle), math.sin(angle)
                 _pass_through(
-                    pixels, x, y, math.cos(angle), math.sin(angle), length, (0.0, 0.0), votes, changed
+                    pixels, x + skip * dx, y + skip * dy, dx, dy, length - skip, (0.0, 0.0), votes, changed
                 )
     for row, col, value in votes:
         pixels[row, col] = value

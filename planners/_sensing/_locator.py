@@ -23,7 +23,8 @@ from multicap_bt.planners._sensing._sight import Sight
 
 MOST_ERROR = 7.0  # units; a localiser that steps further than this from the estimate has jumped
 
-_JUMP_YAW = 0.35  # rad
+_JUMP_YAW, _LEASH_YAW = 0.2, 0.1  # rad
+_LEASH = 3.0  # times the localiser's error, within which the estimate is left to the scans
 _ONTO_LOCALISER, _ONTO_MAP, _WHEN_LOOSE = 20.0, 1.5, 2.0  # s; time constants
 _ONTO_YAW = 40.0  # s; longer, since a turned map puts far walls further off
 _AUDIT_EVERY = 0.8  # s between matches while the localiser is taken at its word
@@ -31,6 +32,7 @@ _SHOWS = 0.24  # units of error; a fifth of this in jitter
 _KEY_SPACING = 20.0  # units
 _MATCHED_DOUBT = 0.35  # of the localiser's error, that is left in the estimate
 _AVERAGE_OVER = 20.0  # s
+_DISPUTE = 60.0  # s for which the scans outrank a localiser that has stepped beyond the leash
 
 
 class Locator:
@@ -49,6 +51,7 @@ class Locator:
         self._slack = 0.0, 0.0  # how far the motion since then may be off, in m and rad
         self._key: Sight | None = None
         self._matched_at = time
+        self._disputed_at: float | None = None
 
     @property
     def error(self) -> tuple[float, float]:
@@ -64,14 +67,22 @@ class Locator:
         guess = min(5 * self.jitter, self._unit) * self._loose
         return max(metres * share, guess), radians * _MATCHED_DOUBT
 
+    @property
+    def _leash(self) -> float:
+        """It never gets far from the localiser, in whose frame the boundary and the keep-out zones are."""
+        return min(_LEASH * max(self.error[0], self._unit), 0.7 * MOST_ERROR * self._unit)
+
     def advance(self, time: float, step: Pose, turn_slack: float) -> None:
         """Dead reckoning, by a motion in the robot's frame whose turn may be off by so much."""
         self.pose = compose(self.pose, step) if step != ORIGIN else self.pose
         self._track.append((time, self.pose))
         self._slack = self._slack[0] + 0.1 * math.hypot(step[0], step[1]), self._slack[1] + turn_slack
 
-    def measure(self, stamp: float, reading: Pose) -> None:
-        """Take the localiser's pose. A step in it moves the estimate only as far as the scans later agree."""
+    def measure(self, stamp: float, reading: Pose, turn_doubt: float = 0.0) -> None:
+        """Take the localiser's pose. A step in it moves the estimate only as far as the scans later agree.
+
+        `turn_doubt` is by how much the gyro and the commands have differed since the last one.
+        """
         if self._track[-1][0] - stamp > 1e-3:
             reading = compose(reading, relative(self.pose_at(stamp), self.pose))
         (x, y, yaw), last, error = self.pose, self._last_fix, self._error
@@ -84,8 +95,8 @@ class Locator:
         # It may have gone less far than it was told, though that cannot explain a step away.
         gap = point_gap(told[:2], last[:2], (x, y))
         slack = self._body.safety_margin + self._body.max_speed / 20 + 0.15 * distance + APART * self.jitter
-        twist = abs(wrap(told[2] - last[2] - turned / 2)) - abs(turned) / 2
-        if self.has_jumped or gap > slack or twist > _JUMP_YAW:
+        twist = abs(wrap(told[2] - last[2] - turned / 2)) - abs(turned) / 2 - turn_doubt
+        if self.has_jumped or gap > slack or twist > _LEASH_YAW + self._slack[1] + APART * self._yaw_jitter:
             self._weigh_step(reading)
         else:
             surprise = relative(self.pose, told)
@@ -94,7 +105,7 @@ class Locator:
 
     def trust(self, reading: Pose) -> None:
         """Take a reading whatever it says."""
-        self.has_jumped, self._key = False, None
+        self.has_jumped, self._key, self._disputed_at = False, None, None
         self._move(compose(reading, relative(self.pose, ORIGIN)))
         self._settle(reading, reading)
 
@@ -113,11 +124,11 @@ class Locator:
             self._key = sight if is_due else key
             return None
         self.is_trusting = False
-        (xx, xy, yy), (ex, ey, turn), share = (
-            match.loose,
-            self._error,
-            seconds / _WHEN_LOOSE * (not self.has_jumped),
-        )
+        (xx, xy, yy), (ex, ey, turn) = match.loose, self._error
+        is_near = math.hypot(ex, ey) < _LEASH * self._unit and abs(turn) < _LEASH_YAW / 2
+        if self._disputed_at and (is_near or time - self._disputed_at > _DISPUTE):
+            self._disputed_at = None
+        share = seconds / _WHEN_LOOSE * (not self.has_jumped and not self._disputed_at)
         move = (
             match.move[0] + share * (xx * ex + xy * ey),
             match.move[1] + share * (xy * ex + yy * ey),
@@ -153,7 +164,10 @@ class Locator:
 
     def _weigh_step(self, reading: Pose) -> None:
         off, turned = math.dist(reading[:2], self.pose[:2]), abs(wrap(reading[2] - self.pose[2]))
-        self.has_jumped = off > MOST_ERROR * self._unit + APART * self.jitter or turned > _JUMP_YAW
+        is_turned = turned > _JUMP_YAW + APART * self._yaw_jitter
+        self.has_jumped = off > MOST_ERROR * self._unit + APART * self.jitter or is_turned
+        if not self.has_jumped and (off > self._leash or turned > _LEASH_YAW):
+            self._disputed_at = self._disputed_at or self._track[-1][0]
         is_back = off < _SHOWS * self._unit and turned < 0.01 and self.error[0] < 0.1 * self._unit
         self.is_trusting = is_back and self.jitter < _SHOWS / 5 * self._unit
         self._settle(reading, reading if self.is_trusting else self.pose)
@@ -194,10 +208,10 @@ class Locator:
         moved = sight.moved(_about(sight, move))
         to_map = match_map(moved, pixels, resolution, depth(sight, resolution, self.doubt[0]))
         (ex, ey, turn), fast, slow = self._error, seconds / _ONTO_MAP, seconds / _ONTO_LOCALISER
-        # It never gets far from the localiser, in whose frame the boundary and the keep-out zones are.
-        leash = min(max(3 * self.error[0], 3 * self._unit), 0.7 * MOST_ERROR * self._unit)
-        share = slow + fast * max(1 - leash / (math.hypot(ex, ey) or 1e-9), 0.0)
-        turn_share = seconds / _ONTO_YAW + fast * max(1 - 0.3 * _JUMP_YAW / (abs(turn) or 1e-9), 0.0)
+        share = slow + fast * max(1 - self._leash / (math.hypot(ex, ey) or 1e-9), 0.0)
+        turn_share = seconds / _ONTO_YAW + fast * max(1 - _LEASH_YAW / (abs(turn) or 1e-9), 0.0)
+        if self._disputed_at:
+            share = turn_share = 0.0
         return (
             fast * to_map[0] + share * ex,
             fast * to_map[1] + share * ey,

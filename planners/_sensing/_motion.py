@@ -40,6 +40,10 @@ class Motion:
     def is_stuck(self) -> bool:
         return self._pushed_for >= _STUCK_AFTER and self._effort > 3 * self._stillness
 
+    @property
+    def turn_doubt(self) -> float:
+        return abs(self._turns[0] - self._turns[1])
+
     def drive(
         self, command: Velocity, seconds: float, turn_rate: float | None, wheels: tuple[Pose, float] | None
     ) -> tuple[Pose, float]:

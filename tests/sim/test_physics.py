@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from multicap_bt.planners._chassis import Chassis
-from multicap_bt.sim._geometry import cast, unit_vectors
+from multicap_bt.sim._geometry import cast, clearings, unit_vectors
 from multicap_bt.sim._physics import Arena
 from tests.worlds import BODIES, CAR, drawn
 
@@ -23,14 +23,14 @@ def test_the_lidar_sees_walls_and_robots_but_not_what_they_hide_or_what_is_far()
     assert arena("1......").ranges("r1", unit_vectors([0.0]))[0] == math.inf
 
 
-@given(st.integers(0, 10_000))
-def test_beams_end_where_shapely_says(seed):
+@given(st.integers(0, 10_000), st.sampled_from([(6, 0.25), (14, 0.01)]))
+def test_beams_end_where_shapely_says(seed, floor):
     rng = np.random.default_rng(seed)
-    free = rng.random((6, 6)) > 0.25
+    free = rng.random((floor[0], floor[0])) > floor[1]
     free[2, 3] = True
     (x, y), angles = rng.uniform((3.1, 2.1), (3.9, 2.9)), rng.uniform(-4, 4, 8)
     solid = shapely.union_all([shapely.box(c - 1, r - 1, c, r) for r, c in np.argwhere(~np.pad(free, 1))])
-    ranges = cast(free, x, y, 1.0, unit_vectors(angles - 1.0), 20.0, np.zeros((0, 3)), 1.0)
+    ranges = cast(clearings(free), x, y, 1.0, unit_vectors(angles - 1.0), 20.0, np.zeros((0, 3)), 1.0)
     for angle, distance in zip(angles, ranges, strict=True):
         beam = shapely.LineString([(x, y), (x + 20 * math.cos(angle), y + 20 * math.sin(angle))])
         assert distance == pytest.approx(shapely.Point(x, y).distance(beam & solid))

@@ -85,8 +85,15 @@ def test_a_step_in_the_pose_neither_stops_the_robot_nor_moves_it():
     assert bench.errors(DANCE[:25]).max() < 0.015
 
 
-def test_a_jump_stops_it():
-    bench = Bench(faults=(Fault("pose_jump", 1.0, None, "r1", offset=(0.5, 0.0, 0.0)),))
+@pytest.mark.parametrize("offset", [(0.3, 0.1, 0.0), (0.0, 0.0, 0.18), (-0.2, 0.2, -0.15)])
+def test_the_scans_outrank_a_step_that_is_just_short_of_a_jump(offset):
+    bench = Bench(faults=(Fault("pose_jump", 1.0, None, "r1", offset=offset),))
+    assert bench.errors(DANCE * 2).max() < 0.05
+
+
+@pytest.mark.parametrize("offset", [(0.5, 0.0, 0.0), (0.0, 0.0, 0.33)])
+def test_a_jump_stops_it(offset):
+    bench = Bench(faults=(Fault("pose_jump", 1.0, None, "r1", offset=offset),))
     assert [bench.tick(GO) for _ in range(12)][-1] == {"pose_failed": "its pose jumped"}
 
 

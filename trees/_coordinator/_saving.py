@@ -13,6 +13,8 @@ from multicap_bt.trees._messages import Command
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 
 _MAP_EVERY = 2.0  # s; robots send the map again anyway, so it may lag
+_ODDS = np.arange(256).astype(np.int8)
+_AS_SAVED = (np.where(is_occupied(_ODDS), MOST_OCCUPIED, STALE) * (_ODDS != UNSEEN)).astype(np.int8).tobytes()
 
 
 class Notes(msgspec.Struct):
@@ -82,11 +84,8 @@ def _gather_map(fleet: Coordinator) -> None:
     survey = fleet.survey
     for index in fleet.unsaved_chunks:
         part = np.s_[index * CHUNK : (index + 1) * CHUNK]
-        values = survey.pixels.ravel()[part]
-        kept = np.where(is_occupied(values), np.int8(MOST_OCCUPIED), np.int8(STALE))
-        fleet.unsaved.chunks[index] = (
-            kept * ((values != UNSEEN) & ~survey.forbidden.ravel()[part])
-        ).tobytes()
+        values = survey.pixels.ravel()[part] * ~survey.forbidden.ravel()[part]
+        fleet.unsaved.chunks[index] = values.tobytes().translate(_AS_SAVED)
     while fleet.floor and fleet.unsaved_marks:
         index = fleet.unsaved_marks.pop()
         marks = fleet.floor.marks.ravel()[index * CHUNK : (index + 1) * CHUNK]

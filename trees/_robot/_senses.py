@@ -106,7 +106,7 @@ class Senses:
             return
         self._reading = self._layout.frame.local_pose(fix.x, fix.y, fix.yaw)
         locator = self.locator = self.locator or Locator(self._body, now, self._reading, fix.sigma)
-        locator.measure(fix.stamp, self._reading)
+        locator.measure(fix.stamp, self._reading, self.motion.turn_doubt)
         if not locator.has_jumped:
             self.motion.measure(self._reading, max(now - fix.stamp, 0.0), locator.jitter)
 

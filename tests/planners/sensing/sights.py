@@ -6,7 +6,7 @@ import numpy as np
 
 from multicap_bt.planners._sensing._evidence import integrate
 from multicap_bt.planners._sensing._sight import Sensor, make_sight
-from multicap_bt.sim._geometry import cast, unit_vectors
+from multicap_bt.sim._geometry import cast, clearings, unit_vectors
 
 PIXEL = UNIT = 0.05
 ALL_ROUND = np.linspace(-math.pi, math.pi, 360, endpoint=False)
@@ -25,7 +25,9 @@ def room():
 def ranges_from(pose, free=None, discs=(), bearings=ALL_ROUND):
     free, discs = room() if free is None else free, np.array(discs, float).reshape(-1, 3) / PIXEL
     x, y, yaw = pose
-    return cast(free, x / PIXEL, y / PIXEL, float(yaw), unit_vectors(bearings), 6 / PIXEL, discs, PIXEL)
+    return cast(
+        clearings(free), x / PIXEL, y / PIXEL, float(yaw), unit_vectors(bearings), 6 / PIXEL, discs, PIXEL
+    )
 
 
 def sight_of(ranges, pose, bearings=ALL_ROUND, sensor=SENSOR, noise=0.0):
