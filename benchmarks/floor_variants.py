@@ -22,7 +22,8 @@ import numpy as np
 import yaml
 
 from multicap_bt._maps import RosMap, read_ros_map, read_yaml, write_ros_map
-from multicap_bt.planners._layout import Bools, Floats, Frame, wrap
+from multicap_bt.planners._arrays import Bools, Floats
+from multicap_bt.planners._layout import Frame, wrap
 from multicap_bt.sim._coverable import resample
 
 # Left, bottom, right and top in the house's map frame.

@@ -7,7 +7,7 @@ from scipy import ndimage
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from multicap_bt.planners._layout import Bools
+from multicap_bt.planners._arrays import Bools
 
 KINDS = ("rooms", "maze", "blocks")
 TUNING_SEEDS = range(1000, 1006)

@@ -20,11 +20,11 @@ import numpy as np
 
 from benchmarks.generated_maps import KINDS, TUNING_SEEDS, corners, generate
 from multicap_bt.planners import Outlook, Planner, RobotOutlook
-from multicap_bt.planners._baselines._potential import Potential, PotentialField
-from multicap_bt.planners._baselines._rewards import Herd, PredatorPrey, Rewards
-from multicap_bt.planners._baselines._stepping import Stepper
-from multicap_bt.planners._layout import Bools, Ints
-from multicap_bt.planners._tiling import COVERED, OBSTACLE, UNCOVERED, UNKNOWN, Tiling
+from multicap_bt.planners._arrays import Bools, Ints
+from multicap_bt.planners._mapping._tiling import COVERED, OBSTACLE, UNCOVERED, UNKNOWN, Tiling
+from multicap_bt.planners._tours._baselines._potential import Potential, PotentialField
+from multicap_bt.planners._tours._baselines._rewards import Herd, PredatorPrey, Rewards
+from multicap_bt.planners._tours._baselines._stepping import Stepper
 
 SIGHT = 4  # cells
 CRAWL = 1e-9  # cells a second, at which a planner looks no further ahead than it must

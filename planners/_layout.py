@@ -6,15 +6,11 @@ Arrays are indexed [row, column] with row 0 at the bottom; a cell's id is row * 
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Point = tuple[float, float]
-Floats = NDArray[np.float64]
-Bools = NDArray[np.bool_]
-Ints = NDArray[np.integer[Any]]
+from multicap_bt.planners._arrays import Floats, Point
 
 
 def wrap(angle: float) -> float:

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Bools, Floats, Frame, Ints
+from multicap_bt.planners._layout import Frame
 from multicap_bt.sim._geometry import touches_wall
 from multicap_bt.sim._scenario import Scenario, World
 

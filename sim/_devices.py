@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from multicap_bt.hardware import Devices, ImuReading, Pose, Radio, Scan, Twist
-from multicap_bt.planners._chassis import Chassis
-from multicap_bt.planners._layout import Floats, wrap
+from multicap_bt.planners._arrays import Floats
+from multicap_bt.planners._control._chassis import Chassis
+from multicap_bt.planners._layout import wrap
 from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._drift import Drift
 from multicap_bt.sim._geometry import unit_vectors

@@ -3,8 +3,8 @@
 import math
 from random import Random
 
-from multicap_bt.planners._chassis import Chassis
-from multicap_bt.planners._curves import Pose
+from multicap_bt.planners._control._chassis import Chassis
+from multicap_bt.planners._control._curves import LocalPose
 from multicap_bt.sim._site import SiteConditions
 from multicap_bt.trees._briefing import TICK
 
@@ -17,7 +17,7 @@ class Drift:
     """A Gauss-Markov error, plus one that creeps in a straight line until the localiser corrects it."""
 
     def __init__(self, chassis: Chassis, site: SiteConditions, chance: Random) -> None:
-        self.error: Pose = (0.0, 0.0, 0.0)
+        self.error: LocalPose = (0.0, 0.0, 0.0)
         self.greatest = 0.0  # m
         self._chassis, self._site, self._chance = chassis, site, chance
         self._wander = [0.0, 0.0, 0.0]

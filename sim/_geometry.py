@@ -3,14 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 from scipy import ndimage
 
-from multicap_bt.planners._layout import Bools, Floats
-from multicap_bt.planners._tiling import Bytes
+from multicap_bt.planners._arrays import Bools, Bytes, Floats, kernel
 
 
-@njit(cache=True)
+@kernel()
 def _is_solid(free: Bools, row: int, col: int) -> bool:
     return not (0 <= row < free.shape[0] and 0 <= col < free.shape[1] and free[row, col])
 
@@ -21,7 +19,7 @@ def clearings(free: Bools) -> Bytes:
     return np.ascontiguousarray(steps.clip(0, 255), np.uint8)
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@kernel(error_model="numpy", inline="always")
 def _to_wall(clear: Bytes, x: float, y: float, dx: float, dy: float, limit: float) -> float:
     col, row = math.floor(x), math.floor(y)
     per_col, per_row = 1 / max(abs(dx), 1e-12), 1 / max(abs(dy), 1e-12)
@@ -46,14 +44,14 @@ def unit_vectors(bearings: Floats) -> Floats:
     return np.column_stack([np.cos(bearings), np.sin(bearings)])
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@kernel(error_model="numpy", inline="always")
 def _to_disc(px: float, py: float, radius: float, dx: float, dy: float) -> float:
     """The disc's centre is given from the beam's origin."""
     along, inside = px * dx + py * dy, radius**2 - (px * dy - py * dx) ** 2
     return max(along - math.sqrt(inside), 0.0) if along > 0 and inside >= 0 else np.inf
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def cast(
     clear: Bytes, x: float, y: float, yaw: float, beams: Floats, limit: float, discs: Floats, scale: float
 ) -> Floats:
@@ -74,7 +72,7 @@ def cast(
     return ranges
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def cast_moving(
     clear: Bytes, trail: Floats, first: float, last: float, bearings: Floats, limit: float, discs: Floats
 ) -> Floats:
@@ -98,7 +96,7 @@ def cast_moving(
     return ranges
 
 
-@njit(cache=True)
+@kernel()
 def touches_wall(free: Bools, x1: float, y1: float, x2: float, y2: float, radius: float) -> bool:
     """Whether a disc overlaps a wall anywhere on its way from one point to the other."""
     samples = int(math.hypot(x2 - x1, y2 - y1) / (radius / 4)) + 1

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import shapely
 
-from multicap_bt.planners._chassis import Chassis
-from multicap_bt.planners._ground import point_gap
+from multicap_bt.planners._control._chassis import Chassis
+from multicap_bt.planners._traffic._ground import point_gap
 from multicap_bt.sim._scenario import DROP, LOW_OBSTACLE, Contact
 from multicap_bt.trees._briefing import TICK
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from multicap_bt.planners._layout import Bools, Ints
+from multicap_bt.planners._arrays import Bools, Ints
 from multicap_bt.sim._coverable import cells_on_world
 from multicap_bt.sim._scenario import Record, Scenario, World
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multicap_bt.planners._floor._site import any_in_blocks
-from multicap_bt.planners._layout import Bools, Floats, Ints
+from multicap_bt.planners._arrays import Bools, Floats, Ints
+from multicap_bt.planners._paths._window import any_in_blocks
 from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._leftovers import Leftover, explain_missed, list_leftovers
 from multicap_bt.sim._reach import final_reach

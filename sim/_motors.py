@@ -4,8 +4,8 @@ import math
 from collections import deque
 
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._chassis import Chassis
-from multicap_bt.planners._curves import Pose, advance
+from multicap_bt.planners._control._chassis import Chassis
+from multicap_bt.planners._control._curves import LocalPose, advance
 from multicap_bt.planners._layout import clamp
 from multicap_bt.sim._site import SiteConditions
 from multicap_bt.trees._briefing import TICK
@@ -16,7 +16,7 @@ _FRICTION = 1e-3  # m/s and rad/s; an undriven base stops from this, which a fir
 class LaggingChassis(Chassis):
     """Its rates are weighted means of a prompt base's earlier ones, and so keep the same limits."""
 
-    def __init__(self, body: Body, pose: Pose, delay: float, rise: float) -> None:
+    def __init__(self, body: Body, pose: LocalPose, delay: float, rise: float) -> None:
         super().__init__(body, pose)
         self._prompt = Chassis(body, pose)
         ticks, self._part = divmod(round(delay / TICK, 9), 1)  # a delay need not be whole ticks
@@ -33,7 +33,7 @@ class LaggingChassis(Chassis):
         self._prompt.jam()
         self._sent.extend([(0.0, 0.0)] * len(self._sent))
 
-    def _roll(self, seconds: float) -> Pose:
+    def _roll(self, seconds: float) -> LocalPose:
         prompt, sent = self._prompt, self._sent
         prompt.command = self.command
         prompt.step(seconds)
@@ -50,7 +50,7 @@ class LaggingChassis(Chassis):
         return rate if driven or abs(rate) > _FRICTION else 0.0
 
 
-def make_chassis(body: Body, pose: Pose, site: SiteConditions) -> Chassis:
+def make_chassis(body: Body, pose: LocalPose, site: SiteConditions) -> Chassis:
     """`grid` motion has no motors to lag."""
     if body.motion == "grid" or not site.motor_lag:
         return Chassis(body, pose)

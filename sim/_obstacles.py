@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from multicap_bt.planners._layout import Bools, Floats, Point
+from multicap_bt.planners._arrays import Bools, Floats, Point
 from multicap_bt.sim._hazards import Disc
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._schedule import Schedule

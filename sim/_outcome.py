@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from multicap_bt.planners._floor._swath import SWEPT
-from multicap_bt.planners._layout import Floats
+from multicap_bt.planners._arrays import Floats
+from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._scenario import Record
@@ -13,9 +13,9 @@ from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Kind
 from multicap_bt.sim._stations import CoordinatorStation, RobotStation
 from multicap_bt.trees._briefing import TICK
-from multicap_bt.trees._coordinator._certainty import certainty
-from multicap_bt.trees._coordinator._progress import cells_left
-from multicap_bt.trees._coordinator._state import Coordinator
+from multicap_bt.trees._coordinator._state import FleetState
+from multicap_bt.trees._coverage._certainty import certainty
+from multicap_bt.trees._coverage._ending import cells_left
 
 _DISABLING: tuple[Kind, ...] = (
     "radio_loss",
@@ -36,10 +36,10 @@ def make_record(
     schedule: Schedule,
 ) -> Record:
     fleet, times = coordinator.runner.fleet, np.round(np.arange(len(poses)) * TICK, 6)
-    survey, shape = fleet.survey, (fleet.briefing.layout.rows, fleet.briefing.layout.cols)
+    survey, shape = fleet.survey, (fleet.layout.rows, fleet.layout.cols)
     reached = fleet.graph.reach(np.flatnonzero(survey.covered))
     # What went away after the robots began their last look round was still there for all they could know.
-    looked_from = times[-1] if fleet.recheck.began_at is None else fleet.recheck.began_at
+    looked_from = times[-1] if fleet.wrap_up.began_at is None else fleet.wrap_up.began_at
     obstacles, final_free = things.standing_since(looked_from)
     out_of_work, immobile = _casualties(fleet, robots, schedule)
     return Record(
@@ -60,7 +60,7 @@ def make_record(
         final_forbidden=None if survey.forbidden is fleet.briefing.forbidden else survey.forbidden,
         certainty=certainty(fleet),
         fine_map=survey.pixels,
-        swept=fleet.floor.marks == SWEPT if fleet.floor else None,
+        swept=None if fleet.coverage.marks is None else fleet.coverage.marks == SWEPT,
         pose_error=max(robot.drift.greatest for robot in robots.values()),
         bumps=tuple(arena.hazards.bumps),
         drops=things.drops_since(looked_from),
@@ -68,7 +68,7 @@ def make_record(
 
 
 def _casualties(
-    fleet: Coordinator, robots: Mapping[str, RobotStation], schedule: Schedule
+    fleet: FleetState, robots: Mapping[str, RobotStation], schedule: Schedule
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Judged by the faults and the operator's word, so a robot that quits by mistake is not excused."""
     out_of_work, immobile = [], []
@@ -79,8 +79,8 @@ def _casualties(
         if name not in lost:  # it may take a small jump in its stride, and then must go on working
             faults.discard("pose_jump")
         broken = not station.is_up or faults
-        if broken or peer.stopped or peer.is_retired or (robot.failure and not robot.ground):
+        if broken or peer.stopped or peer.is_retired or (robot.safety.failure and not robot.road.ground):
             immobile.append(name)
-        if name in immobile or robot.duty == "parked":
+        if name in immobile or robot.errands.duty == "parked":
             out_of_work.append(name)
     return tuple(out_of_work), tuple(immobile)

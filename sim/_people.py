@@ -7,7 +7,7 @@ from random import Random
 
 import numpy as np
 
-from multicap_bt.planners._layout import Bools, Point
+from multicap_bt.planners._arrays import Bools, Point
 from multicap_bt.sim._geometry import touches_wall
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._reach import first_reach

@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
-from multicap_bt.planners._chassis import Chassis
-from multicap_bt.planners._curves import Pose
-from multicap_bt.planners._ground import point_gap
-from multicap_bt.planners._layout import Bools, Floats
+from multicap_bt.planners._arrays import Bools, Floats
+from multicap_bt.planners._control._chassis import Chassis
+from multicap_bt.planners._control._curves import LocalPose
+from multicap_bt.planners._traffic._ground import point_gap
 from multicap_bt.sim._geometry import cast, cast_moving, clearings, touches_wall
 from multicap_bt.sim._hazards import Disc, Hazards
 from multicap_bt.sim._motors import make_chassis
@@ -121,7 +121,7 @@ class Arena:
                 if _met(a, b):
                     yield (name, other) if index < other_index else (other, name)
 
-    def _in_pixels(self, pose: Pose) -> Pose:
+    def _in_pixels(self, pose: LocalPose) -> LocalPose:
         x, y, yaw = self.world.frame.local_pose(*pose)
         return x / self.world.resolution, y / self.world.resolution, yaw
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from multicap_bt.planners._layout import Bools, Floats
+from multicap_bt.planners._arrays import Bools, Floats
 from multicap_bt.sim import _leftovers as reasons
 from multicap_bt.sim._coverable import Hindrances, Placed, coverable_floor, true_floor, wanted_pixels
 from multicap_bt.sim._leftovers import BY_DOOR, BY_DROP, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from multicap_bt.planners._layout import Floats
+from multicap_bt.planners._arrays import Floats
 from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._devices import Bench
 from multicap_bt.sim._obstacles import Obstacles
@@ -22,9 +22,9 @@ from multicap_bt.sim._stations import CoordinatorStation, Host, RobotStation
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
 from multicap_bt.trees._coordinator._commands import awaits_release
-from multicap_bt.trees._coordinator._state import Coordinator
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._lifecycles import ENDED
-from multicap_bt.trees._operator import Operator
+from multicap_bt.trees._radio._operator import Operator
 
 _PROGRESS_TICKS = 10
 _HELD_TICKS = 200  # with nothing more to happen, after which a held fleet is given up on
@@ -59,7 +59,7 @@ class Rehearsal:
         host.begin(self)
 
     @property
-    def fleet(self) -> Coordinator:
+    def fleet(self) -> FleetState:
         return self.coordinator.runner.fleet
 
     @property

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numba import njit
 
-from multicap_bt.planners._layout import Floats
+from multicap_bt.planners._arrays import Floats, kernel
 from multicap_bt.sim._site import SiteConditions
 
 _NOISE_DOUBLES_AT = 3.0  # m
@@ -23,7 +22,7 @@ def spoil(ranges: Floats, reach: float, site: SiteConditions, rng: np.random.Gen
     return _spoiled(ranges, float(reach), site.view >= math.tau, shares, errors, rng.random((len(ranges), 4)))
 
 
-@njit(cache=True)
+@kernel()
 def _spoiled(
     ranges: Floats,
     reach: float,

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from multicap_bt.planners._layout import Bools, Floats, Frame, Ints
-from multicap_bt.planners._occupancy import LogOdds
+from multicap_bt.planners._arrays import Bools, Floats, Ints
+from multicap_bt.planners._layout import Frame
+from multicap_bt.planners._mapping._occupancy import LogOdds
 from multicap_bt.sim._script import Fault, Noise, ScriptedCommand
 from multicap_bt.sim._site import IDEAL, SiteConditions
 from multicap_bt.trees._briefing import Briefing
-from multicap_bt.trees._coordinator._certainty import Certainty
+from multicap_bt.trees._coverage._certainty import Certainty
 from multicap_bt.trees._incidents import Incident
 
 Outcome = Literal["complete", "incomplete", "aborted"]

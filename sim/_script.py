@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._briefing import Verb
 
 Kind = Literal[

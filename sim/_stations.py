@@ -8,7 +8,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from multicap_bt.planners._chassis import STILL
+from multicap_bt.planners._control._chassis import STILL
 from multicap_bt.sim._computing import Bug, SimClock, SimJobs, SimJournal
 from multicap_bt.sim._devices import Bench, SimBattery, robot_devices
 from multicap_bt.sim._drift import Drift
@@ -16,7 +16,7 @@ from multicap_bt.sim._radio import SimRadio
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._schedule import Schedule
 from multicap_bt.trees import BehaviourFactory
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._robot._runner import RobotRunner
 
 if TYPE_CHECKING:
@@ -126,12 +126,12 @@ class CoordinatorStation:
             self._radio.receive()
             return
         if not was_up:
-            self.runner.fleet.journal.close()
+            self.runner.fleet.saving.journal.close()
             self._dropped, self.runner = self.dropped, self._boot()
         self.runner.tick()
 
     def close(self) -> None:
-        self.runner.fleet.journal.close()
+        self.runner.fleet.saving.journal.close()
         if self._disk:
             self._disk.cleanup()
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multicap_bt.planners._layout import Bools, Floats, Ints
+from multicap_bt.planners._arrays import Bools, Floats, Ints
 
 _NEVER = np.iinfo(np.int64).max
 _SAMPLES_AT_ONCE = 20_000

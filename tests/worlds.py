@@ -8,9 +8,9 @@ from scipy import ndimage
 
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
-from multicap_bt.planners._survey import Survey
-from multicap_bt.planners._sweeping import Sweep
+from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._survey import Survey
+from multicap_bt.planners._patterns._settings import StrokeSettings
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.trees._briefing import DEFAULT_PLANNER, Briefing, Limits, Member
 
@@ -100,7 +100,9 @@ def random_floor(seed, robots, sides=(90, 150), doors=(15, 24)):
     forbidden[: int(free.shape[0] * size / 0.05), : int(free.shape[1] * size / 0.05)] = False
     return Scenario(
         World(free, size, Frame(), by_cell=False),
-        Briefing("test", layout, forbidden, team, subarea_cells=12, recheck="appeared", sweep=Sweep()),
+        Briefing(
+            "test", layout, forbidden, team, subarea_cells=12, recheck="appeared", sweep=StrokeSettings()
+        ),
     )
 
 
@@ -108,7 +110,7 @@ def floor_scenario(free, starts, body=CLEANER, **briefing):
     """Pixels of 5 cm, ten to a cell."""
     layout = Layout(Frame(), 0.5, free.shape[0] // 10, free.shape[1] // 10, 10)
     team = tuple(Member(f"r{i + 1}", body, (*start, 0.0)) for i, start in enumerate(starts))
-    settings = {"subarea_cells": 12, "recheck": "appeared", "sweep": Sweep()} | briefing
+    settings = {"subarea_cells": 12, "recheck": "appeared", "sweep": StrokeSettings()} | briefing
     forbidden = np.zeros(free.shape, bool)
     return Scenario(
         World(free, 0.05, Frame(), by_cell=False), Briefing("test", layout, forbidden, team, **settings)

@@ -4,17 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._catalogue import BY_CELL, BY_SUBAREA
-from multicap_bt.planners._layout import Bools, Layout
-from multicap_bt.planners._occupancy import LogOdds
-from multicap_bt.planners._outlook import Planner
-from multicap_bt.planners._sweeping import Sweep
+from multicap_bt.planners._layout import Layout, wrap
+from multicap_bt.planners._mapping._occupancy import LogOdds
+from multicap_bt.planners._patterns._settings import StrokeSettings
+from multicap_bt.planners._tours._outlook import Planner
 
 TICK = 0.1  # s
 COORDINATOR = "coordinator"  # its radio address, which no robot may take
 OPERATOR = "@operator"  # no robot's name can start with @
-PLANNERS = (*BY_SUBAREA, *BY_CELL)
 DEFAULT_PLANNER = "balanced"
 DEFAULT_SUBAREA_CELLS = 6
 MOST_SUBAREA_CELLS = 64
@@ -60,7 +59,9 @@ class Briefing:
     # Which obstacles are looked at again before the end: those seen to appear; also those with unknown
     # floor behind them, such as a door that was shut; or every one.
     recheck: Recheck = "sealed"
-    sweep: Sweep | None = None  # None covers cells, each by passing within a quarter cell of its centre
+    sweep: StrokeSettings | None = (
+        None  # None covers cells, each by passing within a quarter cell of its centre
+    )
     zone: Bools | None = None  # the fine pixels to cover; None is all. Robots drive through the rest
     prior: LogOdds | None = None  # fine pixels: STALE where a prior map is free, MOST_OCCUPIED, or UNSEEN
     own_planner: Callable[[], Planner] | None = None  # a user's, which `planner` then merely names
@@ -70,12 +71,11 @@ class Briefing:
         """Whether robots sweep square metres along free-form paths. `grid` motion can only cover cells."""
         return self.sweep is not None and all(member.body.motion != "grid" for member in self.team)
 
-    def make_planner(self) -> Planner | None:
-        """None if work is to be shared out by subareas, as `balanced` does on a floor."""
-        if self.own_planner:
-            return self.own_planner()
-        by_subarea = self.planner in BY_SUBAREA or (self.planner == "balanced" and self.is_floor)
-        return None if by_subarea else BY_CELL[self.planner](self.subarea_cells)
+    @property
+    def lane_direction(self) -> float | None:
+        """In the tiling's frame, if the mission sets it."""
+        chosen = self.sweep.lane_direction if self.sweep else None
+        return None if chosen is None else wrap(chosen - self.layout.frame.yaw)
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)

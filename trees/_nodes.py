@@ -1,6 +1,7 @@
 """The kinds of node that the trees are made of.
 
-A leaf is a function of the tree's typed state, which is where all progress lives. No composite has
+A leaf is a function of the tree's typed state, which is where all progress lives. It declares the keys of its
+station's data that it reads, for the viewer. A condition changes nothing. No composite has
 memory, so every tick decides afresh and a pre-empted branch resumes where it was.
 """
 
@@ -13,11 +14,11 @@ from py_trees import composites, decorators
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from multicap_bt.trees._messages import MAX_DETAIL
+from multicap_bt.trees._radio._messages import MAX_DETAIL
 
 SUCCESS, FAILURE, RUNNING, INVALID = Status.SUCCESS, Status.FAILURE, Status.RUNNING, Status.INVALID
 
-State = TypeVar("State")
+Station = TypeVar("Station")
 Result = tuple[Status, str]  # with feedback in plain words
 Answer = tuple[bool, str]  # with the values that it rests on
 
@@ -48,20 +49,20 @@ class _Node(Behaviour):
                 child.stop(INVALID)
 
 
-class Action(_Node, Generic[State]):
-    def __init__(self, name: str, act: Callable[[State], Result], state: State) -> None:
+class Action(_Node, Generic[Station]):
+    def __init__(self, name: str, act: Callable[[Station], Result], state: Station, *reads: str) -> None:
         super().__init__(name)
-        self._act, self._state = act, state
+        self._act, self._state, self.reads = act, state, reads
 
     def run(self) -> Status:
         self.status, self.feedback_message = self._act(self._state)
         return self.status
 
 
-class Condition(_Node, Generic[State]):
-    def __init__(self, name: str, ask: Callable[[State], Answer], state: State) -> None:
+class Condition(_Node, Generic[Station]):
+    def __init__(self, name: str, ask: Callable[[Station], Answer], state: Station, *reads: str) -> None:
         super().__init__(name)
-        self._ask, self._state = ask, state
+        self._ask, self._state, self.reads = ask, state, reads
 
     def run(self) -> Status:
         holds, self.feedback_message = self._ask(self._state)
@@ -177,13 +178,15 @@ def describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"[:MAX_DETAIL].encode(errors="replace").decode()
 
 
-def action(name: str) -> Callable[[Callable[[State], Result]], Callable[[State], Behaviour]]:
+def action(name: str, *reads: str) -> Callable[[Callable[[Station], Result]], Callable[[Station], Behaviour]]:
     """Turn a function of the state into a maker of leaves."""
-    return lambda act: lambda state: Action(name, act, state)
+    return lambda act: lambda state: Action(name, act, state, *reads)
 
 
-def condition(name: str) -> Callable[[Callable[[State], Answer]], Callable[[State], Behaviour]]:
-    return lambda ask: lambda state: Condition(name, ask, state)
+def condition(
+    name: str, *reads: str
+) -> Callable[[Callable[[Station], Answer]], Callable[[Station], Behaviour]]:
+    return lambda ask: lambda state: Condition(name, ask, state, *reads)
 
 
 def sequence(name: str, *children: Behaviour) -> Behaviour:

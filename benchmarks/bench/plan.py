@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import floor_variants, generated_maps, ir_sim_speed
 from benchmarks.bench.jobs import SHARED, Job, Race, Rehearsal, Script, altered, finishing_times
-from multicap_bt.planners._layout import Bools
+from multicap_bt.planners._arrays import Bools
 from multicap_bt.trees._briefing import DEFAULT_PLANNER
 
 OURS, PAPER = "balanced", "multicap"

@@ -12,9 +12,10 @@ from scipy import ndimage
 from multicap_bt._field._findings import Finding, good, problem, warning
 from multicap_bt._report._backdrop import FLOOR, WALL, backdrop, rgb
 from multicap_bt._report._sheet import FAINT, Sheet, marker, plain_style
+from multicap_bt.planners._arrays import Bools, Floats
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Bools, Floats, Frame, Layout
-from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
+from multicap_bt.planners._layout import Frame, Layout
+from multicap_bt.planners._mapping._occupancy import LogOdds, is_free, is_occupied
 from multicap_bt.sim._scenario import World
 
 MOST_PIXELS = 50_000_000

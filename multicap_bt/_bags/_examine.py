@@ -25,7 +25,7 @@ from multicap_bt.hardware._ros._track import Fix
 from multicap_bt.hardware._ros._wiring import Wiring
 from multicap_bt.planners._layout import Layout
 from multicap_bt.trees._briefing import Member
-from multicap_bt.trees._robot._onlooker import Onlooker
+from multicap_bt.trees._mapping._onlooker import Onlooker
 
 _MOST_PLACED = 0.5  # of the scans that it could, below which another source of pose is tried
 _LEAST_DRIVEN = 1.0  # m from the first pose, over which the localiser's error shows

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from multicap_bt.hardware import Pose, Scan
 from multicap_bt.hardware._ros._silence import LEAST_RETURNS, sectors_of, share_of_returns
-from multicap_bt.planners._layout import Bools, Floats, Ints
+from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.sim._returns import _EDGE, _NEAREST_GHOST, _NOISE_DOUBLES_AT
 from multicap_bt.sim._site import CYCLE
 

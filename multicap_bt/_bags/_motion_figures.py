@@ -9,8 +9,8 @@ from scipy.signal import lfilter
 from multicap_bt._bags._file import Bag
 from multicap_bt.hardware._ros._frames import compose, invert
 from multicap_bt.hardware._ros._track import Fix, Track
+from multicap_bt.planners._arrays import Floats
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Floats
 
 _LEAST_STEP = 0.06  # m that the pose moves and the wheels do not
 _SAMPLE = 0.025  # s

@@ -50,7 +50,8 @@ def compare(
     if within is not None and not 0 < within < math.inf:
         raise InputError(f"--within is {within:g}. Give a number of seconds above 0.")
 
-    from multicap_bt.trees._briefing import DEFAULT_PLANNER, PLANNERS
+    from multicap_bt.trees._assembly import PLANNERS
+    from multicap_bt.trees._briefing import DEFAULT_PLANNER
 
     sizes = _sizes(robots or [])
     names = _items(planner or [DEFAULT_PLANNER if within or sizes[1:] else "all"])

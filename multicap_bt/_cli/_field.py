@@ -238,7 +238,7 @@ def _list(findings: "Sequence[Finding]") -> int:
 
 
 def _corners(zone: str | None) -> list[tuple[float, float]]:
-    from multicap_bt.trees._messages import MAX_CORNERS
+    from multicap_bt.trees._radio._messages import MAX_CORNERS
 
     if zone is None:
         return []

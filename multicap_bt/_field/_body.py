@@ -18,7 +18,7 @@ from multicap_bt.hardware._ros._actuators import velocity_type
 from multicap_bt.hardware._ros._frames import Placement, Planar, compose, invert
 from multicap_bt.hardware._ros._inbox import best_effort, reliable
 from multicap_bt.hardware._ros._wiring import Wiring
-from multicap_bt.planners._chassis import STILL
+from multicap_bt.planners._control._chassis import STILL
 from multicap_bt.sim._devices import Bench, SimBattery, SimEmergencyStop, SimImu, SimLidar, SimLocaliser
 from multicap_bt.trees._briefing import TICK
 

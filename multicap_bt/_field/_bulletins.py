@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import Struct
 
-from multicap_bt.trees._coordinator._certainty import Certainty
+from multicap_bt.trees._coverage._certainty import Certainty
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._lifecycles import Phase
 

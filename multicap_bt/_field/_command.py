@@ -7,9 +7,9 @@ from multicap_bt._field._node import Node
 from multicap_bt._field._stations import member_named, new_boot
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._radio import RosRadio
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK, Verb
-from multicap_bt.trees._operator import Operator
+from multicap_bt.trees._radio._operator import Operator
 
 
 class _WallClock:

@@ -23,7 +23,7 @@ from multicap_bt._recording._recorder import Recorder
 from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 
 Attend = Callable[[Recorder, CoordinatorRunner], AbstractContextManager[None]]  # such as the viewer
 

@@ -20,8 +20,8 @@ from multicap_bt._field._node import Every, Node
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._inbox import latched
 from multicap_bt.hardware._ros._wiring import ros_name
-from multicap_bt.planners._layout import Floats
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.planners._arrays import Floats
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 
 _PERIOD = 1.0  # s
 # Building a message takes time from a tick, and sending it takes air from the robots.

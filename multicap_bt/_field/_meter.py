@@ -10,7 +10,7 @@ import numpy as np
 
 from multicap_bt.hardware import Clock
 from multicap_bt.hardware._ros._radio import RosRadio
-from multicap_bt.planners._sensing._lag import Lag
+from multicap_bt.planners._control._lag import Lag
 
 _KEPT = 36_000  # ticks: an hour
 

@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._floor._ways import way_near
 from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._paths._free_form import way_near
+from multicap_bt.planners._patterns._settings import StrokeSettings
 from multicap_bt.planners._sensing._eye import Eye
 from multicap_bt.planners._sensing._sight import Sensor
-from multicap_bt.planners._sweeping import Sweep
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.sim._site import ORDINARY
@@ -47,7 +47,7 @@ def _rehearse_tiny(is_floor: bool, has_car: bool, planner: str) -> None:
     other = replace(body, motion="car") if has_car else body
     team = Member("a", body, (0.25, 0.25, 0.0)), Member("b", other, (1.25, 0.25, 0.0))
     briefing = Briefing("", layout, np.zeros(layout.fine_shape, bool), team, planner, 4, Limits(mission=12.0))
-    briefing = replace(briefing, sweep=Sweep() if is_floor else None)
+    briefing = replace(briefing, sweep=StrokeSettings() if is_floor else None)
     world = World(free, 0.5, Frame(), by_cell=False)
     rehearse(Scenario(world, briefing))
     # Scan matching and steering aside run only once the pose has shown an error.

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multicap_bt._field._bulletins import Account, Status
-from multicap_bt.planners._floor._swath import SWEPT, UNSWEPT
-from multicap_bt.planners._layout import Bools, Floats, Ints
-from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
-from multicap_bt.planners._subareas import State
-from multicap_bt.planners._tiling import UNCOVERED
-from multicap_bt.trees._coordinator._certainty import certainty
+from multicap_bt.planners._arrays import Bools, Floats, Ints
+from multicap_bt.planners._coverage._swath import SWEPT, UNSWEPT
+from multicap_bt.planners._graph._subareas import State
+from multicap_bt.planners._mapping._occupancy import LogOdds, is_free, is_occupied
+from multicap_bt.planners._mapping._tiling import UNCOVERED
 from multicap_bt.trees._coordinator._commands import awaits_release
-from multicap_bt.trees._coordinator._progress import cells_left
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._coordinator._watch import is_following, is_heard
+from multicap_bt.trees._coverage._certainty import certainty
+from multicap_bt.trees._coverage._ending import cells_left
 from multicap_bt.trees._incidents import RESPONSES, Incident
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._robot._runner import RobotRunner
@@ -36,8 +36,8 @@ def robot_troubles(runner: RobotRunner) -> list[str]:
     details = dict(robot.senses.troubles)
     if robot.senses.emergency_stop:
         details["emergency_stop"] = ""
-    if robot.failure:
-        details["behaviour_failed"] = robot.failure.detail
+    if robot.safety.failure:
+        details["behaviour_failed"] = robot.safety.failure.detail
     troubles = [Incident(code, robot.name, 0.0, detail).text for code, detail in details.items()]
     if robot.link.age(robot.now) > robot.limits.silent:
         troubles.append("The coordinator is not answering")
@@ -89,8 +89,8 @@ def status(runner: CoordinatorRunner, time: float, cells: tuple[int, int]) -> St
 
 def account(runner: CoordinatorRunner) -> Account:
     fleet = runner.fleet
-    survey, layout, peers = fleet.survey, fleet.briefing.layout, fleet.peers.items()
-    covered = np.flatnonzero(survey.covered)
+    survey, layout, peers = fleet.survey, fleet.layout, fleet.peers.items()
+    covered, marks = np.flatnonzero(survey.covered), fleet.coverage.marks
     has_zones = survey.forbidden is not fleet.briefing.forbidden
     return Account(
         mission=fleet.briefing.mission_id,
@@ -105,7 +105,7 @@ def account(runner: CoordinatorRunner) -> Account:
         subareas=[sorted(node.cells) for node in fleet.graph.reachable(covered)],
         incidents=fleet.log.incidents,
         dropped=dict(fleet.post.dropped),
-        rechecked_from=fleet.recheck.began_at,
+        rechecked_from=fleet.wrap_up.began_at,
         immobile=[
             name
             for name, peer in peers
@@ -116,7 +116,7 @@ def account(runner: CoordinatorRunner) -> Account:
         parked=[name for name, peer in peers if peer.connection and peer.connection.report.duty == "parked"],
         certainty=certainty(fleet),
         added_zones=zlib.compress(np.packbits(survey.forbidden).tobytes()) if has_zones else None,
-        swept=zlib.compress(np.packbits(fleet.floor.marks == SWEPT).tobytes()) if fleet.floor else None,
+        swept=None if marks is None else zlib.compress(np.packbits(marks == SWEPT).tobytes()),
     )
 
 
@@ -138,10 +138,10 @@ def occupancy(runner: CoordinatorRunner, stride: int) -> NDArray[np.int8]:
 
 def coverage(runner: CoordinatorRunner, stride: int) -> tuple[Bools, Bools, float]:
     """What is covered, the known floor that is not, and their pixel: on a floor, `stride` fine ones."""
-    survey, floor = runner.fleet.survey, runner.fleet.floor
+    survey, marks = runner.fleet.survey, runner.fleet.coverage.marks
     layout = survey.layout
-    if floor:
-        marks, free = floor.marks[::stride, ::stride], is_free(survey.pixels[::stride, ::stride])
+    if marks is not None:
+        marks, free = marks[::stride, ::stride], is_free(survey.pixels[::stride, ::stride])
         return marks == SWEPT, free & (marks == UNSWEPT), layout.resolution * stride
     shape, waiting = (layout.rows, layout.cols), (survey.tiling.symbols == UNCOVERED) & ~survey.covered
     return survey.covered.reshape(shape), waiting.reshape(shape), layout.cell_size

@@ -11,7 +11,7 @@ from multicap_bt._mission import Mission
 from multicap_bt._report._exports import patch_features, write_discovered_map, write_geojson
 from multicap_bt._report._folder import DISCOVERED, IN_DEGREES, LEFT
 from multicap_bt.trees._briefing import COORDINATOR
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 
 JOURNAL, ACCOUNT_FILE = "journal.sqlite", "account.json"
 

@@ -18,7 +18,7 @@ from multicap_bt.hardware import Clock, Devices, Radio
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import Member
 from multicap_bt.trees._coordinator._journal import Journal, JournalError
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._jobs import Jobs
 from multicap_bt.trees._robot._runner import RobotRunner
 

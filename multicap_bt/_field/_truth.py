@@ -11,7 +11,8 @@ import numpy as np
 from multicap_bt._field._bulletins import Account
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._frames import compose
-from multicap_bt.planners._layout import Bools, Floats, Layout, Point
+from multicap_bt.planners._arrays import Bools, Floats, Point
+from multicap_bt.planners._layout import Layout
 from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._devices import Bench
 from multicap_bt.sim._geometry import cast

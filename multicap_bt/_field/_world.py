@@ -20,7 +20,7 @@ from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.sim._scenario import Progress, Record
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK
-from multicap_bt.trees._operator import Operator
+from multicap_bt.trees._radio._operator import Operator
 
 _PROGRESS_TICKS = 10
 _HELD_TICKS = 200  # with nothing more in the script, after which a fleet that it holds is given up on

@@ -5,9 +5,9 @@ from multicap_bt._maps._files import is_file, locate
 from multicap_bt._maps._floor_plan import FloorPlan, read_floor_plan
 from multicap_bt._maps._geojson import Units, is_geojson, read_geojson
 from multicap_bt._maps._moving_ai import MAX_CELLS, is_moving_ai, read_moving_ai
-from multicap_bt._maps._polygons import in_map_frame, pixel_polygons
 from multicap_bt._maps._ros import RosMap, is_ros_map, picture_of, read_ros_map, write_ros_map
 from multicap_bt._maps._yaml import Document, Key, read_yaml
+from multicap_bt.planners._mapping._polygons import in_map_frame, pixel_polygons
 
 __all__ = [
     "MAX_CELLS",

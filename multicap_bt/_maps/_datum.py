@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multicap_bt.planners._layout import Floats, Frame, Point
+from multicap_bt.planners._arrays import Floats, Point
+from multicap_bt.planners._layout import Frame
 
 
 @dataclass(frozen=True)

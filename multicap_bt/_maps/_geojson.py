@@ -12,7 +12,7 @@ import shapely
 from multicap_bt._errors import InputError
 from multicap_bt._maps._datum import Datum
 from multicap_bt._maps._files import UNDECODED, folded, read_text
-from multicap_bt.planners._layout import Floats
+from multicap_bt.planners._arrays import Floats
 
 MAX_MEGABYTES = 16
 MAX_CORNERS = 200_000

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from multicap_bt._errors import InputError
-from multicap_bt.planners._layout import Bools
+from multicap_bt.planners._arrays import Bools
 
 MAX_PIXELS = 8192 * 8192
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from multicap_bt._errors import InputError
 from multicap_bt._maps._files import read_text
-from multicap_bt.planners._layout import Bools
+from multicap_bt.planners._arrays import Bools
 
 MAX_CELLS = 1024 * 1024
 MAX_MEGABYTES = 8

@@ -12,7 +12,8 @@ from PIL import Image
 from multicap_bt._maps._files import locate
 from multicap_bt._maps._image import Picture, read_picture
 from multicap_bt._maps._yaml import Document, read_yaml
-from multicap_bt.planners._layout import Bools, Frame
+from multicap_bt.planners._arrays import Bools
+from multicap_bt.planners._layout import Frame
 
 _UNEXPLORED_GREY = 205
 _MAX_COORDINATE = 1e8  # m; leaves room for UTM

@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, Field, create_model, model_vali
 
 from multicap_bt._maps import FloorPlan, Units
 from multicap_bt._mission._values import Corners, Place, Pose, Section, Share, Width, in_lower_case, one_of
-from multicap_bt.planners._sweeping import Sweep
+from multicap_bt.planners._patterns._settings import StrokeSettings
 
 MAX_ZONES = 1_000
 MAX_MASKS = 16
@@ -126,10 +126,10 @@ class AreaKeys(Section):
 
 
 def _sweep_keys() -> type[BaseModel]:
-    hints = get_type_hints(Sweep)
+    hints = get_type_hints(StrokeSettings)
     keys: dict[str, Any] = {
         field.name: (hints[field.name], Field(field.default, **_SWEEP_BOUNDS.get(field.name, {})))
-        for field in dataclasses.fields(Sweep)
+        for field in dataclasses.fields(StrokeSettings)
     }
     return create_model("SweepKeys", __base__=Section, **keys)
 

@@ -21,8 +21,9 @@ from multicap_bt._mission._team import (
 )
 from multicap_bt._mission._tiling import lay_out
 from multicap_bt._mission._zones import Zones, span_text
+from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Bools, Layout
+from multicap_bt.planners._layout import Layout
 from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._scenario import World
 from multicap_bt.trees._briefing import Member

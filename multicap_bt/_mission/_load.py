@@ -28,14 +28,11 @@ from multicap_bt._mission._source import (
     read_map,
     read_world,
 )
-from multicap_bt._mission._team import (
-    PAPER_CELL_SIZE,
-    stock_keys,
-)
+from multicap_bt._mission._team import PAPER_CELL_SIZE, stock_keys
 from multicap_bt._mission._validate import check_options, validate
 from multicap_bt._mission._zones import Zones, place_zones
-from multicap_bt.planners._occupancy import LogOdds
-from multicap_bt.planners._sweeping import Sweep
+from multicap_bt.planners._mapping._occupancy import LogOdds
+from multicap_bt.planners._patterns._settings import StrokeSettings
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.sim._script import Noise
 from multicap_bt.trees._briefing import LANES_IN_SUBAREA, MOST_SUBAREA_CELLS, Briefing, Limits
@@ -125,10 +122,10 @@ def load(
 
 def _sweep(
     document: Document, keys: MissionKeys, world: World, fleet: Fleet, notes: list[str]
-) -> Sweep | None:
-    sweep = Sweep(**dict(keys.sweep))
+) -> StrokeSettings | None:
+    sweep = StrokeSettings(**dict(keys.sweep))
     if world.by_cell:
-        if sweep != Sweep():
+        if sweep != StrokeSettings():
             notes.append("`sweep` has no effect on a .map, which is covered cell by cell.")
         return None
     if sweep.lane_overlap > (most := min(member.body.tool_width for member in fleet.team) * 0.9):

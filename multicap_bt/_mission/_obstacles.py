@@ -8,7 +8,7 @@ import numpy as np
 
 from multicap_bt._mission._starts import point_text
 from multicap_bt._mission._zones import span_text
-from multicap_bt.planners._layout import Floats, Point
+from multicap_bt.planners._arrays import Floats, Point
 from multicap_bt.sim._scenario import World
 from multicap_bt.sim._script import DISCS, PLACED, RECTANGLES, Fault
 from multicap_bt.trees._briefing import Member

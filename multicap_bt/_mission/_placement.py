@@ -8,8 +8,9 @@ import numpy as np
 from multicap_bt._mission._starts import centre_in_map
 from multicap_bt._mission._survey import SPARE_PIXELS, Survey
 from multicap_bt._mission._team import Pose, Recruit
+from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Bools, Floats, Ints, Layout, wrap
+from multicap_bt.planners._layout import Layout, wrap
 from multicap_bt.trees._briefing import Member
 
 _CELLS_PER_ROBOT = 4  # a team of unstated size gets no more robots than have this much to do

@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 
 from multicap_bt._errors import InputError
-from multicap_bt.planners._outlook import Planner
-from multicap_bt.planners._vetting import Vetted
-from multicap_bt.trees._briefing import PLANNERS, Briefing
+from multicap_bt.planners._tours._outlook import Planner
+from multicap_bt.trees._assembly import PLANNERS
+from multicap_bt.trees._briefing import Briefing
 
 PlannerFactory = Callable[[], Planner]
 
@@ -42,7 +42,7 @@ def choose_planner(option: str | PlannerFactory, notes: list[str]) -> tuple[str,
         pickle.dumps(planner)
     except Exception:
         notes.append(f"The planner {name} cannot be pickled, so it will fail in the field.")
-    return name, partial(Vetted, partial(_make, name) if isinstance(option, str) else make)
+    return name, partial(_make, name) if isinstance(option, str) else make
 
 
 def planner_version(briefing: Briefing) -> str:

@@ -20,10 +20,11 @@ from multicap_bt._maps import (
     read_ros_map,
 )
 from multicap_bt._mission._area_keys import MAX_MASKS, AreaKeys, RegionEntry
-from multicap_bt._mission._outline import pixel_sides, sides_outline
 from multicap_bt._mission._source import anchored, path_from, read_map_yaml
 from multicap_bt._mission._values import Corners
-from multicap_bt.planners._layout import Floats, Frame
+from multicap_bt.planners._arrays import Floats
+from multicap_bt.planners._layout import Frame
+from multicap_bt.planners._mapping._outline import pixel_sides, sides_outline
 
 MAX_MASK_SIDES = 2_000_000  # of all masks together
 MAX_BOUNDARY_SIDES = 200_000

@@ -9,8 +9,8 @@ from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._placement import _heading
 from multicap_bt._mission._starts import centre_in_map
 from multicap_bt._mission._survey import SPARE_PIXELS, Survey
+from multicap_bt.planners._arrays import Ints
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Ints
 
 
 def scatter(mission: Mission, seed: int) -> Mission:

@@ -22,14 +22,8 @@ from multicap_bt._mission._values import (
     one_of,
 )
 from multicap_bt.planners._body import Motion
-from multicap_bt.trees._briefing import (
-    COORDINATOR,
-    DEFAULT_PLANNER,
-    MOST_SUBAREA_CELLS,
-    PLANNERS,
-    Limits,
-    Recheck,
-)
+from multicap_bt.trees._assembly import PLANNERS
+from multicap_bt.trees._briefing import COORDINATOR, DEFAULT_PLANNER, MOST_SUBAREA_CELLS, Limits, Recheck
 
 VERSION = 1
 MAX_ROBOTS = 256

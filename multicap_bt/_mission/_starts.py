@@ -8,7 +8,8 @@ import numpy as np
 from multicap_bt._maps import Document
 from multicap_bt._mission._team import Pose, Recruit
 from multicap_bt._mission._zones import span_text
-from multicap_bt.planners._layout import Bools, Layout, Point
+from multicap_bt.planners._arrays import Bools, Point
+from multicap_bt.planners._layout import Layout
 from multicap_bt.sim._scenario import World
 from multicap_bt.trees._briefing import Member
 

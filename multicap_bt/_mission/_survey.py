@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from multicap_bt.planners._arrays import Bools, Ints, Point
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._layout import Bools, Frame, Ints, Layout, Point
+from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._scenario import World
 

@@ -16,8 +16,8 @@ from multicap_bt._mission._script_keys import KINDS, VERBS
 from multicap_bt._mission._source import open_source
 from multicap_bt._mission._zones import map_bounds, span_text
 from multicap_bt.hardware._ros._wiring import Wiring
-from multicap_bt.planners._sweeping import Sweep
-from multicap_bt.trees._briefing import PLANNERS
+from multicap_bt.planners._patterns._settings import StrokeSettings
+from multicap_bt.trees._assembly import PLANNERS
 
 _COMMENT_COLUMN = 28
 _REMARKS = {
@@ -119,7 +119,7 @@ def _area(mission: Mission) -> list[str]:
     ]
 
 
-def _sweep(sweep: Sweep | None) -> list[str]:
+def _sweep(sweep: StrokeSettings | None) -> list[str]:
     if sweep is None:
         return []
     return [

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from multicap_bt._maps import Document
-from multicap_bt._mission._outline import polygon_outline, rasterise
 from multicap_bt._mission._regions import Region, Regions, in_frame
-from multicap_bt.planners._layout import Bools, Floats, Frame, Layout
+from multicap_bt.planners._arrays import Bools, Floats
+from multicap_bt.planners._layout import Frame, Layout
+from multicap_bt.planners._mapping._outline import polygon_outline, rasterise
 from multicap_bt.sim._scenario import World
 
 

@@ -16,7 +16,7 @@ from multicap_bt._recording._trace import Trace
 from multicap_bt.hardware import Clock, Radio
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
 from multicap_bt.trees._coordinator._journal import Journal
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._jobs import Jobs
 
 if TYPE_CHECKING:

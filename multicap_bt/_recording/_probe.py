@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,16 @@ from py_trees.behaviour import Behaviour
 
 from multicap_bt._recording._format import Mood, Peer, Subarea
 from multicap_bt.hardware import Scan
-from multicap_bt.planners._chassis import STILL
-from multicap_bt.planners._floor._swath import SWEPT
-from multicap_bt.planners._layout import Point
-from multicap_bt.planners._occupancy import is_free, is_occupied
-from multicap_bt.planners._tiling import COVERED
+from multicap_bt.planners._arrays import Bytes, Point
+from multicap_bt.planners._control._chassis import STILL
+from multicap_bt.planners._coverage._swath import SWEPT
+from multicap_bt.planners._mapping._occupancy import is_free, is_occupied
+from multicap_bt.planners._mapping._tiling import COVERED
 from multicap_bt.trees._briefing import OPERATOR, Briefing, Verb
-from multicap_bt.trees._coordinator._state import Coordinator
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._incidents import Incident
-from multicap_bt.trees._messages import PROTOCOL, Command, Header
 from multicap_bt.trees._nodes import Selector, Sequence
+from multicap_bt.trees._radio._messages import PROTOCOL, Command, Header
 from multicap_bt.trees._robot._runner import RobotRunner
 
 _TOUR_STOPS = 24
@@ -29,61 +28,27 @@ _ODDS = np.arange(256).astype(np.uint8).view(np.int8)
 FLOOR_OF_ODDS = (is_free(_ODDS) + 2 * is_occupied(_ODDS)).astype(np.uint8)  # unseen, free, obstacle
 UNWRITTEN = ("joins",)  # layers that are watched only to tell which subareas changed
 
-# For each key of a tick's data, the attributes whose use shows that a leaf reads it.
-READ_AS = {
-    "troubles": ("troubles", "emergency_stop", "failure", "is_low", "is_stuck"),
-    "commanded speed (m/s)": ("intent", "sent", "is_at_rest", "cut"),
-    "battery": ("battery",),
-    "last answer (s ago)": ("age",),
-    "mission": ("phase", "mission"),
-    "stopped": ("stop", "stopped"),
-    "paused": ("paused",),
-    "retired": ("retire",),
-    "making way": ("making_way",),
-    "sent to cell": ("go_to",),
-    "lease": ("work", "lease"),
-    "cells to go": ("todo",),
-    "cells covered": ("covered",),
-    "pixels swept": ("swept",),
-    "path": ("ground", "held"),
-    "blocked": ("blocked_since",),
-    "recovery tries": ("stall",),
-    "duty": ("duty",),
-    "tool on": ("tool_on",),
-    "standing": ("lifecycle",),
-    "leases": ("assignment",),
-    "subareas": ("graph", "open_subareas"),
-    "solving tours": ("touring",),
-    "zones being left": ("zones",),
-    "commands": ("obeyed",),
-    "reason": ("reason",),
-}
-
 
 def is_plain_composite(node: Behaviour) -> bool:
     """Whether it gives no feedback, and its children's statuses alone decide its own and whom it ticks."""
     return type(node) in (Sequence, Selector) and not getattr(node, "memory", True)
 
 
-def leaf_function(node: Behaviour) -> FunctionType | None:
-    """Not by way of `vars`, after which CPython reads a node's attributes more slowly."""
-    function = getattr(node, "_act", None) or getattr(node, "_ask", None)
-    return function if isinstance(function, FunctionType) else None
-
-
 def robot_data(runner: RobotRunner) -> dict[str, Any]:
     """It runs on every tick. Values are copies, and are rounded so that they seldom change."""
     robot = runner.robot
-    senses, link, work, ground = robot.senses, robot.link, robot.work, robot.ground
+    senses, link, work, ground = robot.senses, robot.link, robot.covering.task, robot.road.ground
     orders, troubles = link.orders, {}
     if codes := runner._reporter._since:
         troubles = {code: senses.troubles.get(code, "") for code in codes}
-        if robot.failure:
-            troubles["behaviour_failed"] = robot.failure.detail
+        if robot.safety.failure:
+            troubles["behaviour_failed"] = robot.safety.failure.detail
     age = robot.now - orders.echo if orders else None
     is_cut_off = age is not None and age > robot.limits.silent
-    mood: Mood = "trouble" if troubles or is_cut_off else "standing" if robot.sent == STILL else "moving"
-    forward, sideways, _ = robot.sent
+    mood: Mood = (
+        "trouble" if troubles or is_cut_off else "standing" if robot.intents.sent == STILL else "moving"
+    )
+    forward, sideways, _ = robot.intents.sent
     return {
         "mood": mood,
         "troubles": troubles,
@@ -98,12 +63,12 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
         "lease": work and work.lease.id,
         "cells to go": work and len(work.todo),
         "cells covered": len(link.covered),
-        "pixels swept": robot.swept,
+        "pixels swept": robot.claims.swept,
         "path": [step.point for step in ground.steps] if ground and not ground.given_back else None,
-        "blocked": robot.blocked_since is not None,
-        "recovery tries": robot.stall and robot.stall.tries,
-        "duty": robot.duty,
-        "tool on": robot.tool_on,
+        "blocked": robot.intents.blocked_since is not None,
+        "recovery tries": robot.recovery.stall and robot.recovery.stall.tries,
+        "duty": robot.errands.duty,
+        "tool on": robot.intents.tool_on,
     }
 
 
@@ -126,29 +91,33 @@ def robot_scan(runner: RobotRunner) -> Scan | None:
 
 
 def robot_layers(runner: RobotRunner) -> dict[str, NDArray[Any]]:
-    link, layout = runner.robot.link, runner.robot.briefing.layout
+    link, layout = runner.robot.link, runner.robot.layout
     layers = {"floor": link.pixels, "cells": link.tiling.symbols.reshape(layout.rows, layout.cols)}
-    return layers | {"swept": link.marks} if link.marks.size else layers
+    return layers | _swept(runner.robot.claims.marks)
 
 
-def coordinator_data(fleet: Coordinator) -> dict[str, Any]:
+def _swept(marks: Bytes | None) -> dict[str, Bytes]:
+    return {} if marks is None else {"swept": marks}
+
+
+def coordinator_data(fleet: FleetState) -> dict[str, Any]:
     peers = fleet.peers
     return {
         "mood": "moving" if fleet.mission.state == "running" else "standing",
         "mission": fleet.mission.state,
         "reason": fleet.reason,
-        "paused": fleet.paused,
-        "stopped": fleet.stopped,
+        "paused": fleet.commands.paused,
+        "stopped": fleet.commands.stopped,
         "standing": {name: peer.lifecycle.state for name, peer in peers.items()},
         "leases": {name: peer.assignment.lease.id for name, peer in peers.items() if peer.assignment},
         "subareas": len(fleet.graph.nodes),
-        "solving tours": fleet.touring is not None,
-        "zones being left": len(fleet.zones),
-        "commands": len(fleet.obeyed),
+        "solving tours": fleet.allocator.is_solving,
+        "zones being left": len(fleet.commands.keep_outs),
+        "commands": len(fleet.commands.obeyed),
     }
 
 
-def coordinator_layers(fleet: Coordinator) -> dict[str, NDArray[Any]]:
+def coordinator_layers(fleet: FleetState) -> dict[str, NDArray[Any]]:
     """Each spans the whole tiling, at its own resolution."""
     survey = fleet.survey
     shape = survey.layout.rows, survey.layout.cols
@@ -158,7 +127,7 @@ def coordinator_layers(fleet: Coordinator) -> dict[str, NDArray[Any]]:
         "cells": np.where(survey.covered, np.uint8(COVERED), survey.tiling.symbols).reshape(shape),
         "joins": survey.tiling.joins.reshape(shape),
         "subarea": (fleet.graph.node_of + 1).reshape(shape),
-        **({"swept": fleet.floor.marks} if fleet.floor else {}),
+        **_swept(fleet.coverage.marks),
     }
 
 
@@ -175,7 +144,7 @@ def for_robots(briefing: Briefing) -> Briefing:
     return replace(briefing, own_planner=None)
 
 
-def subareas(fleet: Coordinator, ids: Iterable[int]) -> dict[int, Subarea | None]:
+def subareas(fleet: FleetState, ids: Iterable[int]) -> dict[int, Subarea | None]:
     nodes, edges = fleet.graph.nodes, fleet.graph.edges
     return {
         number: Subarea(node.centre, node.state.value, tuple(edges[number]))
@@ -185,7 +154,7 @@ def subareas(fleet: Coordinator, ids: Iterable[int]) -> dict[int, Subarea | None
     }
 
 
-def peers(fleet: Coordinator) -> dict[str, Peer]:
+def peers(fleet: FleetState) -> dict[str, Peer]:
     seen = {}
     for name, peer in fleet.peers.items():
         view = seen[name] = Peer(peer.lifecycle.state, stopped=peer.stopped)
@@ -203,24 +172,24 @@ def peers(fleet: Coordinator) -> dict[str, Peer]:
     return seen
 
 
-def covered_cells(fleet: Coordinator) -> int:
+def covered_cells(fleet: FleetState) -> int:
     return int(np.count_nonzero(fleet.survey.covered))
 
 
-def open_cells(fleet: Coordinator) -> int | None:
+def open_cells(fleet: FleetState) -> int | None:
     """None while no robot can work, when the coordinator cannot tell what is within reach."""
     if not fleet.workers():
         return None
     return fleet.count_open()
 
 
-def incidents(fleet: Coordinator) -> list[Incident]:
+def incidents(fleet: FleetState) -> list[Incident]:
     return fleet.log.incidents
 
 
 def give_command(
-    fleet: Coordinator, key: tuple[int, int], verb: Verb, robot: str | None, zone: list[Point]
+    fleet: FleetState, key: tuple[int, int], verb: Verb, robot: str | None, zone: list[Point]
 ) -> None:
-    """As if it had come by radio. `fleet.obeyed[key]` holds its refusal, or None, once it is heard."""
+    """As if it had come by radio. Once heard, `fleet.commands.obeyed[key]` is its refusal or None."""
     header = Header(PROTOCOL, fleet.briefing.mission_id, OPERATOR, *key)
-    fleet.inbox.append(Command(header=header, id=key[1], verb=verb, robot=robot, zone=zone))
+    fleet.commands.inbox.append(Command(header=header, id=key[1], verb=verb, robot=robot, zone=zone))

@@ -13,7 +13,7 @@ from multicap_bt._recording._pen import Pen
 from multicap_bt._recording._probe import FLOOR_OF_ODDS, covered
 from multicap_bt._recording._sink import slug
 from multicap_bt.hardware import Scan
-from multicap_bt.planners._layout import Floats, Point
+from multicap_bt.planners._arrays import Floats, Point
 
 _OCCUPANCY_OF_ODDS = np.array([-1, 0, 100], np.int8)[FLOOR_OF_ODDS]
 _MAP_EVERY = 10.0  # s, at least

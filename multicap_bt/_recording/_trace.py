@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from itertools import chain, compress
 from operator import attrgetter, ne
-from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from multicap_bt._recording._format import MAX_NODES, Node, Tick, printable
-from multicap_bt._recording._probe import READ_AS, is_plain_composite, leaf_function
+from multicap_bt._recording._probe import is_plain_composite
 from multicap_bt._report._tree_formats import kind_of
+from multicap_bt.trees._nodes import Action, Condition
 
 KEY_EVERY = 100  # ticks; a reader never goes back further than this
 NOT_TICKED = "-"
@@ -64,7 +64,7 @@ class Trace:
                 printable(node.name),
                 kind_of(node),
                 self._numbers[node.parent] if node.parent else -1,
-                _reads(node, self.data),
+                node.reads if isinstance(node, Action | Condition) else (),
                 node in added,
             )
             for node in self.behaviours
@@ -131,27 +131,3 @@ def _downwards(node: Behaviour) -> Iterator[Behaviour]:
     yield node
     for child in node.children:
         yield from _downwards(child)
-
-
-def _reads(node: Behaviour, keys: Collection[str]) -> tuple[str, ...]:
-    """Found in a leaf's code, so that watching it costs a tick nothing."""
-    function = leaf_function(node)
-    names = set() if function is None else _names(function)
-    return tuple(key for key in keys if not names.isdisjoint(READ_AS.get(key, ())))
-
-
-def _names(function: FunctionType) -> set[str]:
-    """Those that a function uses, and that the functions which it calls in its own package use."""
-    package, names, codes = (
-        function.__module__.rpartition(".")[0],
-        set[str](),
-        [(function.__code__, function)],
-    )
-    for code, owner in codes:
-        codes += [(inner, owner) for inner in code.co_consts if isinstance(inner, CodeType)]
-        for name in set(code.co_names) - names:
-            names.add(name)
-            called = owner.__globals__.get(name)
-            if isinstance(called, FunctionType) and called.__module__.startswith(package):
-                codes.append((called.__code__, called))
-    return names

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from PIL import ImageColor
 from scipy import ndimage
 
-from multicap_bt.planners._layout import Bools, Floats, Frame
+from multicap_bt.planners._arrays import Bools, Floats
+from multicap_bt.planners._layout import Frame
 from multicap_bt.sim._scenario import World
 
 WALL = "#39424e"

@@ -10,7 +10,7 @@ from scipy import ndimage
 from multicap_bt._report._backdrop import ZONE, Backdrop, Image, backdrop, rgb
 from multicap_bt._report._exports import without_waits
 from multicap_bt._report._findings import Findings
-from multicap_bt.planners._layout import Bools, Floats
+from multicap_bt.planners._arrays import Bools, Floats
 from multicap_bt.sim._leftovers import IN_KEEP_OUT, Leftover
 
 MISSED = "#ee4f5a"

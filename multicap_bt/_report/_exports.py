@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from multicap_bt._maps import Datum, RosMap, in_map_frame, pixel_polygons, write_ros_map
-from multicap_bt.planners._layout import Bools, Floats, Frame, Layout
-from multicap_bt.planners._occupancy import LogOdds, is_free, is_occupied
+from multicap_bt.planners._arrays import Bools, Floats
+from multicap_bt.planners._layout import Frame, Layout
+from multicap_bt.planners._mapping._occupancy import LogOdds, is_free, is_occupied
 from multicap_bt.sim._leftovers import kind_of, label_patches
 
 VERSION = 1

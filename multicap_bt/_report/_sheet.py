@@ -15,7 +15,7 @@ from PIL import Image
 
 from multicap_bt._report import _backdrop
 from multicap_bt._report._backdrop import Backdrop
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._arrays import Point
 
 INK, FAINT = "#1d2530", "#5b6675"
 

@@ -14,7 +14,7 @@ from multicap_bt.sim._coverable import resample
 from multicap_bt.sim._leftovers import EDGES
 from multicap_bt.sim._metrics import Metrics, measure
 from multicap_bt.sim._scenario import DROP, Record, Scenario
-from multicap_bt.trees._coordinator._progress import DISTURBED
+from multicap_bt.trees._coverage._ending import DISTURBED
 from multicap_bt.trees._incidents import Incident
 
 Flaw = Literal[

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 from scipy import sparse
 
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._arrays import Point
 from multicap_bt.sim._coverable import Placed, coverable_floor, resample, true_floor
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._site import CYCLE

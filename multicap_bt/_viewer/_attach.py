@@ -29,8 +29,8 @@ class _CoordinatorDesk(Desk):
         runner.before_tick = self._hand_over
 
     def _hand_over(self) -> None:
-        for key in [key for key in self._given if key in self._fleet.obeyed]:
-            if (refusal := self._fleet.obeyed[key]) or are_commands_saved(self._fleet):
+        for key in [key for key in self._given if key in self._fleet.commands.obeyed]:
+            if (refusal := self._fleet.commands.obeyed[key]) or are_commands_saved(self._fleet):
                 self._given.pop(key).set_result(refusal)
         while not self.waiting.empty():
             order, answer = self.waiting.get()

@@ -10,7 +10,7 @@ from msgspec import Meta, Struct
 from multicap_bt._mission._script_keys import VERBS
 from multicap_bt.sim._script import Kind
 from multicap_bt.trees._briefing import TICK, Briefing, Verb
-from multicap_bt.trees._messages import MAX_CORNERS, Place
+from multicap_bt.trees._radio._messages import MAX_CORNERS, Place
 
 _MOST_WAITING = 64
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from multicap_bt.planners._arrays import Floats
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._curves import Pose
-from multicap_bt.planners._layout import Floats
-from multicap_bt.planners._occupancy import LogOdds
+from multicap_bt.planners._control._curves import LocalPose
+from multicap_bt.planners._mapping._occupancy import LogOdds
 from multicap_bt.planners._sensing import _lidar_check as check
 from multicap_bt.planners._sensing._sight import Sensor, Sight, make_sight, measure_noise
 
@@ -28,9 +28,9 @@ class Eye:
         self._bearings = self._ranges = np.zeros(0)
         self._valid = self._returns = self._sound_returns = self._sights = self._measured = 0
         self._is_repeat = False
-        self._since: tuple[float, Pose] = 0.0, (0.0, 0.0, 0.0)  # the travel at which ranges last changed
+        self._since: tuple[float, LocalPose] = 0.0, (0.0, 0.0, 0.0)  # the travel at which ranges last changed
 
-    def glance(self, bearings: Floats, ranges: Floats, driven: float, reading: Pose) -> bool:
+    def glance(self, bearings: Floats, ranges: Floats, driven: float, reading: LocalPose) -> bool:
         """Take a scan, how far the drive has been told to go, and the localiser's pose.
 
         Returns whether the scan is plainly sound. If not, `look` must judge it.
@@ -46,7 +46,11 @@ class Eye:
         return is_whole and not (is_suspect or self.flaw) and self.sight is not None
 
     def look(
-        self, poses: Floats, sensor: Sensor, travel: tuple[float, Pose, float], chart: tuple[LogOdds, float]
+        self,
+        poses: Floats,
+        sensor: Sensor,
+        travel: tuple[float, LocalPose, float],
+        chart: tuple[LogOdds, float],
     ) -> Sight | None:
         """Make a sight of the last scan, or note its flaw.
 
@@ -69,7 +73,7 @@ class Eye:
                 self.before, self.sight, self.flaw, self._sound_returns = self.sight, sight, "", self._returns
         return None if self.flaw else self.sight
 
-    def _should_differ(self, sight: Sight, driven: float, reading: Pose, jitter: float) -> bool:
+    def _should_differ(self, sight: Sight, driven: float, reading: LocalPose, jitter: float) -> bool:
         is_driven = driven - self._since[0] > check.SHOWS * self._unit
         return is_driven and check.should_differ(sight, self._since[1], reading, jitter)
 

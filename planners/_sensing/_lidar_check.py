@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numba import njit
 
-from multicap_bt.planners._curves import Pose
-from multicap_bt.planners._layout import Floats, wrap
-from multicap_bt.planners._occupancy import UNSEEN, LogOdds
+from multicap_bt.planners._arrays import Floats, kernel
+from multicap_bt.planners._control._curves import LocalPose
+from multicap_bt.planners._layout import wrap
+from multicap_bt.planners._mapping._occupancy import UNSEEN, LogOdds
 from multicap_bt.planners._sensing._sight import Sight, beam_before
 
 LEAST_VALID = 0.1  # of a scan's beams
@@ -18,7 +18,7 @@ _ALONG = 0.1  # rad; a surface that lies nearer than this to the way of travel s
 SHOWS = 0.2  # units by which a range must change
 
 
-@njit(cache=True)
+@kernel()
 def summarise(ranges: Floats, earlier: Floats) -> tuple[int, int, float, bool]:
     """How many ranges are valid, how many are returns, the least, and whether all repeat an earlier sweep."""
     valid, returns, least, is_same = 0, 0, np.inf, len(ranges) == len(earlier)
@@ -29,7 +29,7 @@ def summarise(ranges: Floats, earlier: Floats) -> tuple[int, int, float, bool]:
     return valid, returns, least, is_same
 
 
-def should_differ(sight: Sight, then: Pose, now: Pose, jitter: float) -> bool:
+def should_differ(sight: Sight, then: LocalPose, now: LocalPose, jitter: float) -> bool:
     """Whether a move must change what a sight shows. One along a bare corridor does not."""
     least, hit = SHOWS * sight.unit + 5 * jitter, np.isfinite(sight.ranges)
     facing = np.where(
@@ -65,7 +65,7 @@ def sees_through_walls(sight: Sight, pixels: LogOdds, resolution: float) -> bool
     return 2 * _through_walls(pixels, x, y, sight.ranges, sight.directions, reach) >= len(sight.ranges)
 
 
-@njit(cache=True)
+@kernel()
 def _lost(
     x: float,
     y: float,
@@ -92,7 +92,7 @@ def _lost(
     return expected, lost, max(right - left, top - bottom)
 
 
-@njit(cache=True)
+@kernel()
 def _through_walls(
     pixels: LogOdds, x: float, y: float, ranges: Floats, directions: Floats, reach: float
 ) -> int:

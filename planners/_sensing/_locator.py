@@ -11,15 +11,16 @@ from collections import deque
 
 import numpy as np
 
+from multicap_bt.planners._arrays import Floats
 from multicap_bt.planners._body import Body
-from multicap_bt.planners._curves import Pose, compose, relative
-from multicap_bt.planners._ground import point_gap
-from multicap_bt.planners._layout import Floats, wrap
-from multicap_bt.planners._occupancy import LogOdds
-from multicap_bt.planners._sensing._evidence import depth
+from multicap_bt.planners._control._curves import LocalPose, compose, relative
+from multicap_bt.planners._control._motion import APART, ORIGIN
+from multicap_bt.planners._layout import wrap
+from multicap_bt.planners._mapping._evidence import depth
+from multicap_bt.planners._mapping._occupancy import LogOdds
 from multicap_bt.planners._sensing._matching import Match, match_map, match_sights
-from multicap_bt.planners._sensing._motion import APART, ORIGIN
 from multicap_bt.planners._sensing._sight import Sight
+from multicap_bt.planners._traffic._ground import point_gap
 
 MOST_ERROR = 7.0  # units; a localiser that steps further than this from the estimate has jumped
 
@@ -36,9 +37,9 @@ _DISPUTE = 60.0  # s for which the scans outrank a localiser that has stepped be
 
 
 class Locator:
-    def __init__(self, body: Body, time: float, reading: Pose, jitter: float) -> None:
+    def __init__(self, body: Body, time: float, reading: LocalPose, jitter: float) -> None:
         self.pose = reading
-        self.has_jumped = False
+        self.has_jumped = self.has_stepped = False  # at the last reading; a jump is a large step
         self.is_trusting = jitter == 0
         self.jitter = jitter  # m; of the localiser, from one reading to the next, along each axis
         self._body, self._unit = body, body.radius / 4
@@ -46,7 +47,7 @@ class Locator:
         self._error = ORIGIN  # of the localiser, along the map's axes
         self._squares = 0.0, 0.0  # the means of its square, in position and in yaw
         self._loose = 1.0  # the recent share of directions that the scans could not tell
-        self._track: deque[tuple[float, Pose]] = deque([(time, reading)], maxlen=16)
+        self._track: deque[tuple[float, LocalPose]] = deque([(time, reading)], maxlen=16)
         self._last_fix, self._began = reading, time  # the estimate at the last reading
         self._slack = 0.0, 0.0  # how far the motion since then may be off, in m and rad
         self._key: Sight | None = None
@@ -72,20 +73,20 @@ class Locator:
         """It never gets far from the localiser, in whose frame the boundary and the keep-out zones are."""
         return min(_LEASH * max(self.error[0], self._unit), 0.7 * MOST_ERROR * self._unit)
 
-    def advance(self, time: float, step: Pose, turn_slack: float) -> None:
+    def advance(self, time: float, step: LocalPose, turn_slack: float) -> None:
         """Dead reckoning, by a motion in the robot's frame whose turn may be off by so much."""
         self.pose = compose(self.pose, step) if step != ORIGIN else self.pose
         self._track.append((time, self.pose))
         self._slack = self._slack[0] + 0.1 * math.hypot(step[0], step[1]), self._slack[1] + turn_slack
 
-    def measure(self, stamp: float, reading: Pose, turn_doubt: float = 0.0) -> None:
+    def measure(self, stamp: float, reading: LocalPose, turn_doubt: float = 0.0) -> None:
         """Take the localiser's pose. A step in it moves the estimate only as far as the scans later agree.
 
         `turn_doubt` is by how much the gyro and the commands have differed since the last one.
         """
         if self._track[-1][0] - stamp > 1e-3:
             reading = compose(reading, relative(self.pose_at(stamp), self.pose))
-        (x, y, yaw), last, error = self.pose, self._last_fix, self._error
+        (x, y, yaw), last, error, self.has_stepped = self.pose, self._last_fix, self._error, False
         if self.is_trusting and abs(reading[0] - x) + abs(reading[1] - y) + abs(reading[2] - yaw) < 1e-9:
             self.jitter *= 0.9
             self._settle(reading, reading)
@@ -103,13 +104,13 @@ class Locator:
             self._note_jitter(surprise)
             self._settle(reading, reading if self.is_trusting else self._blend(surprise, last))
 
-    def trust(self, reading: Pose) -> None:
+    def trust(self, reading: LocalPose) -> None:
         """Take a reading whatever it says."""
         self.has_jumped, self._key, self._disputed_at = False, None, None
         self._move(compose(reading, relative(self.pose, ORIGIN)))
         self._settle(reading, reading)
 
-    def match(self, time: float, sight: Sight, pixels: LogOdds, resolution: float) -> Pose | None:
+    def match(self, time: float, sight: Sight, pixels: LogOdds, resolution: float) -> LocalPose | None:
         """Correct the estimate by a sight that it placed. Returns the shift of all that it had placed."""
         key, seconds = self._key, min(time - self._matched_at, 1.0)
         if key and self.is_trusting and seconds < _AUDIT_EVERY:
@@ -142,7 +143,7 @@ class Locator:
         self._take_stock(time, seconds, (xx + yy) / 2)
         return shift
 
-    def pose_at(self, stamp: float) -> Pose:
+    def pose_at(self, stamp: float) -> LocalPose:
         later = self._track[-1]
         if stamp >= later[0]:
             return later[1]
@@ -162,17 +163,18 @@ class Locator:
             poses.append((x, y, poses[-1][2] + wrap(yaw - poses[-1][2])))
         return np.array(poses)
 
-    def _weigh_step(self, reading: Pose) -> None:
+    def _weigh_step(self, reading: LocalPose) -> None:
         off, turned = math.dist(reading[:2], self.pose[:2]), abs(wrap(reading[2] - self.pose[2]))
         is_turned = turned > _JUMP_YAW + APART * self._yaw_jitter
         self.has_jumped = off > MOST_ERROR * self._unit + APART * self.jitter or is_turned
         if not self.has_jumped and (off > self._leash or turned > _LEASH_YAW):
             self._disputed_at = self._disputed_at or self._track[-1][0]
+        self.has_stepped = True
         is_back = off < _SHOWS * self._unit and turned < 0.01 and self.error[0] < 0.1 * self._unit
         self.is_trusting = is_back and self.jitter < _SHOWS / 5 * self._unit
         self._settle(reading, reading if self.is_trusting else self.pose)
 
-    def _note_jitter(self, surprise: Pose) -> None:
+    def _note_jitter(self, surprise: LocalPose) -> None:
         """Running medians. Sideways, since wheels do not go that way however late they answer."""
         aside = (
             min(abs(surprise[0]), abs(surprise[1])) * 1.75
@@ -183,7 +185,7 @@ class Locator:
         self._yaw_jitter = _towards(self._yaw_jitter, abs(surprise[2]) / 0.95, 2e-5)
         self.is_trusting &= self.jitter < _SHOWS / 5 * self._unit
 
-    def _blend(self, surprise: Pose, last: Pose) -> Pose:
+    def _blend(self, surprise: LocalPose, last: LocalPose) -> LocalPose:
         """Dead reckoning and the localiser's own step, each by how far it may be off."""
         (ahead, left, turn), (slack, turn_slack) = surprise, self._slack
         noise, yaw_noise = 2 * self.jitter**2 + 1e-12, 2 * self._yaw_jitter**2 + 1e-12
@@ -195,7 +197,7 @@ class Locator:
         gains = along / (along + noise), across / (across + noise), about / (about + yaw_noise)
         return compose(self.pose, (ahead * gains[0], left * gains[1], turn * gains[2]))
 
-    def _settle(self, reading: Pose, pose: Pose) -> None:
+    def _settle(self, reading: LocalPose, pose: LocalPose) -> None:
         self.pose = self._last_fix = pose
         self._track[-1], self._slack = (self._track[-1][0], pose), (0.0, 0.0)
         self._error = reading[0] - pose[0], reading[1] - pose[1], wrap(reading[2] - pose[2])
@@ -204,7 +206,9 @@ class Locator:
         off = math.hypot(*match.move[:2]) + 30 * self._unit * abs(match.move[2])
         return off > _SHOWS * self._unit and match.gain > 1.25
 
-    def _pull(self, sight: Sight, move: Pose, pixels: LogOdds, resolution: float, seconds: float) -> Pose:
+    def _pull(
+        self, sight: Sight, move: LocalPose, pixels: LogOdds, resolution: float, seconds: float
+    ) -> LocalPose:
         moved = sight.moved(_about(sight, move))
         to_map = match_map(moved, pixels, resolution, depth(sight, resolution, self.doubt[0]))
         (ex, ey, turn), fast, slow = self._error, seconds / _ONTO_MAP, seconds / _ONTO_LOCALISER
@@ -218,7 +222,7 @@ class Locator:
             fast * to_map[2] + turn_share * turn,
         )
 
-    def _move(self, shift: Pose) -> None:
+    def _move(self, shift: LocalPose) -> None:
         (x, y, yaw), (ex, ey, turn) = self.pose, self._error
         self.pose, self._last_fix = compose(shift, self.pose), compose(shift, self._last_fix)
         self._track = deque(((time, compose(shift, pose)) for time, pose in self._track), self._track.maxlen)
@@ -239,7 +243,7 @@ class Locator:
             self.is_trusting = True
 
 
-def _about(sight: Sight, move: Pose) -> Pose:
+def _about(sight: Sight, move: LocalPose) -> LocalPose:
     """The shift of the whole frame that moves and turns the sight's origin so."""
     (x, y), cos, sin = sight.origin, math.cos(move[2]), math.sin(move[2])
     return x + move[0] - x * cos + y * sin, y + move[1] - x * sin - y * cos, move[2]

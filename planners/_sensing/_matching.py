@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from multicap_bt.planners._curves import Pose
-from multicap_bt.planners._layout import Floats
-from multicap_bt.planners._occupancy import FREE_BELOW, UNSEEN, LogOdds
+from multicap_bt.planners._arrays import Floats, kernel
+from multicap_bt.planners._control._curves import LocalPose
+from multicap_bt.planners._mapping._occupancy import FREE_BELOW, UNSEEN, LogOdds
 from multicap_bt.planners._sensing._sight import Sight, beam_before
 
 # Units of surface that must face a direction before it counts. A person or a teammate shows less.
@@ -21,7 +20,7 @@ _WALL_SEARCH = 4.0  # units to either side of a hit
 
 
 class Match(NamedTuple):
-    move: Pose  # along the map's axes, and a turn about the sight's origin
+    move: LocalPose  # along the map's axes, and a turn about the sight's origin
     loose: tuple[float, float, float]  # xx, xy, yy of the projection onto the directions that it cannot tell
     is_yaw_fixed: bool
     overlap: float  # the share of the sight's surface that found its match
@@ -47,7 +46,7 @@ def match_sights(sight: Sight, key: Sight) -> Match:
     return Match((x, y, turn), (xx, xy, yy), fixed, overlap, gain)
 
 
-def match_map(sight: Sight, pixels: LogOdds, resolution: float, depth: float) -> Pose:
+def match_map(sight: Sight, pixels: LogOdds, resolution: float, depth: float) -> LocalPose:
     """A hit anywhere within the first pixel of its wall asks for no move, so a right pose is left alone."""
     x, y, turn = _match_map(
         pixels,
@@ -78,7 +77,7 @@ def agreement(sight: Sight, pixels: LogOdds, resolution: float, tolerance: float
     return float((((pixels[row * inside, col * inside] > UNSEEN) & inside).any(axis=0) | on_edge).mean())
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _solve(rows: Floats, unit: float, noise: float) -> tuple[float, float, float, float, float, float, bool]:
     """Least squares over rows of (normal x, normal y, lever, gap, weight), in the directions they fix."""
     xx = xy = yy = 0.0
@@ -113,13 +112,13 @@ def _solve(rows: Floats, unit: float, noise: float) -> tuple[float, float, float
     )
 
 
-@njit(cache=True)
+@kernel()
 def _surface(angles: Floats, ranges: Floats, beam: int, stride: int, unit: float) -> float:
     """The units of surface that a sampled beam stands for, up to two."""
     return min(abs(angles[beam] - angles[beam - stride]) * ranges[beam] / unit, 2.0)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _match(
     ox: float,
     oy: float,
@@ -174,7 +173,7 @@ def _match(
     return x, y, turn, xx, xy, yy, is_yaw_fixed, found / whole, before / max(misfit, 1e-12)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _match_map(
     pixels: LogOdds,
     x: float,

@@ -6,10 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from multicap_bt.planners._curves import Pose, compose
-from multicap_bt.planners._layout import Bools, Floats, Point
+from multicap_bt.planners._arrays import Bools, Floats, Point, kernel
+from multicap_bt.planners._control._curves import LocalPose, compose
 
 BLIND = 0.1  # rad; nothing is known of a wider gap between two beams
 
@@ -48,7 +47,7 @@ class Sight:
             x, y, self.angles, self.ranges, self.directions, self.blur, other.angles, earlier, self.unit
         )
 
-    def moved(self, shift: Pose) -> "Sight":
+    def moved(self, shift: LocalPose) -> "Sight":
         """The same sight after the frame that it is in has been moved to `shift`."""
         cos, sin = math.cos(shift[2]), math.sin(shift[2])
         turn = np.array([[cos, sin], [-sin, cos]])
@@ -98,7 +97,7 @@ def measure_noise(bearings: Floats, ranges: Floats) -> float | None:
     return float(np.sort(off[near] / (1 + middle[near] / 3))[len(near) * 3 // 10]) / (0.385 * math.sqrt(1.5))
 
 
-@njit(cache=True)
+@kernel()
 def beam_before(angles: Floats, angle: float) -> int:
     """The last beam at or clockwise of a direction."""
     angle, low, high = angles[0] + (angle - angles[0]) % (2 * math.pi), 0, len(angles)
@@ -108,7 +107,7 @@ def beam_before(angles: Floats, angle: float) -> int:
     return low
 
 
-@njit(cache=True)
+@kernel()
 def are_one_surface(
     angles: Floats, ranges: Floats, blur: Floats, one: int, other: int, steepest: float
 ) -> bool:
@@ -119,7 +118,7 @@ def are_one_surface(
     )
 
 
-@njit(cache=True)
+@kernel()
 def is_lone(angles: Floats, ranges: Floats, blur: Floats, beam: int) -> bool:
     """Whether a return has no other beside it: a ghost, a mixed return, or something thin."""
     count = len(ranges)
@@ -129,7 +128,7 @@ def is_lone(angles: Floats, ranges: Floats, blur: Floats, beam: int) -> bool:
     )
 
 
-@njit(cache=True)
+@kernel()
 def _strays(
     x: float,
     y: float,
@@ -152,7 +151,7 @@ def _strays(
     return strays
 
 
-@njit(cache=True)
+@kernel()
 def _telling(bearings: Floats, ranges: Floats) -> Bools:
     """Which beams are neither invalid nor dropouts."""
     count, telling, last = len(ranges), np.empty(len(ranges), np.bool_), -1
@@ -171,7 +170,7 @@ def _telling(bearings: Floats, ranges: Floats) -> Bools:
     return telling
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _made(
     bearings: Floats,
     raw: Floats,
@@ -221,7 +220,7 @@ def _made(
     return ox, oy, angles, ranges, directions, blur
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _smoothed(angles: Floats, ranges: Floats, blur: Floats, width: float) -> tuple[Floats, Floats]:
     """Each range averaged with as many on either side. Along a wall, their inverses are nearly linear."""
     count, smooth, left = len(ranges), ranges.copy(), blur.copy()
@@ -242,7 +241,7 @@ def _smoothed(angles: Floats, ranges: Floats, blur: Floats, width: float) -> tup
     return smooth, left
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _normals(angles: Floats, ranges: Floats, directions: Floats, blur: Floats, unit: float) -> Floats:
     count = len(ranges)
     normals, joined = np.zeros((count, 2)), np.zeros(count, np.bool_)

@@ -12,7 +12,7 @@ from PIL import Image
 import multicap_bt
 from multicap_bt._maps import Datum, read_ros_map, read_yaml
 from multicap_bt._mission import load
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE
+from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE
 
 RADIUS = 0.2
 # Nothing lines up with a pixel. The notch, the hole and the spike all lie across straight ways.

@@ -5,18 +5,18 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multicap_bt.planners._balanced._annealing import Effort, anneal
-from multicap_bt.planners._balanced._joining import joined_cells
-from multicap_bt.planners._balanced._network import FAR, network_of, steps_between
-from multicap_bt.planners._balanced._sums import measure as measure_tours
-from multicap_bt.planners._balanced._tours import Start, _blank, keep_tours
-from multicap_bt.planners._paths import NO_WAY, distances
-from multicap_bt.planners._subareas import SubareaGraph
+from multicap_bt.planners._graph._joining import joined_cells
+from multicap_bt.planners._graph._subareas import SubareaGraph
+from multicap_bt.planners._paths._joins import NO_WAY, distances
+from multicap_bt.planners._tours._balanced._annealing import Budget, anneal
+from multicap_bt.planners._tours._balanced._network import FAR, network_of, steps_between
+from multicap_bt.planners._tours._balanced._sums import measure as measure_tours
+from multicap_bt.planners._tours._balanced._tours import Start, _blank, keep_tours
 from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from tests.worlds import cell_scenario, known_survey, parse, random_cells, reachable
 
-EFFORT = Effort(moves=30_000, stops=48, moves_each=120, heat=0.6, tolerance=0.2)
+EFFORT = Budget(moves=30_000, stops=48, moves_each=120, heat=0.6, tolerance=0.2)
 NOTHING = np.zeros(0, np.int64)
 seeds = st.integers(0, 10_000)
 

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 from multicap_bt._stress import judge
 from multicap_bt.planners import Outlook, RobotOutlook
-from multicap_bt.planners._baselines._potential import Potential, PotentialField
-from multicap_bt.planners._baselines._rewards import Herd, PredatorPrey, Rewards
-from multicap_bt.planners._baselines._squares import FixedSquares
-from multicap_bt.planners._baselines._stepping import Stepper
-from multicap_bt.planners._tiling import COVERED
+from multicap_bt.planners._mapping._tiling import COVERED
+from multicap_bt.planners._tours._baselines._potential import Potential, PotentialField
+from multicap_bt.planners._tours._baselines._rewards import Herd, PredatorPrey, Rewards
+from multicap_bt.planners._tours._baselines._squares import FixedSquares
+from multicap_bt.planners._tours._baselines._stepping import Stepper
 from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
-from multicap_bt.trees._briefing import PLANNERS
+from multicap_bt.trees._assembly import PLANNERS
 from tests.worlds import assert_covered, cell_scenario, drawn, known_survey, parse, random_cells, random_floor
 
 

@@ -2,7 +2,14 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED, STALE, UNSEEN, is_occupied, sift
+from multicap_bt.planners._mapping._occupancy import (
+    MOST_FREE,
+    MOST_OCCUPIED,
+    STALE,
+    UNSEEN,
+    is_occupied,
+    sift,
+)
 
 
 @given(st.integers(0, 10_000), st.booleans())

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._recheck import Look, _is_seen_from, seen_looks
+from multicap_bt.planners._coverage._recheck import Look, _is_seen_from, seen_looks
 from tests.worlds import known_survey
 
 

@@ -5,12 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
-from multicap_bt.planners._paths import NO_WAY, distances, shortest_path
-from multicap_bt.planners._subareas import State, SubareaGraph
-from multicap_bt.planners._sweep import sweep, visit
-from multicap_bt.planners._tours import plan_tours
-from multicap_bt.planners._tsp import order_cells
-from multicap_bt.planners._two_opt import length, two_opt
+from multicap_bt.planners._graph._subareas import State, SubareaGraph
+from multicap_bt.planners._paths._joins import NO_WAY, distances, shortest_path
+from multicap_bt.planners._patterns._boustrophedon import boustrophedon, visit
+from multicap_bt.planners._patterns._tsp import order_cells
+from multicap_bt.planners._tours._two_opt import length, two_opt
+from multicap_bt.planners._tours._vrp import plan_tours
 from tests.worlds import known_survey, parse, random_cells, reachable
 
 seeds = st.integers(0, 100_000)
@@ -96,7 +96,7 @@ def test_a_covered_exit_cell_draws_the_route_but_is_not_visited():
 
 def test_the_sweep_prefers_left_then_up_then_down_then_right():
     tiling = known_survey(np.ones((3, 3), bool)).tiling
-    assert sweep(tiling, 1, range(9), 20) == [0, 3, 6, 7, 4, 5, 8, 5, 2]
+    assert boustrophedon(tiling, 1, range(9), 20) == [0, 3, 6, 7, 4, 5, 8, 5, 2]
 
 
 def test_a_route_skips_cells_that_it_has_already_crossed():

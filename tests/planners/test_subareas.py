@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._subareas import State, SubareaGraph
+from multicap_bt.planners._graph._subareas import State, SubareaGraph
 from tests.worlds import blind_survey, known_survey, parse, show
 
 

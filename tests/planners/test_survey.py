@@ -3,11 +3,11 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._fit import BLOCKED, CLEAR, NOT_SEEN, leg_state
-from multicap_bt.planners._floor._survey import FloorSurvey
 from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
-from multicap_bt.planners._tiling import COVERED, OBSTACLE, UNCOVERED, UNKNOWN, Tiling
+from multicap_bt.planners._mapping._fit import BLOCKED, CLEAR, NOT_SEEN, leg_state
+from multicap_bt.planners._mapping._floor_survey import FloorSurvey
+from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._tiling import COVERED, OBSTACLE, UNCOVERED, UNKNOWN, Tiling
 from tests.worlds import CLEANER, blind_survey, known_survey, parse, show
 
 

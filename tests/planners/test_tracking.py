@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._chassis import Chassis
-from multicap_bt.planners._curves import shuffle
-from multicap_bt.planners._grid_tracking import GridCourse
-from multicap_bt.planners._ground import point_gap
-from multicap_bt.planners._tracking import WheeledCourse
+from multicap_bt.planners._control._chassis import Chassis
+from multicap_bt.planners._control._curves import shuffle
+from multicap_bt.planners._control._grid_tracking import GridCourse
+from multicap_bt.planners._control._tracking import WheeledCourse
+from multicap_bt.planners._traffic._ground import point_gap
 from tests.worlds import BODIES, CAR, CELL
 
 

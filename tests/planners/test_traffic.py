@@ -5,9 +5,10 @@ from itertools import combinations
 
 import pytest
 
-from multicap_bt.planners._ground import Step
-from multicap_bt.planners._paths import shortest_path
-from multicap_bt.planners._traffic import Driver, Traffic
+from multicap_bt.planners._paths._joins import shortest_path
+from multicap_bt.planners._traffic._ground import Step
+from multicap_bt.planners._traffic._releases import Driver, Traffic
+from multicap_bt.planners._traffic._roads import Roads
 from tests.worlds import known_survey, parse
 
 
@@ -15,7 +16,7 @@ def run(drawing, goals, takes_work=False, radius=0.6):
     """Returns who reached which goal, and where everyone ended. Goals are (row, col), bottom row first."""
     free, starts = parse(drawing)
     survey, cols = known_survey(free), free.shape[1]
-    traffic, goals = Traffic(survey), {name: row * cols + col for name, (row, col) in goals.items()}
+    traffic, goals = Traffic(Roads(survey)), {name: row * cols + col for name, (row, col) in goals.items()}
     rank, reached = {cell: rank for rank, cell in enumerate(goals.values())}, {}
     for index, (row, col) in enumerate(starts):
         step = Step(row * cols + col, survey.waypoint(row * cols + col))
@@ -28,7 +29,7 @@ def run(drawing, goals, takes_work=False, radius=0.6):
                 reached[name] = divmod(goals.pop(name), cols)
             driver.seniority = rank.get(goals.get(name), math.inf)
             path = shortest_path(survey.tiling, driver.steps[-1].cell, [goals[name]]) if name in goals else []
-            driver.route = [Step(cell, survey.waypoint(cell)) for cell in path[1:]]
+            driver.asked = [Step(cell, survey.waypoint(cell)) for cell in path[1:]]
         if not goals:
             return reached, {name: divmod(d.steps[-1].cell, cols) for name, d in traffic.drivers.items()}
         for one, other in traffic.release(float(tick)):

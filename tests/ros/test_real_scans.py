@@ -10,8 +10,8 @@ from PIL import Image
 
 from multicap_bt.hardware import Pose
 from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.planners._occupancy import is_free, is_occupied
-from multicap_bt.trees._robot._onlooker import Onlooker
+from multicap_bt.planners._mapping._occupancy import is_free, is_occupied
+from multicap_bt.trees._mapping._onlooker import Onlooker
 from tests.ros.bus import VELODYNE, cloud, laser_scan, odometry
 from tests.ros.processes import SHARED
 from tests.worlds import CLEANER

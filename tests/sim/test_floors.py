@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE
-from multicap_bt.planners._sweeping import Sweep
+from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE
+from multicap_bt.planners._patterns._settings import StrokeSettings
 from multicap_bt.sim._geometry import unit_vectors
 from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._rehearsal import Rehearsal, rehearse
@@ -70,14 +70,16 @@ def test_lanes_follow_a_building_that_is_not_square_to_the_map():
 def test_lanes_take_the_direction_and_the_overlap_that_are_set():
     free = np.ones((60, 70), bool)
     plain = swept(floor_scenario(free, [(0.6, 0.6)]))
-    record = swept(floor_scenario(free, [(0.6, 0.6)], sweep=Sweep(lane_overlap=0.25, lane_direction=1.0)))
+    record = swept(
+        floor_scenario(free, [(0.6, 0.6)], sweep=StrokeSettings(lane_overlap=0.25, lane_direction=1.0))
+    )
     assert share_along(record, 1.0) > 0.3 > 3 * share_along(plain, 1.0)
     assert record.times[-1] > 1.3 * plain.times[-1]
 
 
 def test_a_higher_price_on_scraps_leaves_more_and_ends_sooner():
     scenarios = [
-        replace(s := random_floor(4, 1), briefing=replace(s.briefing, sweep=Sweep(scrap_worth=w)))
+        replace(s := random_floor(4, 1), briefing=replace(s.briefing, sweep=StrokeSettings(scrap_worth=w)))
         for w in (0.01, 0.4)
     ]
     thorough, hasty = (measure(scenario, rehearse(scenario)) for scenario in scenarios)
@@ -109,8 +111,8 @@ def test_sweeping_goes_on_after_restarts_and_round_a_zone_that_is_added():
     faults = Fault("coordinator_restart", 20, 2), Fault("robot_restart", 30, 2, "r1")
     scenario = replace(floor_scenario(two_rooms(), [(0.6, 0.6)]), faults=faults, commands=(zone,))
     rehearsal = begun(scenario, 17)
-    before = rehearsal.fleet.floor.marks == 1
-    assert (run_until(rehearsal, 22.1).fleet.floor.marks == 1)[before].all()
+    before = rehearsal.fleet.coverage.marks == 1
+    assert (run_until(rehearsal, 22.1).fleet.coverage.marks == 1)[before].all()
     record = swept(scenario, finish(rehearsal))
     x, y = record.poses[record.times > 20, 0, :2].T
     assert np.hypot((3.0 - x).clip(0), (y - 1.0).clip(0)).min() > CLEANER.radius

@@ -6,7 +6,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._chassis import Chassis
+from multicap_bt.planners._control._chassis import Chassis
 from multicap_bt.sim._geometry import cast, clearings, unit_vectors
 from multicap_bt.sim._physics import Arena
 from tests.worlds import BODIES, CAR, drawn

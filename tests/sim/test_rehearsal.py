@@ -6,16 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from multicap_bt.sim._rehearsal import rehearse
-from tests.worlds import (
-    BODIES,
-    CAR,
-    CELL,
-    assert_covered,
-    cell_scenario,
-    drawn,
-    parse,
-    random_cells,
-)
+from tests.worlds import BODIES, CAR, CELL, assert_covered, cell_scenario, drawn, parse, random_cells
 
 
 @pytest.mark.parametrize("planner", ["multicap", "balanced"])

@@ -11,7 +11,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multicap_bt.planners._chassis import STILL
+from multicap_bt.planners._control._chassis import STILL
 from multicap_bt.sim._drift import Drift
 from multicap_bt.sim._motors import make_chassis
 from multicap_bt.sim._people import RADIUS

@@ -28,9 +28,9 @@ from multicap_bt._viewer._server import Address, Viewer
 from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._stations import Host
-from multicap_bt.trees._coordinator._tree import CoordinatorRunner
-from multicap_bt.trees._messages import Message
-from multicap_bt.trees._post import Post
+from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._radio._messages import Message
+from multicap_bt.trees._radio._post import Post
 
 MISSION_ID = "041930b731f8"
 

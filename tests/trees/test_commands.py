@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault
 from multicap_bt.sim._script import ScriptedCommand as Command

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.trees._batches import BadBatch, are_absent, decode, distinct, encode
-from multicap_bt.trees._feeds import Feed
-from multicap_bt.trees._messages import Batch, Stream
+from multicap_bt.trees._radio._batches import BadBatch, are_absent, decode, distinct, encode
+from multicap_bt.trees._radio._feeds import Feed
+from multicap_bt.trees._radio._messages import Batch, Stream
 
 
 @given(st.integers(0, 10_000))

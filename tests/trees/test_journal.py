@@ -56,7 +56,7 @@ def test_a_killed_coordinator_resumes_with_every_acknowledged_cell(tmp_path):
     for _ in range(6):
         cells.update(acknowledged_until_killed(work, tmp_path, chance.uniform(0, 0.4)))
         with closing(on_journal(tmp_path)) as resumed:
-            assert resumed.fleet.resumed and resumed.fleet.survey.covered[sorted(cells)].all()
+            assert resumed.fleet.saving.resumed and resumed.fleet.survey.covered[sorted(cells)].all()
 
 
 def test_a_disk_that_fills_keeps_what_was_saved_and_takes_the_rest_later(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.sim._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault
@@ -51,9 +51,9 @@ def test_a_robot_goes_round_someone_who_steps_in_its_way_and_keeps_its_lease():
     person = Fault("obstacle", 30.0, 25.0, position=(x, y), radius=0.2)
     rehearsal = begun(replace(scenario, faults=(person,)), 30.0)
     robot = rehearsal.robots["r1"].runner.robot
-    lease, before = robot.work.lease.id, robot.swept
+    lease, before = robot.covering.task.lease.id, robot.claims.swept
     run_until(rehearsal, 45.0)
-    assert robot.work.lease.id == lease and (robot.swept - before) * 0.05**2 > 1.0
+    assert robot.covering.task.lease.id == lease and (robot.claims.swept - before) * 0.05**2 > 1.0
     swept(scenario, finish(rehearsal))
 
 

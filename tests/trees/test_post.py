@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from multicap_bt.sim._rehearsal import Rehearsal, rehearse
-from multicap_bt.trees._messages import PROTOCOL, Batch, Header, Report, Stream
-from multicap_bt.trees._post import MAX_MESSAGE_BYTES
+from multicap_bt.trees._radio._messages import PROTOCOL, Batch, Header, Report, Stream
+from multicap_bt.trees._radio._post import MAX_MESSAGE_BYTES
 from tests.scripted import begun, finish, run_until, scripted
 
 SCENARIO = scripted("1...  ...2")

@@ -63,12 +63,14 @@ def test_a_stop_is_obeyed_at_once_but_acknowledged_only_when_it_would_outlive_a_
         disk.is_free.clear()
         rehearsal.operator.command("stop")
         assert not step(rehearsal, 30, lambda: rehearsal.operator.is_saved)
-        assert rehearsal.fleet.stopped and all(each.is_still for each in rehearsal.arena.chassis.values())
+        assert rehearsal.fleet.commands.stopped and all(
+            each.is_still for each in rehearsal.arena.chassis.values()
+        )
         disk.is_free.set()
         assert step(rehearsal, 1000, lambda: rehearsal.operator.is_saved)
         remains = disk.after_a_power_cut()
     with closing(on_journal(remains)) as resumed:
-        assert resumed.fleet.stopped
+        assert resumed.fleet.commands.stopped
 
 
 def test_a_command_is_never_acknowledged_as_saved_once_the_disk_has_lost_a_write(disk):
@@ -79,4 +81,4 @@ def test_a_command_is_never_acknowledged_as_saved_once_the_disk_has_lost_a_write
         disk.error = None
         rehearsal.operator.command("stop")
         assert not step(rehearsal, 30, lambda: rehearsal.operator.is_saved)
-        assert rehearsal.fleet.stopped
+        assert rehearsal.fleet.commands.stopped

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 from multicap_bt.hardware import ImuReading, Pose
-from multicap_bt.planners._chassis import STILL
-from multicap_bt.planners._curves import relative
-from multicap_bt.planners._occupancy import MOST_OCCUPIED
+from multicap_bt.planners._control._chassis import STILL
+from multicap_bt.planners._control._curves import relative
+from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED
 from multicap_bt.sim._script import Fault, Noise
 from multicap_bt.sim._site import SiteConditions
-from multicap_bt.trees._robot._senses import Senses
+from multicap_bt.trees._mapping._senses import Senses
 from tests.sim.rig import ROOM, Rig
 from tests.worlds import CLEANER, floor_scenario
 
@@ -89,6 +89,16 @@ def test_a_step_in_the_pose_neither_stops_the_robot_nor_moves_it():
 def test_the_scans_outrank_a_step_that_is_just_short_of_a_jump(offset):
     bench = Bench(faults=(Fault("pose_jump", 1.0, None, "r1", offset=offset),))
     assert bench.errors(DANCE * 2).max() < 0.05
+
+
+@pytest.mark.parametrize("back_to", [-0.1, -0.2])
+def test_a_pose_that_jumps_and_comes_back_teaches_it_nothing_of_its_base(back_to):
+    away = Fault("pose_jump", 0.6, 0.5, "r1", offset=(0.6, 0.0, 0.0))
+    faults = away, Fault("pose_jump", 1.1, None, "r1", offset=(back_to, 0.0, 0.0))
+    calm, shaken = (Bench(faults=each, motor_delay=0.1, motor_rise=0.1) for each in ((), faults))
+    for command in DANCE * 2:
+        calm.tick(command), shaken.tick(command)
+    assert shaken.senses.motion.lag.seconds == pytest.approx(calm.senses.motion.lag.seconds, abs=0.06)
 
 
 @pytest.mark.parametrize("offset", [(0.5, 0.0, 0.0), (0.0, 0.0, 0.33)])

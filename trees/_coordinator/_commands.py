@@ -6,67 +6,69 @@ import msgspec
 import numpy as np
 import shapely
 
-from multicap_bt.planners._paths import Targets
-from multicap_bt.planners._regions import pixels_in
-from multicap_bt.planners._tiling import OBSTACLE, UNKNOWN
-from multicap_bt.trees._coordinator._state import Coordinator, Zone
+from multicap_bt.planners._mapping._pixels import pixels_in
+from multicap_bt.planners._mapping._tiling import OBSTACLE, UNKNOWN
+from multicap_bt.planners._paths._joins import Targets
+from multicap_bt.trees._coordinator._state import FleetState, KeepOut
 from multicap_bt.trees._lifecycles import ENDED
-from multicap_bt.trees._messages import Command, Receipt
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
+from multicap_bt.trees._radio._messages import Command, Receipt
 
 _LEAVE_WITHIN = 60.0  # s; a robot still in a new zone by then stands where it is
 
 
-@action("Obey the operator")
-def obey_operator(fleet: Coordinator) -> Result:
-    commands, fleet.inbox = fleet.inbox, []
-    for command in commands:
-        key = command.header.boot, command.id
-        if key not in fleet.obeyed:
-            refusal = fleet.obeyed[key] = _refusal(fleet, command)
-            if not refusal:
-                carry_out(fleet, command)
-                fleet.last_command += 1
-                fleet.unsaved.commands[fleet.last_command] = msgspec.json.encode(command)
-                fleet.log.note(
-                    "command", command.robot, fleet.elapsed, f"{command.verb} {command.robot or ''}".strip()
-                )
-        fleet.receipts.append(
-            Receipt(header=fleet.post.header(), answers=key[0], id=key[1], refusal=fleet.obeyed[key])
+@action("Obey the operator", "commands", "paused", "stopped")
+def obey_operator(fleet: FleetState) -> Result:
+    commands = fleet.commands
+    inbox, commands.inbox = commands.inbox, []
+    for command in inbox:
+        key, what = (command.header.boot, command.id), f"{command.verb} {command.robot or ''}".strip()
+        if key not in commands.obeyed and not commands.obeyed.setdefault(key, _refusal(fleet, command)):
+            carry_out(fleet, command)
+            commands.last += 1
+            fleet.saving.unsaved.commands[commands.last] = msgspec.json.encode(command)
+            fleet.log.note("command", command.robot, fleet.elapsed, what)
+        commands.receipts.append(
+            Receipt(header=fleet.post.header(), answers=key[0], id=key[1], refusal=commands.obeyed[key])
         )
-    return SUCCESS, f"{len(fleet.obeyed)} commands so far"
+    return SUCCESS, f"{len(commands.obeyed)} commands so far"
 
 
-@condition("Paused or stopped?")
-def is_held(fleet: Coordinator) -> Answer:
+@action("Apply pauses and stops", "mission", "paused", "stopped")
+def apply_holds(fleet: FleetState) -> Result:
     mission = fleet.mission
-    if mission.state == "stopped" and not fleet.stopped:
+    if mission.state == "stopped" and not fleet.commands.stopped:
         mission.release()
-    if mission.state == "paused" and not fleet.paused:
+    if mission.state == "paused" and not fleet.commands.paused:
         mission.resume()
-    if mission.state != "stopped" and fleet.stopped:
+    if mission.state != "stopped" and fleet.commands.stopped:
         mission.stop()
-    if mission.state == "running" and fleet.paused:
+    if mission.state == "running" and fleet.commands.paused:
         mission.pause()
-    if mission.state != "running":
-        return True, f"the mission is {mission.state}"
+    return SUCCESS, ""
+
+
+@condition("Paused or stopped?", "mission", "paused", "stopped", "standing")
+def is_held(fleet: FleetState) -> Answer:
+    if fleet.mission.state != "running":
+        return True, f"the mission is {fleet.mission.state}"
     is_stopped = awaits_release(fleet)
     return is_stopped, "every robot that could work is stopped" if is_stopped else "the mission is running"
 
 
 @action("Hold the fleet")
-def hold_fleet(fleet: Coordinator) -> Result:
-    fleet.worked -= fleet.tick_length
+def hold_fleet(fleet: FleetState) -> Result:
+    fleet.patience.worked -= fleet.patience.last_tick
     return SUCCESS, "releasing nothing"
 
 
-@action("Clear new keep-out zones")
-def clear_zones(fleet: Coordinator) -> Result:
+@action("Clear new keep-out zones", "zones being left")
+def clear_zones(fleet: FleetState) -> Result:
     """A zone closes to newcomers at once, and becomes an obstacle when the last robot has left it."""
     survey, drivers = fleet.survey, fleet.traffic.drivers
     for peer in fleet.peers.values():
         peer.go_to = None
-    for zone in list(fleet.zones):
+    for zone in list(fleet.commands.keep_outs):
         grounds = [driver.ground for driver in drivers.values()]
         grounds += [
             peer.last_ground for peer in fleet.peers.values() if peer.last_ground and not peer.is_retired
@@ -75,19 +77,18 @@ def clear_zones(fleet: Coordinator) -> Result:
             all(_gap(list(ground.points), zone) >= survey.clearance for ground in grounds)
             or fleet.worked - zone.since > _LEAVE_WITHIN
         ):
-            survey.forbid(pixels := pixels_in(survey.layout, zone.shape))
-            fleet.publish_marks(pixels)
-            fleet.zones.remove(zone)
-    fleet.traffic.closed = closed = {cell for zone in fleet.zones for cell in zone.cells}
+            fleet.forbid(pixels_in(survey.layout, zone.shape))
+            fleet.commands.keep_outs.remove(zone)
+    fleet.traffic.closed = closed = {cell for zone in fleet.commands.keep_outs for cell in zone.cells}
     for name in drivers if closed else ():
         if (anchor := fleet.anchor(name)) in closed and anchor is not None:
             free = np.flatnonzero(~np.isin(survey.tiling.symbols, (OBSTACLE, UNKNOWN))).tolist()
             way_out = Targets(survey.tiling, [cell for cell in free if cell not in closed]).nearest(anchor)
             fleet.peers[name].go_to = way_out[0] if way_out else None
-    return SUCCESS, f"{len(fleet.zones)} still to be left"
+    return SUCCESS, f"{len(fleet.commands.keep_outs)} still to be left"
 
 
-def awaits_release(fleet: Coordinator) -> bool:
+def awaits_release(fleet: FleetState) -> bool:
     """Whether no robot can work, and some could if a person released its stop."""
     stopped = {
         name
@@ -104,19 +105,19 @@ def awaits_release(fleet: Coordinator) -> bool:
     return stopped.issuperset(fleet.workers()) and not rejoining
 
 
-def carry_out(fleet: Coordinator, command: Command) -> None:
+def carry_out(fleet: FleetState, command: Command) -> None:
     verb, peer = command.verb, fleet.peers.get(command.robot or "")
     if verb in ("pause", "resume"):
-        fleet.paused = verb == "pause"
+        fleet.commands.paused = verb == "pause"
     elif verb in ("stop", "release") and peer:
         peer.stopped = verb == "stop"
     elif verb in ("stop", "release"):
-        fleet.stopped = verb == "stop"
+        fleet.commands.stopped = verb == "stop"
     elif verb == "abort":
         fleet.reason = "The operator aborted the mission."
         fleet.mission.abort()
     elif verb == "keep_out":
-        fleet.zones.append(_zone(fleet, command))
+        fleet.commands.keep_outs.append(_zone(fleet, command))
     elif verb == "retire" and peer and not peer.is_retired:
         peer.lifecycle.retire()
     elif verb == "add" and peer and peer.is_retired:
@@ -124,7 +125,7 @@ def carry_out(fleet: Coordinator, command: Command) -> None:
         peer.out_since = fleet.worked
 
 
-def _refusal(fleet: Coordinator, command: Command) -> str | None:
+def _refusal(fleet: FleetState, command: Command) -> str | None:
     if fleet.mission.state in ENDED:
         return f"The mission is already {fleet.mission.state}."
     if (command.robot is not None or command.verb in ("retire", "add")) and command.robot not in fleet.peers:
@@ -134,15 +135,15 @@ def _refusal(fleet: Coordinator, command: Command) -> str | None:
     return None
 
 
-def _zone(fleet: Coordinator, command: Command) -> Zone:
-    layout = fleet.survey.layout
+def _zone(fleet: FleetState, command: Command) -> KeepOut:
+    layout = fleet.layout
     shape = shapely.Polygon(layout.frame.to_local(command.zone))
     row, col = np.divmod(np.arange(layout.cell_count), layout.cols)
     # Wide enough that no leg between two cells outside it comes near the zone.
     near = shape.buffer(fleet.survey.clearance + layout.cell_size / math.sqrt(2))
     inside = shapely.contains_xy(near, (col + 0.5) * layout.cell_size, (row + 0.5) * layout.cell_size)
-    return Zone(shape, set(np.flatnonzero(inside).tolist()), fleet.worked)
+    return KeepOut(shape, set(np.flatnonzero(inside).tolist()), fleet.worked)
 
 
-def _gap(points: list[tuple[float, float]], zone: Zone) -> float:
+def _gap(points: list[tuple[float, float]], zone: KeepOut) -> float:
     return shapely.LineString([*points, points[-1]]).distance(zone.shape)

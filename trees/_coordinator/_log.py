@@ -1,6 +1,6 @@
 """What the operator has been told."""
 
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._incidents import Code, Incident
 
 _MOST_INCIDENTS = 10_000

@@ -1,55 +1,30 @@
-"""The leaves that hand out ground, and tell each robot where it stands."""
+"""The leaf that tells each robot where it stands."""
 
 import math
 
 from msgspec.structs import replace
 
-from multicap_bt.planners._layout import Point
-from multicap_bt.planners._traffic import Driver
+from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._briefing import OPERATOR
-from multicap_bt.trees._coordinator._leases import exchange_work
 from multicap_bt.trees._coordinator._saving import are_commands_saved
-from multicap_bt.trees._coordinator._state import Connection, Coordinator, Peer
+from multicap_bt.trees._coordinator._state import Connection, FleetState, Peer
 from multicap_bt.trees._coordinator._watch import is_heard
-from multicap_bt.trees._messages import Orders, Release, Stream, Teammate
 from multicap_bt.trees._nodes import SUCCESS, Result, action
-
-_ERRANDS_FIRST = 1e12  # taken off the time at which an errand began, to rank it before any lease
-
-
-@action("Release paths")
-def release_paths(fleet: Coordinator) -> Result:
-    drivers = fleet.traffic.drivers
-    for name, driver in drivers.items():
-        _rank(fleet, fleet.peers[name], driver)
-    for one, other in fleet.traffic.release(fleet.now):
-        exchange_work(fleet, fleet.peers[one], fleet.peers[other])
-    waiting = [name for name, driver in drivers.items() if driver.waiting_since is not None]
-    return SUCCESS, f"waiting: {', '.join(waiting)}" if waiting else "nobody waits"
+from multicap_bt.trees._radio._messages import Orders, Release, Stream, Teammate
 
 
-@action("Send orders")
-def send_orders(fleet: Coordinator) -> Result:
+@action("Send orders", "mission", "leases")
+def send_orders(fleet: FleetState) -> Result:
     teammates = _teammates(fleet)
     for name, peer in fleet.peers.items():
         if peer.connection:
             fleet.post.send(name, _orders(fleet, peer, peer.connection, teammates.get(name, [])))
-    while fleet.receipts:
-        fleet.post.send(OPERATOR, replace(fleet.receipts.pop(0), is_saved=are_commands_saved(fleet)))
+    while fleet.commands.receipts:
+        fleet.post.send(OPERATOR, replace(fleet.commands.receipts.pop(0), is_saved=are_commands_saved(fleet)))
     return SUCCESS, f"the mission is {fleet.mission.state}"
 
 
-def _rank(fleet: Coordinator, peer: Peer, driver: Driver) -> None:
-    on_duty = peer.connection is not None and peer.connection.report.duty == "working"
-    driver.takes_work = on_duty and peer.errand_since is None and not peer.is_retired
-    driver.seniority = peer.assignment.seniority if peer.assignment else math.inf
-    if peer.errand_since is not None and fleet.now >= peer.yields_until:
-        driver.seniority = peer.errand_since - _ERRANDS_FIRST
-        if driver.waiting_since is not None and fleet.now - driver.waiting_since > fleet.limits.retry:
-            peer.yields_until, driver.waiting_since = fleet.now + 2 * fleet.limits.retry, None
-
-
-def _orders(fleet: Coordinator, peer: Peer, connection: Connection, teammates: list[Teammate]) -> Orders:
+def _orders(fleet: FleetState, peer: Peer, connection: Connection, teammates: list[Teammate]) -> Orders:
     drivers, name, heard = fleet.traffic.drivers, peer.member.name, is_heard(fleet, peer)
     driver, release = drivers.get(name), None
     if connection.epoch is not None:
@@ -73,7 +48,7 @@ def _orders(fleet: Coordinator, peer: Peer, connection: Connection, teammates: l
     )
 
 
-def _teammates(fleet: Coordinator) -> dict[str, list[Teammate]]:
+def _teammates(fleet: FleetState) -> dict[str, list[Teammate]]:
     """For each robot, those whose ground its LiDAR may reach before it has newer orders."""
     drivers = fleet.traffic.drivers
     places: list[tuple[Point, float, float, Teammate, list[Teammate]]] = []

@@ -3,14 +3,14 @@
 import msgspec
 import numpy as np
 
-from multicap_bt.planners._floor._swath import SWEPT
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN, is_occupied
+from multicap_bt.planners._coverage._swath import SWEPT
+from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, UNSEEN, is_occupied
 from multicap_bt.trees._coordinator._commands import carry_out
 from multicap_bt.trees._coordinator._journal import Entries, JournalError
-from multicap_bt.trees._coordinator._state import CHUNK, Coordinator
+from multicap_bt.trees._coordinator._state import CHUNK, FleetState
 from multicap_bt.trees._incidents import Incident
-from multicap_bt.trees._messages import Command
 from multicap_bt.trees._nodes import SUCCESS, Result, action
+from multicap_bt.trees._radio._messages import Command
 
 _MAP_EVERY = 2.0  # s; robots send the map again anyway, so it may lag
 _ODDS = np.arange(256).astype(np.int8)
@@ -26,71 +26,75 @@ class Notes(msgspec.Struct):
 
 
 @action("Save progress")
-def save_progress(fleet: Coordinator) -> Result:
+def save_progress(fleet: FleetState) -> Result:
     """It comes before the orders, so nothing is acknowledged that is not saved, while the disk has room."""
-    unsaved, log = fleet.unsaved, fleet.log
+    unsaved, log = fleet.saving.unsaved, fleet.log
     unsaved.incidents.update((index, msgspec.json.encode(log.incidents[index])) for index in log.unsaved)
     log.unsaved.clear()
-    if fleet.now - fleet.saved_at >= _MAP_EVERY or fleet.now == fleet.booted_at:
+    if fleet.now - fleet.saving.saved_at >= _MAP_EVERY or fleet.now == fleet.booted_at:
         _gather_map(fleet)
     if not unsaved:
         return SUCCESS, "nothing new"
     try:
-        fleet.journal.save(unsaved)
+        fleet.saving.journal.save(unsaved)
     except JournalError as error:
         log.track("journal_failed", None, True, fleet.elapsed, str(error))
         return SUCCESS, f"not saved: {error}"
-    log.track("journal_failed", None, bool(fleet.journal.disk_error), fleet.elapsed, fleet.journal.disk_error)
-    fleet.unsaved = Entries()
+    log.track(
+        "journal_failed",
+        None,
+        bool(fleet.saving.journal.disk_error),
+        fleet.elapsed,
+        fleet.saving.journal.disk_error,
+    )
+    fleet.saving.unsaved = Entries()
     return SUCCESS, "saved"
 
 
-def are_commands_saved(fleet: Coordinator) -> bool:
+def are_commands_saved(fleet: FleetState) -> bool:
     """Whether all that were carried out would outlive a power cut."""
-    return not fleet.unsaved.commands and fleet.journal.is_flushed
+    return not fleet.saving.unsaved.commands and fleet.saving.journal.is_flushed
 
 
-def resume(fleet: Coordinator) -> None:
+def resume(fleet: FleetState) -> None:
     """Take up where the journal ends. Floor that was free counts as stale, so it is seen again before use."""
-    saved, survey = fleet.journal.load(), fleet.survey
+    saved, survey = fleet.saving.journal.load(), fleet.survey
     if not saved.notes:
         return
     notes = msgspec.json.decode(saved.notes[0], type=Notes)
-    fleet.resumed, fleet.recheck.began_at = True, notes.rechecked_from
-    fleet.started_at = notes.started_at - max(
-        notes.saved_at - fleet.now, 0.0
-    )  # the clock may have been reset
+    fleet.saving.resumed, fleet.wrap_up.began_at = True, notes.rechecked_from
+    # The clock may have been reset.
+    fleet.started_at = notes.started_at - max(notes.saved_at - fleet.now, 0.0)
     for name, boot in notes.boots.items():
         fleet.peers[name].boot, fleet.peers[name].ever_anchored = boot, True
     for index, data in saved.chunks.items():
         values = np.frombuffer(data, np.int8)
         survey.merge(index * CHUNK + np.flatnonzero(values), values[values != UNSEEN], is_remembered=True)
     for index, data in saved.swept.items():
-        if fleet.floor:
-            fleet.floor.sweep(index * CHUNK + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8))))
+        fleet.coverage.sweep(index * CHUNK + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8))))
     survey.stirs.restore(list(notes.appeared))
     survey.cover(np.array(sorted(saved.covered), np.int64))
     fleet.log.restore([msgspec.json.decode(data, type=Incident) for data in saved.incidents.values()])
     for number, data in saved.commands.items():
         command = msgspec.json.decode(data, type=Command)
-        fleet.obeyed[command.header.boot, command.id], fleet.last_command = None, number
+        fleet.commands.obeyed[command.header.boot, command.id], fleet.commands.last = None, number
         carry_out(fleet, command)
     fleet.log.note(
         "coordinator_restarted", None, fleet.elapsed, f"{len(saved.covered)} cells already covered"
     )
 
 
-def _gather_map(fleet: Coordinator) -> None:
+def _gather_map(fleet: FleetState) -> None:
     survey = fleet.survey
-    for index in fleet.unsaved_chunks:
+    for index in fleet.saving.chunks:
         part = np.s_[index * CHUNK : (index + 1) * CHUNK]
         values = survey.pixels.ravel()[part] * ~survey.forbidden.ravel()[part]
-        fleet.unsaved.chunks[index] = values.tobytes().translate(_AS_SAVED)
-    while fleet.floor and fleet.unsaved_marks:
-        index = fleet.unsaved_marks.pop()
-        marks = fleet.floor.marks.ravel()[index * CHUNK : (index + 1) * CHUNK]
-        fleet.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
+        fleet.saving.unsaved.chunks[index] = values.tobytes().translate(_AS_SAVED)
+    while fleet.saving.marks and fleet.coverage.marks is not None:
+        index = fleet.saving.marks.pop()
+        marks = fleet.coverage.marks.ravel()[index * CHUNK : (index + 1) * CHUNK]
+        fleet.saving.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
     boots = {name: peer.boot for name, peer in fleet.peers.items()}
-    notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.stirs.appeared), fleet.recheck.began_at)
-    fleet.unsaved.notes[0] = msgspec.json.encode(notes)
-    fleet.unsaved_chunks, fleet.saved_at = set(), fleet.now
+    notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.stirs.appeared), fleet.wrap_up.began_at)
+    fleet.saving.unsaved.notes[0] = msgspec.json.encode(notes)
+    fleet.saving.chunks, fleet.saving.saved_at = set(), fleet.now

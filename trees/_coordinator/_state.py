@@ -1,8 +1,8 @@
-"""Everything that the coordinator knows."""
+"""Everything that the coordinator knows. Each group of leaves writes its own part."""
 
 import math
 from collections import deque
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -11,25 +11,23 @@ import shapely
 from transitions import Machine
 
 from multicap_bt.hardware import Clock, Radio
-from multicap_bt.planners._floor._patches import LeftBehind
-from multicap_bt.planners._floor._survey import FloorSurvey
-from multicap_bt.planners._ground import NO_CELL, Strip
-from multicap_bt.planners._layout import Bools, Ints, Point
-from multicap_bt.planners._outlook import Outlook, Planner
-from multicap_bt.planners._recheck import Look
-from multicap_bt.planners._subareas import Subarea, SubareaGraph
-from multicap_bt.planners._survey import Survey
-from multicap_bt.planners._tiling import UNCOVERED, UNKNOWN, Bytes
-from multicap_bt.planners._traffic import Traffic
+from multicap_bt.planners._arrays import Bools, Ints, Point
+from multicap_bt.planners._coverage._patches import LeftBehind
+from multicap_bt.planners._coverage._recheck import Look
+from multicap_bt.planners._graph._subareas import Subarea, SubareaGraph
+from multicap_bt.planners._mapping._tiling import UNCOVERED, UNKNOWN
+from multicap_bt.planners._traffic._ground import NO_CELL, Strip
+from multicap_bt.planners._traffic._releases import Traffic
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, Briefing, Member
 from multicap_bt.trees._coordinator._journal import Entries, Journal
 from multicap_bt.trees._coordinator._log import IncidentLog
-from multicap_bt.trees._feeds import Feed
-from multicap_bt.trees._jobs import Job, Jobs, Value
+from multicap_bt.trees._jobs import Jobs, JobSlot, Memo, Value
 from multicap_bt.trees._lifecycles import mission_lifecycle, robot_lifecycle
-from multicap_bt.trees._messages import Command, Lease, Receipt, Report
 from multicap_bt.trees._nodes import describe
-from multicap_bt.trees._post import Post
+from multicap_bt.trees._parts import FleetParts
+from multicap_bt.trees._radio._feeds import Feed
+from multicap_bt.trees._radio._messages import Command, Lease, Receipt, Report
+from multicap_bt.trees._radio._post import Post
 
 CHUNK = 1 << 16  # pixels that the journal stores together
 
@@ -44,26 +42,6 @@ class Assignment:
     is_exit_stale: bool = False
     checked_for: object = None
     blocked: set[int] = field(default_factory=set)  # its cells that turned out to be
-
-
-@dataclass
-class Balancing:
-    """Of subareas, on a floor."""
-
-    tours: dict[str, list[int]] = field(default_factory=dict)
-    direction: float = 0.0  # of the coarse grid
-    split_at: float = -math.inf
-    joined_at: float = -math.inf
-
-
-@dataclass
-class Consulting:
-    """With a planner that names cells."""
-
-    job: Job[tuple[Planner, Mapping[str, Sequence[int] | Set[int]]]] | None = None
-    outlook: Outlook | None = None
-    asked_at: float = -math.inf
-    exchanges: list[tuple[str, str]] = field(default_factory=list)  # that it has not been told of
 
 
 @dataclass
@@ -109,9 +87,7 @@ class Peer:
     adrift_since: float | None = None  # it holds ground that does not end on a waypoint
     out_since: float | None = None  # on the working clock, until it gets somewhere again
     last_ground: Strip | None = None  # while it is out of the traffic
-    trail: deque[tuple[float, Point]] = field(
-        default_factory=lambda: deque(maxlen=32)
-    )  # steps passed, and when
+    trail: deque[tuple[float, Point]] = field(default_factory=lambda: deque(maxlen=32))  # steps passed
 
     @property
     def is_retired(self) -> bool:
@@ -119,7 +95,7 @@ class Peer:
 
 
 @dataclass
-class Zone:
+class KeepOut:
     """A new keep-out zone that robots are still leaving."""
 
     shape: shapely.Geometry
@@ -128,10 +104,12 @@ class Zone:
 
 
 @dataclass
-class Recheck:
+class WrapUp:
+    search: JobSlot[LeftBehind]
+    cut_off: Memo[Bools] = field(default_factory=Memo)
     pending: dict[Look, int] = field(default_factory=dict)  # how often each has been seen
     done: set[tuple[int, int]] = field(default_factory=set)  # viewpoints, with the cells looked at
-    search: Job[LeftBehind] | None = None
+    found: LeftBehind | None = None  # by the search, for the round that follows it
     swept_again: set[int] = field(default_factory=set)  # cells
     in_the_way: set[int] = field(default_factory=set)  # pixels that hid a patch of floor at the last round
     disturbed: list[int] = field(default_factory=list)  # unswept pixels then, where things came and went
@@ -143,57 +121,93 @@ class Recheck:
     stand_backs: dict[str, int] = field(default_factory=dict)  # where robots wait for an obstacle to move
     blocked_at: float = -math.inf  # when one was last found in the way
     stood_back_at: float = -math.inf
+    home_by: float | None = None
+
+    def call_off(self) -> None:
+        """There is work after all."""
+        self.home_by = None
 
 
-class Coordinator:
+@dataclass
+class Commands:
+    inbox: list[Command] = field(default_factory=list)
+    obeyed: dict[tuple[int, int], str | None] = field(default_factory=dict)  # (boot, id) -> refusal
+    receipts: list[Receipt] = field(default_factory=list)
+    last: int = 0  # its number in the journal
+    paused: bool = False
+    stopped: bool = False
+    keep_outs: list[KeepOut] = field(default_factory=list)
+
+
+@dataclass
+class Saving:
+    """Any leaf may add to what is unsaved."""
+
+    journal: Journal
+    saved_at: float
+    unsaved: Entries = field(default_factory=Entries)
+    chunks: set[int] = field(default_factory=set)  # of the fine map, that are unsaved
+    marks: set[int] = field(default_factory=set)  # chunks too
+    resumed: bool = False
+
+
+@dataclass
+class Merging:
+    mended_at: float
+    hazards_from: int = 0  # the first incident that has not been looked through for them
+    pose_errors: tuple[float, int] = 0.0, 0  # the sum of their squares at each step of progress, and how many
+
+
+@dataclass
+class Patience:
+    """Times on the working clock, which stands while the fleet is held. Any leaf may note progress."""
+
+    worked: float = 0.0
+    last_tick: float = 0.0  # its length
+    moved_at: float = 0.0
+    progressed_at: float = 0.0
+    covered_at: float = 0.0
+    failing: tuple[float, float] = -math.inf, -math.inf  # the first and last of a run of errors, in real time
+
+
+class FleetState:
     def __init__(
-        self, briefing: Briefing, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal, boot: int
+        self,
+        briefing: Briefing,
+        radio: Radio,
+        clock: Clock,
+        jobs: Jobs,
+        journal: Journal,
+        boot: int,
+        assemble: Callable[["FleetState"], FleetParts],
     ) -> None:
-        self.briefing, self.limits, self.clock, self.jobs = briefing, briefing.limits, clock, jobs
+        self.briefing, self.limits, self.layout = briefing, briefing.limits, briefing.layout
+        self.clock, self.jobs = clock, jobs
+        self.now = self.booted_at = self.started_at = clock.now()
         self.peers = {member.name: Peer(member) for member in briefing.team}
         self.post: Post[Report | Command] = Post(
             radio, clock, Report | Command, briefing.mission_id, COORDINATOR, boot, {*self.peers, OPERATOR}
         )
-        self.mission = mission_lifecycle()
-        self.reason = ""  # why it ended
-        bodies = [member.body for member in briefing.team]
-        site = briefing.layout, briefing.forbidden, bodies, briefing.zone
-        self.floor = FloorSurvey(*site) if briefing.is_floor else None
-        self.survey = self.floor or Survey(*site)
+        self.mission, self.reason, self.log = (
+            mission_lifecycle(),
+            "",
+            IncidentLog(),
+        )  # `reason` is why it ended
+        roads, self.coverage, self.allocator = assemble(self)
+        self.survey, self.traffic = roads.survey, Traffic(roads)
         if briefing.prior is not None:
             self.survey.adopt(briefing.prior)
-        self.graph = SubareaGraph(self.survey.tiling, briefing.subarea_cells)
-        self.traffic = Traffic(self.survey)
-        self.log = IncidentLog()
-        self.lease_ids = count(1)
-        self.touring: tuple[Job[dict[str, list[int]]], dict[str, int]] | None = None  # and the starts
-        self.planner, self.consulting = briefing.make_planner(), Consulting()
-        self.balancing = Balancing()
-        self.tours_due = -math.inf  # when tours that left a robot idle are worth planning again
-        self.version = 0  # of the tiling
-        self.zones: list[Zone] = []
-        self.pose_errors = 0.0, 0  # the sum of their squares at each step of progress, and how many
-        self.hazards_from = 0  # the first incident that has not been looked through for them
-        self.recheck = Recheck()
-        self.paused = self.stopped = self.resumed = False
-        self.inbox: list[Command] = []
-        self.obeyed: dict[tuple[int, int], str | None] = {}  # (boot, id) -> refusal
-        self.last_command = 0  # its number in the journal
-        self.receipts: list[Receipt] = []
-        self.journal, self.unsaved = journal, Entries()
-        self.unsaved_chunks: set[int] = set()
-        self.unsaved_marks: set[int] = set()  # chunks too
-        self.now = self.booted_at = self.started_at = self.saved_at = self.mended_at = clock.now()
-        self.failing_since: float | None = None
-        self.failed_at = -math.inf
-        # The working clock stands while the fleet is held, so that no patience runs out in a pause.
-        self.worked = self.moved_at = self.progressed_at = self.covered_at = self.tick_length = 0.0
-        self.home_by: float | None = None
-        self.cut_off: tuple[object, Bools] = None, np.zeros(0, bool)  # with what it was worked out from
-        self._open: tuple[object, Bools] = None, np.zeros(0, bool)
+        self.graph, self.version = SubareaGraph(self.survey.tiling, briefing.subarea_cells), 0
+        self.commands, self.saving, self.merging = Commands(), Saving(journal, self.now), Merging(self.now)
+        self.wrap_up, self.patience = WrapUp(JobSlot(jobs)), Patience()
+        self.lease_ids, self._open = count(1), Memo[Bools]()
         for peer in self.peers.values():
             if peer.member.standby:
                 peer.lifecycle.retire()
+
+    @property
+    def worked(self) -> float:
+        return self.patience.worked
 
     @property
     def elapsed(self) -> float:
@@ -229,9 +243,7 @@ class Coordinator:
     def open_cells(self) -> Bools:
         """Those within reach that are not yet covered."""
         basis, symbols = (self.version, list(self.workers().values())), self.survey.tiling.symbols
-        if basis != self._open[0]:
-            self._open = basis, self.reach() & ((symbols == UNKNOWN) | (symbols == UNCOVERED))
-        return self._open[1]
+        return self._open.get(basis, lambda: self.reach() & ((symbols == UNKNOWN) | (symbols == UNCOVERED)))
 
     def open_subareas(self) -> list[Subarea]:
         return self.graph.among(self.open_cells())
@@ -240,14 +252,15 @@ class Coordinator:
         """The cells within reach that have never been covered."""
         return int(np.count_nonzero(self.open_cells() & ~self.survey.covered))
 
-    def result_of(self, job: Job[Value]) -> Value | None:
-        """None if the job failed, which stays an open incident until one succeeds."""
+    def poll(self, job: JobSlot[Value], otherwise: Callable[[], Value]) -> Value | None:
+        """A job that failed is answered for by `otherwise`, and stays an open incident until one succeeds."""
         try:
-            result = job.result()
+            result = job.poll()
         except Exception as error:
             self.log.track("coordinator_failed", None, True, self.elapsed, describe(error))
-            return None
-        self.log.track("coordinator_failed", None, False, self.elapsed)
+            return otherwise()
+        if result is not None:
+            self.log.track("coordinator_failed", None, False, self.elapsed)
         return result
 
     def publish(self, pixels: Ints, source: Connection | None = None) -> None:
@@ -256,15 +269,16 @@ class Coordinator:
             if peer.connection and peer.connection is not source:
                 peer.connection.pixels.mark(pixels)
 
+    def forbid(self, pixels: Ints) -> None:
+        self.survey.forbid(pixels)
+        self.publish_marks(pixels)
+
     def publish_marks(self, pixels: Ints, source: Connection | None = None) -> None:
         for peer in self.peers.values():
             if peer.connection and peer.connection.marks and peer.connection is not source:
                 peer.connection.marks.mark(pixels)
 
-    def withdraw_work(self, name: str) -> None:
+    def withdraw_lease(self, name: str) -> None:
         self.peers[name].assignment = None
         if driver := self.traffic.drivers.get(name):
-            driver.route = []
-
-    def read_pixels(self, ids: Ints) -> Bytes:
-        return self.survey.pixels.ravel()[ids].view(np.uint8)
+            driver.asked = []

@@ -1,97 +1,76 @@
-"""The coordinator's policy, and its control loop."""
+"""The coordinator's policy."""
 
-from collections.abc import Callable
+from functools import partial
 
 from py_trees.behaviour import Behaviour
 
-from multicap_bt.hardware import Clock, Radio
-from multicap_bt.trees._briefing import Briefing
-from multicap_bt.trees._coordinator import _balancing as balancing
-from multicap_bt.trees._coordinator import _closing as closing
-from multicap_bt.trees._coordinator import _commands as commands
-from multicap_bt.trees._coordinator import _hazards as hazards
-from multicap_bt.trees._coordinator import _leases as leases
-from multicap_bt.trees._coordinator import _orders as orders
-from multicap_bt.trees._coordinator import _progress as progress
-from multicap_bt.trees._coordinator import _reports as reports
-from multicap_bt.trees._coordinator import _saving as saving
-from multicap_bt.trees._coordinator import _stretches as stretches
-from multicap_bt.trees._coordinator import _tries as tries
-from multicap_bt.trees._coordinator import _waiting as waiting
-from multicap_bt.trees._coordinator import _watch as watch
-from multicap_bt.trees._coordinator._journal import Journal
-from multicap_bt.trees._coordinator._state import Coordinator
-from multicap_bt.trees._jobs import Jobs
+from multicap_bt.trees._coordinator._commands import (
+    apply_holds,
+    clear_zones,
+    hold_fleet,
+    is_held,
+    obey_operator,
+)
+from multicap_bt.trees._coordinator._orders import send_orders
+from multicap_bt.trees._coordinator._reports import gather_reports
+from multicap_bt.trees._coordinator._saving import save_progress
+from multicap_bt.trees._coordinator._state import FleetState
+from multicap_bt.trees._coordinator._watch import is_joining, start_when_accounted_for, watch_robots
+from multicap_bt.trees._coverage._ending import finish, give_up, is_out_of_time, is_over, note_error
+from multicap_bt.trees._coverage._homing import is_anyone_away, send_home
+from multicap_bt.trees._coverage._second_looks import (
+    is_nothing_left,
+    is_settling,
+    look_again,
+    search_for_patches,
+    tick_off_looks,
+)
+from multicap_bt.trees._coverage._waiting import is_worth_waiting, stand_back
+from multicap_bt.trees._graph import refine_graph, reshape_subareas
+from multicap_bt.trees._mapping._merging import mark_hazards
 from multicap_bt.trees._nodes import CatchErrors, selector, sequence
+from multicap_bt.trees._tours._leases import review_leases, share_out_tours
+from multicap_bt.trees._tours._tries import count_tries
+from multicap_bt.trees._traffic._releasing import release_paths
 
 
-def coordinator_tree(fleet: Coordinator) -> Behaviour:
-    lead = sequence(
-        "Lead",
-        reports.gather_reports(fleet),
-        commands.obey_operator(fleet),
-        watch.watch_robots(fleet),
-        hazards.mark_hazards(fleet),
-        reports.refine_graph(fleet),
-        selector(
-            "Direct",
-            progress.is_over(fleet),
-            sequence("Assemble", watch.is_joining(fleet), watch.start_when_accounted_for(fleet)),
-            sequence("Stand by", commands.is_held(fleet), commands.hold_fleet(fleet)),
-            sequence("Call off", progress.is_out_of_time(fleet), progress.give_up(fleet)),
-            keep_working(fleet),
-        ),
+def coordinator_tree(fleet: FleetState) -> Behaviour:
+    listen = sequence(
+        "Listen", gather_reports(fleet), obey_operator(fleet), watch_robots(fleet), mark_hazards(fleet)
     )
-    return sequence(
-        "Coordinator",
-        CatchErrors(lead, lambda error: progress.note_error(fleet, error)),
-        saving.save_progress(fleet),
-        orders.send_orders(fleet),
+    direct = selector(
+        "Direct",
+        is_over(fleet),
+        sequence("Assemble", is_joining(fleet), start_when_accounted_for(fleet)),
+        sequence("Stand by", apply_holds(fleet), is_held(fleet), hold_fleet(fleet)),
+        sequence("Call off", is_out_of_time(fleet), give_up(fleet)),
+        keep_working(fleet),
     )
+    lead = CatchErrors(sequence("Lead", listen, refine_graph(fleet), direct), partial(note_error, fleet))
+    return sequence("Coordinator", lead, save_progress(fleet), send_orders(fleet))
 
 
-def keep_working(fleet: Coordinator) -> Behaviour:
+def keep_working(fleet: FleetState) -> Behaviour:
     return sequence(
         "Keep the fleet working",
-        commands.clear_zones(fleet),
-        closing.tick_off_looks(fleet),
-        balancing.reshape_subareas(fleet),
-        tries.count_tries(fleet),
-        leases.review_leases(fleet),
-        selector(
-            "Find work",
-            sequence("Wrap up", closing.is_nothing_left(fleet), wrap_up(fleet)),
-            sequence("Plan by cells", stretches.plans_by_cell(fleet), stretches.consult_planner(fleet)),
-            leases.share_out_tours(fleet),
-        ),
-        orders.release_paths(fleet),
+        clear_zones(fleet),
+        tick_off_looks(fleet),
+        reshape_subareas(fleet),
+        count_tries(fleet),
+        review_leases(fleet),
+        selector("Find work", wrap_up(fleet), share_out_tours(fleet)),
+        release_paths(fleet),
     )
 
 
-def wrap_up(fleet: Coordinator) -> Behaviour:
-    return selector(
+def wrap_up(fleet: FleetState) -> Behaviour:
+    before_finishing = selector(
         "Before finishing",
-        closing.is_settling(fleet),
-        closing.search_for_patches(fleet),
-        closing.look_again(fleet),
-        sequence("Wait for it to move", waiting.is_worth_waiting(fleet), waiting.stand_back(fleet)),
-        sequence("Go to end places", closing.is_anyone_away(fleet), closing.send_home(fleet)),
-        progress.finish(fleet),
+        is_settling(fleet),
+        search_for_patches(fleet),
+        look_again(fleet),
+        sequence("Wait for it to move", is_worth_waiting(fleet), stand_back(fleet)),
+        sequence("Go to end places", is_anyone_away(fleet), send_home(fleet)),
+        finish(fleet),
     )
-
-
-class CoordinatorRunner:
-    def __init__(
-        self, briefing: Briefing, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal, boot: int
-    ) -> None:
-        self.fleet = Coordinator(briefing, radio, clock, jobs, journal, boot)
-        saving.resume(self.fleet)
-        self.root = coordinator_tree(self.fleet)
-        self.tick_tree: Callable[[], None] = self.root.tick_once  # a host may tick it its own way
-
-    def tick(self) -> None:
-        fleet, now = self.fleet, self.fleet.clock.now()
-        fleet.now, fleet.tick_length = now, now - fleet.now
-        if fleet.mission.state != "ready":
-            fleet.worked += fleet.tick_length
-        self.tick_tree()
+    return sequence("Wrap up", is_nothing_left(fleet), before_finishing)

@@ -1,15 +1,15 @@
 """The leaves that keep track of which robots are there, and of the ground of those that are not."""
 
-from multicap_bt.planners._ground import Strip
-from multicap_bt.trees._coordinator._state import Coordinator, Peer
+from multicap_bt.planners._traffic._ground import Strip
+from multicap_bt.trees._coordinator._state import FleetState, Peer
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 
 ANCHOR_WITHIN = 20.0  # s for a robot to get from where it stands onto a waypoint
 _SLACK = 1.0  # s for ticks and for clocks that run at slightly different rates
 
 
-@action("Watch robots")
-def watch_robots(fleet: Coordinator) -> Result:
+@action("Watch robots", "standing", "leases")
+def watch_robots(fleet: FleetState) -> Result:
     for name, peer in fleet.peers.items():
         report = peer.connection.report if peer.connection else None
         heard = is_heard(fleet, peer)
@@ -30,20 +30,20 @@ def watch_robots(fleet: Coordinator) -> Result:
         ):
             peer.out_since = None  # it is back, and has nowhere to get to
         if is_out and peer.assignment:
-            fleet.withdraw_work(name)
+            fleet.withdraw_lease(name)
     absent = [
         f"{name} {p.lifecycle.state}" for name, p in fleet.peers.items() if p.lifecycle.state != "active"
     ]
     return SUCCESS, ", ".join(absent) or "all active"
 
 
-@condition("Team still joining?")
-def is_joining(fleet: Coordinator) -> Answer:
+@condition("Team still joining?", "mission")
+def is_joining(fleet: FleetState) -> Answer:
     return fleet.mission.state == "ready", f"the mission is {fleet.mission.state}"
 
 
-@action("Start when all are accounted for")
-def start_when_accounted_for(fleet: Coordinator) -> Result:
+@action("Start when all are accounted for", "standing")
+def start_when_accounted_for(fleet: FleetState) -> Result:
     """A robot that has not answered may be driving on ground that an earlier coordinator released."""
     waited = fleet.now - fleet.booted_at
     missing = [
@@ -51,7 +51,7 @@ def start_when_accounted_for(fleet: Coordinator) -> Result:
         for name, peer in fleet.peers.items()
         if not _is_accounted_for(fleet, peer)
         and waited
-        < max(_time_to_stop(fleet, peer), 0 if fleet.resumed or peer.is_retired else fleet.limits.join)
+        < max(_time_to_stop(fleet, peer), 0 if fleet.saving.resumed or peer.is_retired else fleet.limits.join)
     ]
     if missing:
         return SUCCESS, f"waiting for {', '.join(missing)}"
@@ -59,46 +59,46 @@ def start_when_accounted_for(fleet: Coordinator) -> Result:
     return SUCCESS, "started"
 
 
-def is_heard(fleet: Coordinator, peer: Peer) -> bool:
+def is_heard(fleet: FleetState, peer: Peer) -> bool:
     return peer.connection is not None and fleet.now - peer.connection.heard_at <= fleet.limits.silent
 
 
-def is_following(fleet: Coordinator, peer: Peer) -> bool:
+def is_following(fleet: FleetState, peer: Peer) -> bool:
     """Whether it has heard this coordinator, rather than none or an earlier one."""
     return peer.connection is not None and peer.connection.report.follows == fleet.post.boot
 
 
-def _has_no_work(fleet: Coordinator, peer: Peer) -> bool:
+def _has_no_work(fleet: FleetState, peer: Peer) -> bool:
     return not peer.assignment and (peer.no_work or not fleet.open_cells().any())
 
 
-def _is_accounted_for(fleet: Coordinator, peer: Peer) -> bool:
+def _is_accounted_for(fleet: FleetState, peer: Peer) -> bool:
     if not peer.connection or not is_following(fleet, peer):
         return False
     report = peer.connection.report
     return peer.member.name in fleet.traffic.drivers or not (report.holding or report.braking)
 
 
-def _time_to_stop(fleet: Coordinator, peer: Peer) -> float:
+def _time_to_stop(fleet: FleetState, peer: Peer) -> float:
     """From the last report heard until the robot is sure to be standing, its release having expired."""
     body = peer.member.body
     return fleet.limits.release + body.max_speed / body.max_accel + _SLACK
 
 
-def _has_stopped_unheard(fleet: Coordinator, peer: Peer) -> bool:
+def _has_stopped_unheard(fleet: FleetState, peer: Peer) -> bool:
     return fleet.now - (peer.connection.heard_at if peer.connection else fleet.booted_at) > _time_to_stop(
         fleet, peer
     )
 
 
-def _take_out(fleet: Coordinator, peer: Peer, ground: Strip) -> None:
+def _take_out(fleet: FleetState, peer: Peer, ground: Strip) -> None:
     """The robot stands somewhere on its ground. Only a teammate's LiDAR can now free any of it."""
     peer.last_ground = ground
     fleet.traffic.leave(peer.member.name)
     fleet.publish(fleet.survey.doubt(ground))
 
 
-def _update_lifecycle(fleet: Coordinator, peer: Peer, heard: bool) -> None:
+def _update_lifecycle(fleet: FleetState, peer: Peer, heard: bool) -> None:
     lifecycle, name = peer.lifecycle, peer.member.name
     charging = peer.connection is not None and peer.connection.report.duty == "charging"
     if heard and lifecycle.state in ("joining", "silent", "lost"):
@@ -117,7 +117,7 @@ def _update_lifecycle(fleet: Coordinator, peer: Peer, heard: bool) -> None:
         fleet.log.track("robot_silent", name, lifecycle.state in ("silent", "lost"), fleet.elapsed)
 
 
-def _watch_anchor(fleet: Coordinator, peer: Peer) -> None:
+def _watch_anchor(fleet: FleetState, peer: Peer) -> None:
     name = peer.member.name
     if name not in fleet.traffic.drivers or fleet.anchor(name) is not None:
         peer.ever_anchored |= name in fleet.traffic.drivers

@@ -1,17 +1,17 @@
 """Putting a robot's state into its report."""
 
 from multicap_bt.trees._briefing import COORDINATOR
+from multicap_bt.trees._control._steering import stopping_distance
 from multicap_bt.trees._incidents import Code
-from multicap_bt.trees._messages import Holding, Report, Stream, Trouble
-from multicap_bt.trees._robot._state import Robot
-from multicap_bt.trees._robot._steering import stopping_distance
+from multicap_bt.trees._radio._messages import Holding, Report, Stream, Trouble
+from multicap_bt.trees._robot._state import RobotState
 
 _LEAD = 0.3  # s of path that it asks to hold beyond what the radio's delay and its brakes need
 _WARM_UP = 2.0  # s after a start in which a device that is not ready is no fault
 
 
 class Reporter:
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: RobotState) -> None:
         self._robot = robot
         self._since: dict[Code, float] = {}
 
@@ -24,36 +24,34 @@ class Reporter:
             follows=link.coordinator,
             holding=holding,
             braking=not holding and not robot.is_at_rest,
-            responsive=robot.intent is not None,
-            duty=robot.duty,
+            responsive=robot.intents.velocity is not None,
+            duty=robot.errands.duty,
             battery=robot.senses.battery,
             troubles=self._troubles(),
-            hazards=robot.hazards,
-            request=robot.request,
-            finished=robot.finished,
+            hazards=robot.safety.hazards,
+            request=robot.intents.request,
+            finished=robot.covering.finished,
             pixels=link.pixel_feed.stream() if linked else Stream(),
             cells=link.cell_feed.stream() if linked else Stream(),
-            marks=link.mark_feed.stream() if linked and robot.is_floor else None,
+            marks=robot.claims.feed.stream() if linked and robot.claims.feed else None,
         )
         link.post.send(COORDINATOR, report)
 
     def _holding(self) -> Holding | None:
-        robot, ground = self._robot, self._robot.ground
+        robot, ground = self._robot, self._robot.road.ground
         if not ground or ground.given_back:
             return None
-        speed, swing = ground.top_speed, robot.body.swing(robot.briefing.layout.cell_size)
+        speed, swing = ground.top_speed, robot.body.swing(robot.layout.cell_size)
         horizon = stopping_distance(robot, speed) + speed * (_LEAD + robot.link.round_trip) + 2.5 * swing
-        horizon += (
-            speed * _LEAD * robot.is_floor
-        )  # a corner is rounded only if the leg after it is known in time
+        horizon += speed * robot.navigator.lead
         return Holding(
             ground.epoch,
             ground.origin,
             robot.pose[:2],
             ground.first,
             horizon,
-            robot.shuns,
-            robot.refused,
+            robot.road.shuns,
+            robot.road.refused,
             round(robot.senses.pose_error, 3),
         )
 
@@ -62,13 +60,13 @@ class Reporter:
         troubles = robot.senses.troubles.copy()
         if robot.senses.emergency_stop:
             troubles["emergency_stop"] = ""
-        if robot.senses.hazard and not robot.recoil:
+        if robot.senses.hazard and not robot.safety.recoil:
             troubles[robot.senses.hazard] = "it stands until the sensor is clear"
-        if robot.stall:
+        if robot.recovery.stall:
             troubles["drive_stuck"] = ""
-        if robot.failure:
-            troubles["behaviour_failed"] = robot.failure.detail
-        if robot.charge.is_low:
+        if robot.safety.failure:
+            troubles["behaviour_failed"] = robot.safety.failure.detail
+        if robot.errands.is_low:
             troubles["battery_low"] = ""
         if not troubles and not self._since:
             return []

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 
 from multicap_bt.hardware import Devices, Twist
-from multicap_bt.planners._chassis import STILL
+from multicap_bt.planners._control._chassis import STILL
+from multicap_bt.trees._assembly import robot_parts
 from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._jobs import Jobs
 from multicap_bt.trees._robot._reporter import Reporter
-from multicap_bt.trees._robot._state import Robot
+from multicap_bt.trees._robot._state import RobotState
 from multicap_bt.trees._robot._tree import robot_tree
 from multicap_bt.trees._robot._view import BehaviourFactory
 
@@ -24,15 +25,16 @@ class RobotRunner:
         boot: int,
         behaviours: Sequence[BehaviourFactory] = (),
     ) -> None:
-        self.robot = Robot(briefing, name, devices, jobs, boot)
+        self.robot = RobotState(briefing, name, devices, jobs, boot, robot_parts)
         self.root = robot_tree(self.robot, behaviours)
         self.tick_tree: Callable[[], None] = self.root.tick_once  # a host may tick it its own way
         self._reporter = Reporter(self.robot)
 
     def tick(self) -> None:
-        robot, now = self.robot, float(self.robot.devices.clock.now())
-        robot.has_asked = bool(robot.request and (robot.request.cells or robot.request.points))
-        robot.now, robot.intent, robot.request, robot.cut = now, None, None, False
+        robot, intents = self.robot, self.robot.intents
+        robot.now = float(robot.devices.clock.now())
+        intents.has_asked = bool(intents.request and (intents.request.cells or intents.request.points))
+        intents.velocity, intents.request, intents.cut = None, None, False
         try:
             self.tick_tree()
             self._act()
@@ -42,16 +44,23 @@ class RobotRunner:
         self._reporter.send()
 
     def _act(self) -> None:
-        robot = self.robot
-        if robot.intent is not None:
-            robot.sent, robot.drove_at = robot.intent, robot.now
-        elif robot.ground and not robot.cut:
-            robot.sent = robot.ground.course.steer(robot.pose, 0.0)  # brakes along its path
+        robot, intents, ground, orders = (
+            self.robot,
+            self.robot.intents,
+            self.robot.road.ground,
+            self.robot.link.orders,
+        )
+        if intents.velocity is not None:
+            intents.sent = intents.velocity
+        elif ground and not intents.cut:
+            intents.sent = ground.course.steer(robot.pose, 0.0)  # brakes along its path
         else:
-            robot.sent = STILL
-            if robot.ground:
-                robot.ground.course.halt()
-        robot.devices.drive.command(Twist(*robot.sent))
-        robot.tool_on = robot.intent is not None or robot.sent != STILL
+            intents.sent = STILL
+            if ground:
+                ground.course.halt()
+        if intents.velocity is not None or (orders and orders.phase != "running"):
+            intents.drove_at = robot.now
+        robot.devices.drive.command(Twist(*intents.sent))
+        intents.tool_on = intents.velocity is not None or intents.sent != STILL
         if robot.devices.tool:
-            robot.devices.tool.switch(robot.tool_on)
+            robot.devices.tool.switch(intents.tool_on)

@@ -1,67 +1,67 @@
-"""Everything that one robot knows. Behaviours read and write it; nothing else is shared."""
+"""Everything that one robot knows. Each subtree writes its own part, and any leaf may read the others."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from multicap_bt.hardware import Devices
-from multicap_bt.planners._chassis import STILL, Velocity
-from multicap_bt.planners._curves import Pose
-from multicap_bt.planners._floor._lanes import Pattern
-from multicap_bt.planners._floor._plans import Plan
-from multicap_bt.planners._floor._site import Site
-from multicap_bt.planners._layout import Point
+from multicap_bt.planners._arrays import Point
+from multicap_bt.planners._control._chassis import STILL, Velocity
+from multicap_bt.planners._control._curves import LocalPose
+from multicap_bt.planners._traffic._ground import NO_CELL
 from multicap_bt.trees._briefing import TICK, Briefing
-from multicap_bt.trees._jobs import Job, Jobs
-from multicap_bt.trees._messages import MAX_ROUTE, Duty, Hazard, Lease, Request
+from multicap_bt.trees._jobs import Jobs
+from multicap_bt.trees._mapping._senses import Senses
 from multicap_bt.trees._nodes import describe
-from multicap_bt.trees._robot._ground import HeldGround
-from multicap_bt.trees._robot._link import Link
-from multicap_bt.trees._robot._senses import Senses
+from multicap_bt.trees._parts import Pattern, RobotParts
+from multicap_bt.trees._radio._link import Link
+from multicap_bt.trees._radio._messages import Duty, Hazard, Lease, Request
+from multicap_bt.trees._traffic._ground import HeldGround
 
 Leg = tuple[int, int]
 
 
 @dataclass
-class Work:
-    """Progress on one lease."""
+class Intents:
+    """Any leaf may set the first three, which go out once after the tick."""
 
-    lease: Lease
-    todo: set[int] = field(default_factory=set)  # neither covered nor on anyone's released path
-    todo_for: object = None  # what that was worked out from
-    entered: bool = False
-    order: list[int] = field(default_factory=list)  # the TSP's
-    ordering: Job[list[int]] | None = None
-    ordered: set[int] = field(default_factory=set)  # the cells that the TSP was given
-    patterns: list[Pattern] = field(default_factory=list)  # of its lanes
-    unswept: float = math.inf  # pixels, when it last came to the end of its strokes
-    is_swept: bool = False  # all that it could see of the lease; it has yet to go to the rest
+    velocity: Velocity | None = None  # None means stop
+    cut: bool = False  # command zero at once, instead of braking along the path
+    request: Request | None = None
+    sent: Velocity = STILL  # the last drive command
+    tool_on: bool = False
+    has_asked: bool = False  # for a path, on the last tick
+    drove_at: float = 0.0  # or had no cause to
+    blocked_since: float | None = None  # its own LiDAR has stopped it
 
 
 @dataclass
-class Route:
-    """Free-form points that a robot asks for, numbered like the steps of its ground."""
+class Recoil:
+    """From when the bumper or the cliff sensor is set off until the robot has backed away."""
 
-    first: int  # the number of points[0], which has been released
-    points: list[Point]
-    purpose: object = None
-    job: Job[Plan] | None = None
-    plan: Plan | None = None  # the last one that was added
-    is_new: bool = False  # that plan came on this tick
-    is_from_rest: bool = False  # nothing was still to be driven when that plan was begun
-    site: Site | None = None  # what it was planned on
-    planned_at: float = -math.inf
-    checked_at: float = -math.inf
+    place: Point
+    way: float  # that it was going, in its own frame
+    until: float | None = None  # set once it has stopped
+
+
+class Failure(NamedTuple):
+    """From when a behaviour raises until the robot covers something again."""
+
+    detail: str
+    time: float
+    times: int
 
 
 @dataclass
-class Journey:
-    """Travel to one goal on a floor."""
+class Safety:
+    failure: Failure | None = None
+    recoil: Recoil | None = None
+    hazards: list[Hazard] = field(default_factory=list)
+    last_drove: tuple[float, float] = -math.inf, 0.0  # when, and which way in its own frame
 
-    purpose: object = None
-    dead_ends: set[int] = field(default_factory=set)  # cells at which a plan ended short of the goal
-    is_on_plan: bool = False
-    is_by_cells: bool = False  # from waypoint to waypoint, for the rest of the way
+    def forgive(self, before: float) -> None:
+        self.failure = None if self.failure and self.failure.time < before else self.failure
 
 
 @dataclass
@@ -76,15 +76,6 @@ class Stall:
 
 
 @dataclass
-class Recoil:
-    """From when the bumper or the cliff sensor is set off until the robot has backed away."""
-
-    place: Point
-    way: float  # that it was going, in its own frame
-    until: float | None = None  # set once it has stopped
-
-
-@dataclass
 class LookRound:
     """The last turn on the spot that a robot began, to see into its LiDAR's blind sector."""
 
@@ -96,73 +87,93 @@ class LookRound:
 
 
 @dataclass
-class Failure:
-    """From when a behaviour raises until the robot covers something again."""
+class Recovery:
+    stall: Stall | None = None
+    stalled_on: set[Leg] = field(default_factory=set)
+    look_round: LookRound | None = None
 
-    detail: str
-    time: float
-    count: int
+    def note_place(self, place: Point, away: float) -> None:
+        self.stall = None if self.stall and math.dist(self.stall.place, place) > away else self.stall
 
 
 @dataclass
-class Charge:
+class Road:
+    ground: HeldGround | None = None
+    epoch: int = 0
+    shuns: int | None = None
+    refused: Leg | None = None
+
+    def shun(self, leg: Leg | None, is_refused: bool) -> None:
+        """Tell the coordinator of a leg that the robot could not drive."""
+        self.shuns = leg[1] if leg else None
+        self.refused = leg if leg and is_refused and NO_CELL not in leg else None
+
+
+@dataclass
+class Errands:
+    duty: Duty = "working"
+    parking: int | None = None  # the cell that it is going to park in
+    is_parked: bool = False
     is_low: bool = False  # from when it turns for its dock until it is full
+    needed: float = 0.0  # the charge at which it does
     way_to_dock: float | None = None  # m from the end of its path; None if it has no dock or no way there
     measured_for: object = None
     fruitless_trips: int = 0
     covered_before: int = -1  # its progress when it last turned for its dock
 
 
-class Robot:
-    def __init__(self, briefing: Briefing, name: str, devices: Devices, jobs: Jobs, boot: int) -> None:
+@dataclass
+class Task:
+    """Progress on one lease."""
+
+    lease: Lease
+    pattern: Pattern
+    todo: set[int] = field(default_factory=set)  # neither covered nor on anyone's released path
+    unknown: int = 0  # cells
+    counted_for: object = None  # what those two were worked out from
+
+
+@dataclass
+class Covering:
+    task: Task | None = None
+    finished: int = 0  # lease id
+
+    def take(self, lease: Lease | None, make_pattern: Callable[[], Pattern]) -> None:
+        if not lease or lease.id == self.finished:
+            self.task = None
+        elif self.task and self.task.lease.id == lease.id:
+            self.task.lease = lease
+        else:
+            self.task = Task(lease, make_pattern())
+
+
+class RobotState:
+    def __init__(
+        self,
+        briefing: Briefing,
+        name: str,
+        devices: Devices,
+        jobs: Jobs,
+        boot: int,
+        assemble: Callable[["RobotState"], RobotParts],
+    ) -> None:
         self.briefing, self.name, self.devices, self.jobs = briefing, name, devices, jobs
         self.member = briefing.member(name)
-        self.body, self.limits = self.member.body, briefing.limits
-        self.is_floor = briefing.is_floor
-        self.link = Link(briefing, name, devices, boot)
-        self.senses = Senses(devices, briefing.layout, self.body)
-        self.now = self.booted_at = self.drove_at = float(devices.clock.now())
-        self.mapped: tuple[float, Point] = -math.inf, (0.0, 0.0)  # when and where it last added a scan
-        self.ground: HeldGround | None = None
-        self.epoch = 0
-        self.shuns: int | None = None
-        self.refused: Leg | None = None
-        self.stalled_on: set[Leg] = set()
-        self.blocked_since: float | None = None
-        self.work: Work | None = None
-        self.finished = 0  # lease id
-        self.plan: tuple[object, Request] | None = None  # the last route, and what it was planned from
-        self.route: Route | None = None  # on a floor, in place of `plan`
-        self.journey = Journey()
-        self.snags: list[Point] = []  # where something that is not on its map has stopped it
-        self.swept = 0  # pixels that it was the first over, as far as it knew
-        self.swept_at: Point | None = None  # where its tool was on the last tick, if at work
-        self.stall: Stall | None = None
-        self.last_drove = -math.inf, 0.0  # when, and which way in its own frame
-        self.recoil: Recoil | None = None
-        self.hazards: list[Hazard] = []
-        self.look_round: LookRound | None = None
-        self.has_asked = False  # for a path, on the last tick
-        self.failure: Failure | None = None
-        self.charge = Charge()
-        self.parking: int | None = None  # the cell that it is going to park in
-        self.is_parked = False
-        self.duty: Duty = "working"
-        self.tool_on = False
-        self.sent = STILL  # the last drive command
-        # Leaves only set these, and they go out once after the tick. No intent means stop.
-        self.intent: Velocity | None = None
-        self.request: Request | None = None
-        self.cut = False  # command zero at once, instead of braking along the path
+        self.body, self.limits, self.layout = self.member.body, briefing.limits, briefing.layout
+        self.now = self.booted_at = float(devices.clock.now())
+        self.link, self.senses = Link(briefing, name, devices, boot), Senses(devices, self.layout, self.body)
+        self.safety, self.recovery, self.road = Safety(), Recovery(), Road()
+        self.errands, self.covering, self.intents = Errands(), Covering(), Intents(drove_at=self.now)
+        self.claims, self.navigator, self.make_pattern = assemble(self)
 
     @property
-    def pose(self) -> Pose:
+    def pose(self) -> LocalPose:
         """Where the commands that it has sent will have taken it. It steers and plans from there."""
         assert self.senses.lead, "branches that need a pose come after the check of the devices"
         return self.senses.lead
 
     @property
-    def present_pose(self) -> Pose:
+    def present_pose(self) -> LocalPose:
         assert self.senses.locator
         return self.senses.locator.pose
 
@@ -177,13 +188,18 @@ class Robot:
 
     @property
     def held(self) -> HeldGround:
-        assert self.ground, "branches that need ground come after the one that takes it"
-        return self.ground
+        assert self.road.ground, "branches that need ground come after the one that takes it"
+        return self.road.ground
+
+    @property
+    def task(self) -> Task:
+        assert self.covering.task, "Request tour comes first"
+        return self.covering.task
 
     @property
     def progress(self) -> int:
         """A count that grows whenever it covers something."""
-        return len(self.link.covered) + self.swept
+        return len(self.link.covered) + self.claims.swept
 
     @property
     def is_at_rest(self) -> bool:
@@ -194,29 +210,20 @@ class Robot:
 
     def take_ground_here(self) -> None:
         """Hold nothing but the spot on which it stands."""
-        self.epoch += 1
-        cell_size = self.briefing.layout.cell_size
-        self.ground = HeldGround(
-            self.body, cell_size, self.pose, self.epoch, self.link.coordinator, self.is_floor
-        )
-        self.blocked_since, self.plan, self.route, self.drove_at = None, None, None, self.now
+        road, size, coordinator = self.road, self.layout.cell_size, self.link.coordinator
+        road.epoch += 1
+        road.ground = HeldGround(self.body, size, self.pose, road.epoch, coordinator, self.claims.top_speed)
+        self.intents.blocked_since, self.intents.drove_at = None, self.now
+        self.navigator.start_afresh()
 
     def give_back(self) -> None:
-        """Give up its work at once, and its ground as soon as it has stopped."""
-        self.work = None
-        if self.ground:
-            self.ground.given_back = True
-
-    def ask(self, lease: int, purpose: object, plan: Callable[[], list[int]]) -> None:
-        """Ask for a route, planning it again only when something that it rests on has changed."""
-        after = self.held.last
-        basis = lease, purpose, after, self.link.tiling_version
-        if not self.plan or basis != self.plan[0]:
-            self.plan = basis, Request(lease, after, plan()[:MAX_ROUTE])
-        self.request = self.plan[1]
+        """Give up its lease at once, and its ground as soon as it has stopped."""
+        self.covering.task = None
+        if self.road.ground:
+            self.road.ground.given_back = True
 
     def fail(self, error: Exception) -> None:
-        count = self.failure.count if self.failure else 0
-        is_new = not self.failure or self.now - self.failure.time >= self.limits.retry
-        self.failure = Failure(describe(error), self.now, count + is_new)
-        self.intent = self.request = None
+        last = self.safety.failure
+        is_new = not last or self.now - last.time >= self.limits.retry
+        self.safety.failure = Failure(describe(error), self.now, (last.times if last else 0) + is_new)
+        self.intents.velocity = self.intents.request = None

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from py_trees.behaviour import Behaviour
 
 from multicap_bt.hardware import Pose, Scan
-from multicap_bt.trees._robot._state import Robot
+from multicap_bt.trees._robot._state import RobotState
 
 
 class RobotView:
     """Read-only, and current on every tick. It is made by the tree, not by the user."""
 
-    def __init__(self, _robot: Robot) -> None:
+    def __init__(self, _robot: RobotState) -> None:
         self._robot = _robot
 
     @property
@@ -27,7 +27,7 @@ class RobotView:
     def pose(self) -> Pose:
         """In the map frame."""
         x, y, yaw = self._robot.present_pose
-        frame = self._robot.briefing.layout.frame
+        frame = self._robot.layout.frame
         x, y = frame.to_map((x, y)).tolist()
         return Pose(self._robot.now, x, y, yaw + frame.yaw)
 

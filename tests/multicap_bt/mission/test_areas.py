@@ -10,8 +10,8 @@ from PIL import Image
 from multicap_bt._errors import InputError
 from multicap_bt._maps import Datum
 from multicap_bt._mission import describe, describe_text, load, template
-from multicap_bt.planners._occupancy import MOST_OCCUPIED, STALE, UNSEEN
-from multicap_bt.planners._sweeping import Sweep
+from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, UNSEEN
+from multicap_bt.planners._patterns._settings import StrokeSettings
 
 OUTER, HOLE = [[1, 0], [4, 0], [4, 3], [1, 3]], [[2, 1], [3, 1], [3, 2], [2, 2]]
 RING = [".xxx.", ".x.x.", ".xxx."]
@@ -160,6 +160,8 @@ def test_the_sweep_is_set_on_a_floor_and_noted_as_idle_on_a_grid_map(files):
     on_grid = files.load(keys)
     assert on_grid.scenario.briefing.sweep is None and "`sweep` has no effect" in str(on_grid.notes)
     files.ros("... ...")
-    assert files.load().scenario.briefing.sweep == Sweep()
-    assert again(files.load(keys), files.folder / "run").scenario.briefing.sweep == Sweep(0.1, 0.5, 0)
+    assert files.load().scenario.briefing.sweep == StrokeSettings()
+    assert again(files.load(keys), files.folder / "run").scenario.briefing.sweep == StrokeSettings(
+        0.1, 0.5, 0
+    )
     assert "at most 0.45" in files.refusal("sweep: {lane_overlap: 10}")

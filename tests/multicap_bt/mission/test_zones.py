@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from multicap_bt._mission import describe
-from multicap_bt._mission._outline import polygon_outline, rasterise
+from multicap_bt.planners._mapping._outline import polygon_outline, rasterise
 
 SMALL = "robot: {radius: 0.1}\nrobots: [{}]\n"
 

@@ -11,7 +11,8 @@ from multicap_bt._recording._recording import Recording
 from multicap_bt._recording._rehearsed import RecordingHost
 from multicap_bt.hardware import Twist
 from multicap_bt.sim._rehearsal import Rehearsal
-from multicap_bt.trees._robot import _holding, _runner
+from multicap_bt.trees._control import _safety
+from multicap_bt.trees._robot import _runner
 from tests.recorded import cut_off, write_mission
 from tests.worlds import random_floor
 
@@ -62,8 +63,8 @@ def test_a_cut_off_recording_replays_as_far_as_it_goes(faulty_run, tmp_path):
 
 
 def test_a_tree_that_no_longer_minds_its_lidar_is_caught_at_the_tick_of_the_fault(faulty_run, monkeypatch):
-    careless = _holding.condition("Device unhealthy?")(lambda robot: (not robot.senses.locator, ""))
-    monkeypatch.setattr(_holding, "is_unhealthy", careless)
+    careless = _safety.condition("Device unhealthy?")(lambda robot: (not robot.senses.locator, ""))
+    monkeypatch.setattr(_safety, "is_unhealthy", careless)
 
     replay = multicap_bt.replay(faulty_run, "r1")
 
@@ -111,4 +112,4 @@ def test_a_cleaner_on_a_floor_plan_replays_and_its_swept_floor_is_recorded(tmp_p
         life = recording.mapper_at(20, "r1")
         swept = life.atlas.layer("swept", life.changes_at(20))
     assert (swept == 1).sum() > 500
-    assert (swept == rehearsal.fleet.floor.marks).all()
+    assert (swept == rehearsal.fleet.coverage.marks).all()

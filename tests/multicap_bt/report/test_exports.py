@@ -9,7 +9,14 @@ from multicap_bt._maps import Datum, read_geojson, read_ros_map, read_yaml
 from multicap_bt._report._findings import Findings, summarise
 from multicap_bt._report._outputs import write_outputs
 from multicap_bt.planners._layout import Frame
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED, STALE, UNSEEN, is_free, is_occupied
+from multicap_bt.planners._mapping._occupancy import (
+    MOST_FREE,
+    MOST_OCCUPIED,
+    STALE,
+    UNSEEN,
+    is_free,
+    is_occupied,
+)
 from multicap_bt.sim._metrics import measure
 from tests.sim.drawn_runs import drawn_run, marked
 

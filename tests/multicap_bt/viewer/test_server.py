@@ -79,7 +79,7 @@ def test_orders_that_make_no_sense_are_refused_with_the_reason(field):
     ]:
         answer = order(body, Authorization=f"Bearer {viewer.token}")
         assert (answer[0], words in str(answer[1])) == (status, True), answer
-    assert not rehearsal.fleet.obeyed
+    assert not rehearsal.fleet.commands.obeyed
 
 
 def test_a_coordinators_viewer_shows_the_robots_trees_and_ticks_go_on_past_a_stalled_browser(field):

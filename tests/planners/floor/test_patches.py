@@ -1,10 +1,10 @@
 import numpy as np
 
-from multicap_bt.planners._floor._patches import Snapshot, left_behind
-from multicap_bt.planners._floor._survey import FloorSurvey
-from multicap_bt.planners._floor._swath import SWEPT
+from multicap_bt.planners._coverage._patches import Snapshot, left_behind
+from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._floor_survey import FloorSurvey
+from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
 from tests.worlds import CLEANER
 
 IDS = np.arange(50 * 80).reshape(50, 80)

@@ -7,14 +7,14 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._floor._direction import main_direction
-from multicap_bt.planners._floor._room import room_at, room_at_corners
-from multicap_bt.planners._floor._strokes import best_runs
-from multicap_bt.planners._floor._survey import FloorSurvey
-from multicap_bt.planners._floor._swath import gains, sweep
+from multicap_bt.planners._coverage._swath import gains, sweep
 from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.planners._occupancy import MOST_FREE, MOST_OCCUPIED
-from multicap_bt.planners._paths import shortest_path
+from multicap_bt.planners._mapping._direction import main_direction
+from multicap_bt.planners._mapping._floor_survey import FloorSurvey
+from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._room import room_at, room_at_corners
+from multicap_bt.planners._paths._joins import shortest_path
+from multicap_bt.planners._patterns._strokes import best_runs
 from tests.worlds import CLEANER
 
 seeds = st.integers(0, 10_000)

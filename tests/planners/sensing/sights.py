@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from multicap_bt.planners._sensing._evidence import integrate
+from multicap_bt.planners._mapping._evidence import integrate
 from multicap_bt.planners._sensing._sight import Sensor, make_sight
 from multicap_bt.sim._geometry import cast, clearings, unit_vectors
 

@@ -4,9 +4,9 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from multicap_bt.planners._floor._room import is_clear
-from multicap_bt.planners._occupancy import UNSEEN, is_free, is_occupied
-from multicap_bt.planners._sensing._evidence import integrate
+from multicap_bt.planners._mapping._evidence import integrate
+from multicap_bt.planners._mapping._occupancy import UNSEEN, is_free, is_occupied
+from multicap_bt.planners._mapping._room import is_clear
 from tests.planners.sensing.sights import (
     NOBODY,
     PIXEL,

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._sensing._guard import as_driven, clear_points, sidestep
-from multicap_bt.planners._sensing._surroundings import Surroundings
+from multicap_bt.planners._control._guard import as_driven, clear_points, sidestep
+from multicap_bt.planners._control._surroundings import Surroundings
 from tests.planners.sensing.sights import ALL_ROUND, SENSOR, ranges_from, sight_from, sight_of
 
 AHEAD = np.array([(0.1 * i, 0.0) for i in range(11)])

@@ -1,0 +1,1 @@
+"""From a released path to drive commands."""

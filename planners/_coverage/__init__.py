@@ -1,0 +1,1 @@
+"""What the tool has passed over, and what deserves another visit."""

@@ -1,0 +1,1 @@
+"""The fine map, the tiling, and where a robot fits on them."""

@@ -1,0 +1,127 @@
+"""A robot's two plans on a floor: sweeping a lease, and travelling to a cell. Both run as jobs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+
+from multicap_bt.planners._arrays import Bytes, Point
+from multicap_bt.planners._coverage._swath import SWEPT, UNSWEPT, sweep, within_reach
+from multicap_bt.planners._mapping._tiling import OBSTACLE
+from multicap_bt.planners._paths._car_paths import string_for_car
+from multicap_bt.planners._paths._smoothing import in_short_legs, string_together
+from multicap_bt.planners._paths._window import Window
+from multicap_bt.planners._patterns._edges import edge_strokes
+from multicap_bt.planners._patterns._lanes import LaneGrid, dabs, lane_strokes
+from multicap_bt.planners._patterns._order import order_strokes
+from multicap_bt.planners._patterns._strokes import Stroke
+from multicap_bt.planners._traffic._ground import point_gap
+
+TRAVEL_CELLS = 40  # of a path over the tiling that one plan smooths
+_CELLS_AHEAD = 40  # the length of path in one plan for sweeping
+_SPARE = 1.0  # pixels more than its clearance; the robot is not asked to get nearer than this to a wall
+
+
+@dataclass(frozen=True)
+class FloorPath:
+    points: list[Point]  # in local metres, after the departure
+    is_whole: bool = True  # or else more is to be planned before it ends
+    strokes: int = 0
+    unswept: int = 0  # pixels of the lease that the tool can get over
+    reached: list[int] = field(default_factory=list)  # the lease's cells that it took into account
+    grids: list[LaneGrid] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class FloorLease:
+    cells: Sequence[int]
+    symbols: Bytes  # of the site's cells
+    exit: int | None
+    direction: float  # of the building, or as set
+    is_direction_set: bool
+    grids: Sequence[LaneGrid]  # of the last plan
+
+
+def plan_sweep(window: Window, lease: FloorLease) -> FloorPath:
+    """Along the walls, in lanes over what that leaves, and at the scraps, all in one quick order."""
+    window.keep_near_seen_floor()
+    leased, reached = np.isin(window.cell_ids, lease.cells), window.cells_with(window.reach)
+    marks = _to_sweep(window, leased, reached & (lease.symbols != OBSTACLE))
+    unswept = int(np.count_nonzero(marks == UNSWEPT))
+    strokes = list(edge_strokes(window, marks))
+    directions = (
+        [lease.direction] if lease.is_direction_set else [lease.direction, lease.direction + math.pi / 2]
+    )
+    lanes, grids = lane_strokes(window, marks, directions, not lease.is_direction_set, lease.grids)
+    strokes = [
+        part
+        for stroke in (*strokes, *lanes, *dabs(window, marks))
+        for part in _split_at_start(window, stroke)
+    ]
+    order = order_strokes(window, strokes, None if lease.exit is None else _place_in(window, lease.exit))
+    points, is_whole = _path(window, order, _CELLS_AHEAD)
+    return FloorPath(points, is_whole, len(order), unswept, window.cell_ids[leased & reached].tolist(), grids)
+
+
+def plan_travel(window: Window, goal: int, is_final: bool) -> FloorPath:
+    """Towards a cell. Unless that is where the journey ends, the plan stops short, to leave the rest open."""
+    place = _place_in(window, goal)
+    points = _path(window, [[place]], math.inf)[0] if place else []
+    return FloorPath(points if is_final else points[: len(points) * 2 // 3 + 1], is_final or not points)
+
+
+def _path(window: Window, strokes: list[list[Point]], cells: float) -> tuple[list[Point], bool]:
+    size = window.layout.pixels_per_cell
+    path, is_whole = (string_for_car if window.kit.car_radius else string_together)(
+        window, strokes, cells * size
+    )
+    return window.to_metres(in_short_legs(path, size)), is_whole
+
+
+def _to_sweep(window: Window, leased: np.ndarray, drivable: np.ndarray) -> Bytes:
+    """Marks in which only the lease's floor is unswept, with that of cells beside it with no waypoint."""
+    kit = window.kit
+    span = math.ceil(kit.tool / window.layout.pixels_per_cell)
+    beside = ndimage.binary_dilation(leased, np.ones((3, 3), bool), span) & ~drivable
+    wanted = within_reach(window.reach & (window.field >= kit.room + _SPARE), kit.tool)
+    wanted &= (
+        window.pixels_of(leased | beside)
+        & (window.marks == UNSWEPT)
+        & (window.field[:-1, :-1] + window.field[1:, 1:] > 0)
+    )
+    marks = np.where(wanted if window.zone is None else wanted & window.zone, UNSWEPT, SWEPT).astype(np.uint8)
+    sweep(marks, window.promised, kit.tool)
+    return marks
+
+
+def _split_at_start(window: Window, stroke: Stroke) -> Iterator[Stroke]:
+    """A robot that is in the middle of a stroke may carry straight on."""
+    points, start = stroke.points, window.start
+    for index, (a, b) in enumerate(pairwise(points)):
+        if (
+            point_gap(start, a, b) < 1.5
+            and min(math.dist(start, points[0]), math.dist(start, points[-1])) > 2
+        ):
+            share = min(math.dist(a, start) / (math.dist(a, b) or 1.0), 1.0)
+            foot = a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share
+            parts = [[*points[: index + 1], foot], [foot, *points[index + 1 :]]]
+            lengths = [sum(map(math.dist, part, part[1:])) for part in parts]
+            for part, length in zip(parts, lengths, strict=True):
+                yield Stroke(list(dict.fromkeys(part)), stroke.value * length / sum(lengths))
+            return
+    yield stroke
+
+
+def _place_in(window: Window, cell: int) -> Point | None:
+    """The roomiest corner within reach in a cell, and of those the nearest to its centre."""
+    size = window.layout.pixels_per_cell
+    left, bottom = (window.to_pixels([window.layout.centre(cell)])[0] - size / 2).round().astype(int).tolist()
+    box = np.s_[max(bottom, 0) : max(bottom + size, 0), max(left, 0) : max(left + size, 0)]
+    row, col = np.nonzero(window.reach[box])
+    if not len(row):
+        return None
+    best = (window.field[box][row, col] - 0.1 * np.hypot(row - size / 2, col - size / 2)).argmax()
+    return float(left + col[best]), float(bottom + row[best])

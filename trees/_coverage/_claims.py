@@ -1,0 +1,80 @@
+"""What a robot claims: the cells whose waypoints it passes, or on a floor the pixels under its tool."""
+
+import math
+from collections.abc import Iterable
+from itertools import chain
+from operator import attrgetter
+
+import numpy as np
+
+from multicap_bt.planners._arrays import Bytes, Point
+from multicap_bt.planners._coverage._swath import KEPT_OUT, SWEPT, sweep
+from multicap_bt.planners._mapping._pixels import pixels_under
+from multicap_bt.planners._traffic._ground import Strip
+from multicap_bt.trees._briefing import TICK
+from multicap_bt.trees._radio._feeds import Feed
+from multicap_bt.trees._robot._state import RobotState
+from multicap_bt.trees._traffic._ground import COVER_WITHIN
+
+_MARK_TICKS = 10  # between batches of swept pixels
+_CELL = attrgetter("cell")
+
+
+class CellClaims:
+    marks: Bytes | None = None
+    feed: Feed | None = None
+    swept = 0
+
+    def __init__(self, robot: RobotState) -> None:
+        self._robot, body, size = robot, robot.body, robot.layout.cell_size
+        # Slow enough for some tick to find the robot near each waypoint.
+        chord = 1.9 * math.sqrt((COVER_WITHIN * size) ** 2 - body.swing(size) ** 2)
+        self.top_speed = min(body.max_speed, chord / TICK)
+
+    def claim(self, cells: list[int]) -> str:
+        for cell in cells:
+            self._robot.link.cover(cell)
+        return f"{len(self._robot.link.covered)} cells so far"
+
+    def promised(self) -> Iterable[int]:
+        orders = self._robot.link.orders
+        theirs = [mate.steps[1:] for mate in orders.teammates] if orders else []
+        return map(_CELL, chain(self._robot.held.steps, *theirs))
+
+    def lift(self) -> None: ...
+
+    def keep_out(self, place: Strip) -> None: ...
+
+    def retell(self) -> None: ...
+
+
+class SweptClaims:
+    """Passing a waypoint sweeps only a part of its cell, so cells are claimed by the pattern."""
+
+    def __init__(self, robot: RobotState) -> None:
+        self._robot, self.top_speed, self.swept = robot, robot.body.max_speed, 0
+        self.marks: Bytes = robot.briefing.forbidden * np.uint8(KEPT_OUT)
+        self._tool_at: Point | None = None  # on the last tick, if at work
+        self.retell()
+
+    def claim(self, cells: list[int]) -> str:
+        size, here = self._robot.layout.resolution, self._robot.present_pose[:2]
+        if here != self._tool_at:
+            leg = np.array([self._tool_at or here, here]) / size
+            new = sweep(self.marks, leg, self._robot.body.tool_width / 2 / size)
+            self.feed.mark(new)
+            self._tool_at, self.swept = here, self.swept + len(new)
+        return f"{self.swept * size**2:.0f} m² so far"
+
+    def promised(self) -> Iterable[int]:
+        return ()
+
+    def lift(self) -> None:
+        self._tool_at = None
+
+    def keep_out(self, place: Strip) -> None:
+        self.marks.ravel()[pixels_under(self._robot.layout, place)] = KEPT_OUT
+
+    def retell(self) -> None:
+        self.feed = Feed(lambda ids: np.ones(len(ids), np.uint8), self.marks.size, every=_MARK_TICKS)
+        self.feed.mark(np.flatnonzero(self.marks == SWEPT))

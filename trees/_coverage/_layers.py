@@ -1,0 +1,94 @@
+"""The coordinator's coverage layers: whole cells, or on a floor the pixels that have been swept."""
+
+from collections.abc import Callable, Iterable, Set
+from functools import partial
+
+import numpy as np
+
+from multicap_bt.planners._arrays import Bytes, Ints
+from multicap_bt.planners._coverage._certainty import sure_share
+from multicap_bt.planners._coverage._patches import LeftBehind, Snapshot, left_behind
+from multicap_bt.planners._coverage._swath import SWEPT, UNSWEPT
+from multicap_bt.planners._mapping._floor_survey import FloorSurvey
+from multicap_bt.planners._mapping._survey import Survey
+from multicap_bt.trees._briefing import Briefing
+from multicap_bt.trees._radio._feeds import Feed
+
+_MARK_TICKS = 20  # between batches of what teammates swept
+
+
+class CoveredCells:
+    whole, scraps = "Every cell", 0.0
+    marks: Bytes | None = None
+
+    def __init__(self, survey: Survey) -> None:
+        self._stirs = survey.stirs
+
+    def covered_in_passing(self, cells: Iterable[int]) -> Iterable[int]:
+        return cells
+
+    def open_feed(self) -> Feed | None:
+        return None
+
+    def sweep(self, pixels: Ints) -> tuple[Ints, Ints]:
+        return pixels[:0], pixels[:0]
+
+    def sure_fraction(self, pose_error: float) -> float | None:
+        return None
+
+    def patch_search(self, starts: Iterable[int]) -> Callable[[], LeftBehind] | None:
+        return None
+
+    def doubtful(self) -> Set[int]:
+        return self._stirs.appeared
+
+    def in_the_way(self, found: Set[int]) -> Set[int]:
+        return self._stirs.appeared
+
+    def may_be_people(self, pixels: list[int]) -> list[int]:
+        return []
+
+
+class SweptPixels:
+    whole, scraps = "The floor", 0.01  # there are always slivers left, which the report lists
+
+    def __init__(self, floor: FloorSurvey, briefing: Briefing) -> None:
+        self.marks: Bytes | None = floor.marks
+        self._floor, self._briefing = floor, briefing
+        self._tool = min(member.body.tool_width for member in briefing.team)
+
+    def covered_in_passing(self, cells: Iterable[int]) -> Iterable[int]:
+        return ()
+
+    def open_feed(self) -> Feed | None:
+        marks = self._floor.marks
+        feed = Feed(marks.ravel().__getitem__, marks.size, every=_MARK_TICKS)
+        feed.mark(np.flatnonzero((marks != UNSWEPT) & ~self._briefing.forbidden))
+        return feed
+
+    def sweep(self, pixels: Ints) -> tuple[Ints, Ints]:
+        return self._floor.sweep(pixels)
+
+    def sure_fraction(self, pose_error: float) -> float | None:
+        floor, settings = self._floor, self._briefing.sweep
+        assert settings
+        sizes = floor.layout.resolution, pose_error, self._tool, settings.lane_overlap
+        return round(sure_share(floor.marks == SWEPT, *sizes), 4)
+
+    def patch_search(self, starts: Iterable[int]) -> Callable[[], LeftBehind] | None:
+        floor = self._floor
+        if not floor.stirs.has_stirred:
+            return None
+        return partial(left_behind, Snapshot.of(floor), list(map(floor.waypoint, starts)), self._tool)
+
+    def doubtful(self) -> Set[int]:
+        """What stands on swept pixels hides nothing."""
+        return set()
+
+    def in_the_way(self, found: Set[int]) -> Set[int]:
+        """Where poses are off, furniture comes and goes too, so only what hides much floor counts."""
+        stirs = self._floor.stirs
+        return stirs.appeared & found | (set() if stirs.least else stirs.bodies())
+
+    def may_be_people(self, pixels: list[int]) -> list[int]:
+        return pixels

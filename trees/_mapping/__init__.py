@@ -1,0 +1,1 @@
+"""Scans to map: a robot's subtree Sense, and the coordinator's merging of what robots saw."""

@@ -1,0 +1,1 @@
+"""Goal to path: a robot's subtree Run errands, and the navigators."""

@@ -1,0 +1,1 @@
+"""Lease to pattern: a robot's subtree Cover, and the patterns."""

@@ -1,0 +1,80 @@
+"""The pattern on a floor: strokes along the walls, in lanes, and at the scraps."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from multicap_bt.planners._mapping._tiling import UNCOVERED
+from multicap_bt.planners._paths._joins import shortest_path
+from multicap_bt.planners._paths._window import Departure, Window
+from multicap_bt.planners._patterns._floor import FloorLease, FloorPath, plan_sweep
+from multicap_bt.planners._patterns._lanes import LaneGrid
+from multicap_bt.trees._nodes import RUNNING, SUCCESS, Result
+from multicap_bt.trees._paths._free_form import FreeForm
+from multicap_bt.trees._robot._state import RobotState
+
+_TAKE_OVER = 3  # cells
+
+
+class Strokes:
+    def __init__(self, robot: RobotState, navigator: FreeForm) -> None:
+        self._robot, self._navigator, self._has_entered = robot, navigator, False
+        self._grids: list[LaneGrid] = []
+        self._unswept = math.inf  # pixels, when it last came to the end of its strokes
+        self._is_swept = False  # all that it could see of the lease; it has yet to go to the rest
+
+    def takes_over(self) -> bool:
+        """A little early, unless its strokes have failed to reach what is left."""
+        robot, end = self._robot, self._robot.held.end
+        if not self._has_entered and self._is_swept:
+            self._has_entered = end in robot.task.todo
+        elif not self._has_entered:
+            near = robot.layout.cells_around(robot.held.steps[-1].point, _TAKE_OVER)
+            path = shortest_path(robot.link.tiling, end, set(robot.task.lease.cells).intersection(near), near)
+            self._has_entered = path is not None and len(path) <= _TAKE_OVER + 1
+        return self._has_entered
+
+    def cover_exploring(self) -> Result:
+        return self._drive("strokes", plan_sweep)
+
+    def cover_explored(self) -> Result:
+        return self._drive("strokes", plan_sweep)
+
+    def _drive(self, name: str, plan_strokes: Callable[[Window, FloorLease], FloorPath]) -> Result:
+        """It ends when a plan made from a standstill finds nothing, or no less than the last one did."""
+        robot, lease = self._robot, self._robot.task.lease
+        ahead = self._navigator.follow(lease.id, lease.id, partial(self._planning, plan_strokes))
+        if not (plan := ahead.plan):
+            return RUNNING, f"{name}: planning"
+        self._grids = plan.grids
+        if ahead.is_from_rest and ahead.is_new and (not plan.points or plan.unswept >= self._unswept):
+            return self._leave_scraps(plan)
+        if ahead.is_from_rest and plan.is_whole and len(ahead.points) == 1 and robot.held.course.finished:
+            self._unswept = plan.unswept
+        return RUNNING, f"{name}: {plan.strokes} strokes in its plan"
+
+    def _leave_scraps(self, plan: FloorPath) -> Result:
+        """Claim the cells that the last plan could see into, and go to the rest."""
+        robot, task = self._robot, self._robot.task
+        for cell in sorted((set(plan.reached).difference(task.lease.visit) | {robot.held.end}) & task.todo):
+            if robot.link.tiling.symbols[cell] == UNCOVERED:
+                robot.link.cover(cell)
+                task.todo.remove(cell)
+        self._has_entered, self._is_swept, self._unswept = False, True, math.inf
+        robot.intents.request = self._navigator.ahead = None
+        return (
+            RUNNING if task.todo else SUCCESS,
+            f"leaving the scraps; {len(task.todo)} cells still to be seen",
+        )
+
+    def _planning(
+        self, plan_strokes: Callable[[Window, FloorLease], FloorPath], departure: Departure
+    ) -> tuple[Window, Callable[[], FloorPath]]:
+        robot, lease = self._robot, self._robot.task.lease
+        window, chosen = self._navigator.window(departure, lease.cells), robot.briefing.lane_direction
+        direction, symbols = (
+            lease.direction if chosen is None else chosen,
+            robot.link.tiling.symbols[window.cell_ids],
+        )
+        leased = FloorLease(lease.cells, symbols, lease.exit, direction, chosen is not None, self._grids)
+        return window, partial(plan_strokes, window, leased)

@@ -1,0 +1,1 @@
+"""What robots, the coordinator and the operator say to each other, and how it gets there."""

@@ -1,0 +1,83 @@
+"""Sending and receiving messages over a radio that promises nothing."""
+
+from collections import Counter
+from collections.abc import Container
+from typing import Any, Generic, TypeVar
+
+import msgspec
+
+from multicap_bt.hardware import Clock, Radio
+from multicap_bt.trees._radio._messages import PROTOCOL, Header, Message
+
+MAX_MESSAGE_BYTES = 256 * 1024
+_MAX_PER_TICK = 4096
+# A machine without a real-time clock may restart with a lower boot id. No message is in flight this long.
+_BOOT_FORGOTTEN = 10.0  # s
+
+Incoming = TypeVar("Incoming", bound=Message)
+
+
+class _Newest(msgspec.Struct):
+    boot: int
+    sequence: int
+    time: float
+
+
+class Post(Generic[Incoming]):
+    """Stamps what goes out. Of what comes in, it passes only what is sound and new, and counts the rest."""
+
+    def __init__(
+        self,
+        radio: Radio,
+        clock: Clock,
+        kind: Any,  # a message class, or a union of them
+        mission: str,
+        name: str,
+        boot: int,
+        peers: Container[str],
+    ) -> None:
+        self.boot = boot
+        self.dropped: Counter[str] = Counter()
+        self._radio, self._clock, self._mission, self._name, self._peers = radio, clock, mission, name, peers
+        self._decoder: msgspec.json.Decoder[Incoming] = msgspec.json.Decoder(kind)
+        self._newest: dict[str, _Newest] = {}
+        self._sent = 0
+
+    def header(self) -> Header:
+        self._sent += 1
+        return Header(PROTOCOL, self._mission, self._name, self.boot, self._sent)
+
+    def send(self, to: str, message: Message) -> None:
+        self._radio.send(to, msgspec.json.encode(message))
+
+    def receive(self) -> list[Incoming]:
+        arrived = self._radio.receive()
+        if len(arrived) > _MAX_PER_TICK:
+            self.dropped["too many"] += len(arrived) - _MAX_PER_TICK
+        messages = []
+        for data in arrived[-_MAX_PER_TICK:]:
+            opened = self._open(data)
+            if isinstance(opened, str):
+                self.dropped[opened] += 1
+            else:
+                messages.append(opened)
+        return messages
+
+    def _open(self, data: bytes) -> Incoming | str:
+        if len(data) > MAX_MESSAGE_BYTES:
+            return "oversized"
+        try:
+            message = self._decoder.decode(data)
+        except (msgspec.DecodeError, RecursionError, UnicodeDecodeError):
+            return "malformed"
+        header, now = message.header, self._clock.now()
+        if header.protocol != PROTOCOL:
+            return "other protocol"
+        if header.mission != self._mission or header.sender not in self._peers:
+            return "other mission"
+        newest = self._newest.get(header.sender)
+        is_older = newest and (header.boot, header.sequence) <= (newest.boot, newest.sequence)
+        if newest and is_older and (header.boot == newest.boot or now - newest.time < _BOOT_FORGOTTEN):
+            return "stale"
+        self._newest[header.sender] = _Newest(header.boot, header.sequence, now)
+        return message

@@ -1,0 +1,1 @@
+"""Path to ground: a robot's subtree Share the road, and the coordinator's releases."""
