@@ -2,10 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ROS_VENV ?= .venv-ros
+OLDEST_PYTHON ?= python3.10
+LOWEST ?= .venv-lowest
 ROS_PYTEST := MULTICAP_ROS_TESTS=required tests/ros/isolated $(ROS_VENV)/bin/python -m pytest tests/ros
 SITE := -c "import sysconfig; print(sysconfig.get_path('purelib'))"
 
-.PHONY: bench demo test test-ros test-ros-long lint
+.PHONY: bench demo test test-ros test-ros-long test-lowest lint
 
 demo: $(VENV)/.installed
 	$(BIN)/multicap rehearse
@@ -19,6 +21,13 @@ test-ros: $(ROS_VENV)/.installed
 
 test-ros-long: $(ROS_VENV)/.installed
 	$(ROS_PYTEST) -m long
+
+# The lowest version of each dependency that pyproject.toml allows, on the oldest Python.
+test-lowest:
+	$(OLDEST_PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check -c $(LOWEST)/lowest.txt --editable ".[test]"
+	$(LOWEST)/bin/pytest -n 2 --ignore tests/ros --ignore tests/examples --ignore tests/benchmarks
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[examples]"

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from multicap_bt._mission import load
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._script import Fault, Noise

@@ -24,7 +24,7 @@ import yaml
 from multicap_bt._maps import RosMap, read_ros_map, read_yaml, write_ros_map
 from multicap_bt.planners._arrays import Bools, Floats
 from multicap_bt.planners._layout import Frame, wrap
-from multicap_bt.sim._coverable import resample
+from multicap_bt.sim._judging._coverable import resample
 
 # Left, bottom, right and top in the house's map frame.
 WRONGLY_SHUT = (-2.55, -2.8, -2.4, 0.6)

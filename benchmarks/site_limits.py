@@ -6,7 +6,7 @@ python -m benchmarks.site_limits [--seeds 3]
 import argparse
 from dataclasses import replace
 
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._site import ORDINARY
 from tests.worlds import random_floor

@@ -129,7 +129,7 @@ def carry_out(
     # All loaded first: an import that an interrupt breaks off cannot be trusted afterwards.
     from multicap_bt._report._findings import Findings, summarise
     from multicap_bt.sim import _rehearsal
-    from multicap_bt.sim._metrics import measure
+    from multicap_bt.sim._judging._metrics import measure
 
     if folder is not None:
         from multicap_bt._report._outputs import write_outputs

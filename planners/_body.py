@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Motion = Literal["grid", "diff", "car"]
+MotionKind = Literal["grid", "diff", "car"]
 
 # A car plans wider arcs than it can drive, so that steering has something left to correct with.
 _STEERING_RESERVE = 1.1
@@ -14,7 +14,7 @@ _STEERING_RESERVE = 1.1
 class Body:
     """SI units. The robot and its tool are discs about one centre."""
 
-    motion: Motion
+    motion: MotionKind
     radius: float
     tool_width: float
     max_speed: float

@@ -15,6 +15,7 @@ from multicap_bt.sim._drift import Drift
 from multicap_bt.sim._geometry import unit_vectors
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._returns import spoil
+from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Fault, Noise
 from multicap_bt.sim._site import SiteConditions, is_in_spell
@@ -196,3 +197,10 @@ def robot_devices(bench: Bench, radio: Radio, battery: SimBattery, drift: Drift)
         bumper=SimSwitch(bench, hazards.pressed_at) if body.bumper else None,
         cliff=SimSwitch(bench, hazards.overhung_at) if body.cliff else None,
     )
+
+
+def make_benches(scenario: Scenario, arena: Arena, clock: SimClock, schedule: Schedule) -> list[Bench]:
+    return [
+        Bench(arena, member, clock, schedule, scenario.noise, np.random.default_rng([scenario.seed, index]))
+        for index, member in enumerate(scenario.briefing.team)
+    ]

@@ -9,8 +9,8 @@ import numpy as np
 
 from multicap_bt.planners._arrays import Bools, Point
 from multicap_bt.sim._geometry import touches_wall
+from multicap_bt.sim._judging._reach import first_reach
 from multicap_bt.sim._physics import Arena
-from multicap_bt.sim._reach import first_reach
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._script import DISCS
 from multicap_bt.trees._briefing import TICK

@@ -9,7 +9,7 @@ import numpy as np
 
 from multicap_bt.planners._arrays import Floats
 from multicap_bt.sim._computing import SimClock
-from multicap_bt.sim._devices import Bench
+from multicap_bt.sim._devices import make_benches
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._outcome import make_record
 from multicap_bt.sim._people import People
@@ -45,13 +45,12 @@ class Rehearsal:
             scenario, self.clock, self.schedule, SimRadio(self.ether, COORDINATOR), host
         )
         self.operator = Operator(briefing.mission_id, SimRadio(self.ether, OPERATOR), self.clock, 1)
-        self.robots: dict[str, RobotStation] = {}
-        for index, member in enumerate(briefing.team):
-            rng = np.random.default_rng([scenario.seed, index])
-            bench = Bench(self.arena, member, self.clock, self.schedule, scenario.noise, rng)
-            self.robots[member.name] = RobotStation(
-                scenario, bench, SimRadio(self.ether, member.name), behaviours, host
+        self.robots = {
+            bench.member.name: RobotStation(
+                scenario, bench, SimRadio(self.ether, bench.member.name), behaviours, host
             )
+            for bench in make_benches(scenario, self.arena, self.clock, self.schedule)
+        }
         self._commands = sorted(scenario.commands, key=lambda command: command.at)[::-1]
         self._held_for = 0
         self._poses = array("d")

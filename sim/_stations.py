@@ -57,12 +57,10 @@ class RobotStation:
         behaviours: Sequence[BehaviourFactory],
         host: Host,
     ) -> None:
-        self._briefing, self._bench, self._radio, self._behaviours = (
-            scenario.briefing,
-            bench,
-            radio,
-            [*behaviours],
-        )
+        self._briefing = scenario.briefing
+        self._bench = bench
+        self._radio = radio
+        self._behaviours = [*behaviours]
         self._host = host
         if host.is_attended or any(fault.kind == "behaviour_error" for fault in scenario.faults):
             self._behaviours.insert(0, partial(Bug, schedule=bench.schedule))
@@ -95,10 +93,8 @@ class RobotStation:
     def _boot(self) -> RobotRunner:
         bench, name = self._bench, self._bench.member.name
         self._boots += 1
-        devices, jobs = (
-            robot_devices(bench, self._radio, self.battery, self.drift),
-            SimJobs(bench.clock, bench.schedule, name),
-        )
+        devices = robot_devices(bench, self._radio, self.battery, self.drift)
+        jobs = SimJobs(bench.clock, bench.schedule, name)
         return self._host.robot(self._briefing, name, devices, jobs, self._boots, self._behaviours)
 
 

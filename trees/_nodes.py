@@ -18,7 +18,7 @@ from multicap_bt.trees._radio._messages import MAX_DETAIL
 
 SUCCESS, FAILURE, RUNNING, INVALID = Status.SUCCESS, Status.FAILURE, Status.RUNNING, Status.INVALID
 
-Station = TypeVar("Station")
+_State = TypeVar("_State")
 Result = tuple[Status, str]  # with feedback in plain words
 Answer = tuple[bool, str]  # with the values that it rests on
 
@@ -49,8 +49,8 @@ class _Node(Behaviour):
                 child.stop(INVALID)
 
 
-class Action(_Node, Generic[Station]):
-    def __init__(self, name: str, act: Callable[[Station], Result], state: Station, *reads: str) -> None:
+class Action(_Node, Generic[_State]):
+    def __init__(self, name: str, act: Callable[[_State], Result], state: _State, *reads: str) -> None:
         super().__init__(name)
         self._act, self._state, self.reads = act, state, reads
 
@@ -59,8 +59,8 @@ class Action(_Node, Generic[Station]):
         return self.status
 
 
-class Condition(_Node, Generic[Station]):
-    def __init__(self, name: str, ask: Callable[[Station], Answer], state: Station, *reads: str) -> None:
+class Condition(_Node, Generic[_State]):
+    def __init__(self, name: str, ask: Callable[[_State], Answer], state: _State, *reads: str) -> None:
         super().__init__(name)
         self._ask, self._state, self.reads = ask, state, reads
 
@@ -178,14 +178,14 @@ def describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"[:MAX_DETAIL].encode(errors="replace").decode()
 
 
-def action(name: str, *reads: str) -> Callable[[Callable[[Station], Result]], Callable[[Station], Behaviour]]:
+def action(name: str, *reads: str) -> Callable[[Callable[[_State], Result]], Callable[[_State], Behaviour]]:
     """Turn a function of the state into a maker of leaves."""
     return lambda act: lambda state: Action(name, act, state, *reads)
 
 
 def condition(
     name: str, *reads: str
-) -> Callable[[Callable[[Station], Answer]], Callable[[Station], Behaviour]]:
+) -> Callable[[Callable[[_State], Answer]], Callable[[_State], Behaviour]]:
     return lambda ask: lambda state: Condition(name, ask, state, *reads)
 
 
@@ -197,3 +197,9 @@ def sequence(name: str, *children: Behaviour) -> Behaviour:
 def selector(name: str, *children: Behaviour) -> Behaviour:
     """Ticks its children in order until one succeeds or is running."""
     return Selector(name, memory=False, children=list(children))
+
+
+def downwards(node: Behaviour) -> Iterator[Behaviour]:
+    yield node
+    for child in node.children:
+        yield from downwards(child)

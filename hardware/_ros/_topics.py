@@ -15,7 +15,7 @@ TWIST = "geometry_msgs/msg/Twist"
 TWIST_STAMPED = "geometry_msgs/msg/TwistStamped"
 
 
-class Feed(Protocol):
+class Subscription(Protocol):
     topic: str
     waited: float  # s that the last message taken had lain in the queue, or 0 if that is not known
 
@@ -32,13 +32,13 @@ class Feed(Protocol):
 class Topics(Protocol):
     """Each method raises ImportError if the type of message is not installed."""
 
-    def stream(self, kind: str, topic: str, depth: int = 1) -> Feed:
+    def stream(self, kind: str, topic: str, depth: int = 1) -> Subscription:
         """For what is sent often. It keeps the newest `depth` messages."""
 
-    def events(self, kind: str, topic: str) -> Feed:
+    def events(self, kind: str, topic: str) -> Subscription:
         """For what is sent rarely. A message may come twice, or after a newer one."""
 
-    def statics(self, kind: str, topic: str) -> Feed:
+    def statics(self, kind: str, topic: str) -> Subscription:
         """For what is sent once, and latched."""
 
 

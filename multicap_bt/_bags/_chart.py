@@ -36,7 +36,7 @@ def layout_around(track: Floats, reach: float, mission: Layout) -> Layout:
     return Layout(Frame(x, y, mission.frame.yaw), size, rows, cols, mission.pixels_per_cell)
 
 
-class Chart:
+class BuiltMap:
     def __init__(self, layout: Layout, pixels: LogOdds, track: Floats, body: Body) -> None:
         self.layout, self._track = layout, track
         self.free, self._occupied = is_free(pixels), is_occupied(pixels)

@@ -7,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from multicap_bt._bags._chart import MOST_PIXELS, Chart, layout_around
+from multicap_bt._bags._chart import MOST_PIXELS, BuiltMap, layout_around
 from multicap_bt._bags._file import Bag
-from multicap_bt._bags._lidar_figures import LidarFigures
 from multicap_bt._bags._motion_figures import Corrections, motor_lag
 from multicap_bt._bags._pairing import Pairing
-from multicap_bt._bags._playback import Playback
+from multicap_bt._bags._playback import BagPlayer
 from multicap_bt._bags._site import site_yaml
 from multicap_bt._bags._stand_ins import commands_topic, fit_wiring, other_poses
 from multicap_bt._field._checkup import Checkup, Probe
@@ -24,6 +23,7 @@ from multicap_bt.hardware._ros._topics import ODOMETRY
 from multicap_bt.hardware._ros._track import Fix
 from multicap_bt.hardware._ros._wiring import Wiring
 from multicap_bt.planners._layout import Layout
+from multicap_bt.sim._lidar_figures import LidarFigures
 from multicap_bt.trees._briefing import Member
 from multicap_bt.trees._mapping._onlooker import Onlooker
 
@@ -34,7 +34,7 @@ _LEAST_DRIVEN = 1.0  # m from the first pose, over which the localiser's error s
 @dataclass(frozen=True)
 class Diagnosis:
     findings: list[Finding]
-    chart: Chart | None = None  # None if no scan could be placed
+    chart: BuiltMap | None = None  # None if no scan could be placed
     site: str = ""  # YAML
 
 
@@ -78,7 +78,7 @@ class _Hearing:
     """One playing of a bag to the checks."""
 
     def __init__(self, bag: Bag, wiring: Wiring, member: Member) -> None:
-        self._bag, self._playback = bag, Playback(bag, wiring)
+        self._bag, self._playback = bag, BagPlayer(bag, wiring)
         drivers = _drivers(self._playback, wiring, member)
         self.checkup = checkup = Checkup(self._playback, self._playback, drivers, wiring, member)
         self.track: list[tuple[float, float]] = []  # where each scan was taken
@@ -113,14 +113,14 @@ class _Hearing:
         return warning(key, f"{topic} is not in the bag. If the robot has none, write `{key}: none`.")
 
 
-def _drivers(playback: Playback, wiring: Wiring, member: Member) -> Drivers:
+def _drivers(playback: BagPlayer, wiring: Wiring, member: Member) -> Drivers:
     body = member.body
     return Drivers(playback, playback, wiring, body.lidar_beams, body.lidar_range, is_recorded=True)
 
 
-def _survey(bag: Bag, hearing: _Hearing, layout: Layout, member: Member) -> tuple[Chart, dict[str, float]]:
+def _survey(bag: Bag, hearing: _Hearing, layout: Layout, member: Member) -> tuple[BuiltMap, dict[str, float]]:
     wiring, body, track = hearing.wiring, member.body, np.array(hearing.track)
-    drivers = _drivers(playback := Playback(bag, wiring), wiring, member)
+    drivers = _drivers(playback := BagPlayer(bag, wiring), wiring, member)
     pairing, onlooker = Pairing(drivers, wiring.pose_jitter), Onlooker(layout, body)
     lidar, corrections, wheels = LidarFigures(), Corrections(), drivers.wheels
     for _ in filter(None, playback.play()):
@@ -130,7 +130,7 @@ def _survey(bag: Bag, hearing: _Hearing, layout: Layout, member: Member) -> tupl
             lidar.see(poses[0], last := poses[-1], scan)
             if wheels and has_wheels:
                 corrections.see(Fix(last.stamp, (last.x, last.y, last.yaw)), wheels.track)
-    chart = Chart(layout, onlooker.pixels, track, body)
+    chart = BuiltMap(layout, onlooker.pixels, track, body)
     period = hearing.checkup.lidar.timing.period
     keys = {"scan_rate": 1 / period, "rolling": lidar.is_rolling} | lidar.keys(
         body.lidar_range, chart.is_clear

@@ -22,7 +22,7 @@ _SAMPLE = 1000  # messages that show which clock the recorder was on
 class _Feed:
     is_latched = False
 
-    def __init__(self, clock: "Playback", topic: str, is_recorded: bool, depth: int) -> None:
+    def __init__(self, clock: "BagPlayer", topic: str, is_recorded: bool, depth: int) -> None:
         self.topic, self.has_publisher, self.waited = topic, is_recorded, 0.0
         self._clock = clock
         self._queue: deque[Any] = deque(maxlen=depth)
@@ -38,7 +38,7 @@ class _Feed:
         return messages
 
 
-class Playback:
+class BagPlayer:
     """A message arrives when it was recorded.
 
     If the recorder was on another clock than all the stamps, as beside a simulator, the promptest topic sets

@@ -9,7 +9,7 @@ from multicap_bt._errors import InputError
 MAX_RUNS = 100_000
 MAX_JOBS = 1_024
 
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Default: one a core.")]
+JobsOption = Annotated[int | None, typer.Option(metavar="N", help="Runs at once. Default: one a core.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
 ]

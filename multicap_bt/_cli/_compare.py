@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from multicap_bt._cli._batches import MAX_JOBS, MAX_RUNS, Jobs, Overwrite, Scheduler, check_count
+from multicap_bt._cli._batches import MAX_JOBS, MAX_RUNS, JobsOption, Overwrite, Scheduler, check_count
 from multicap_bt._cli._site import SiteOption
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._errors import InputError
@@ -37,7 +37,7 @@ def compare(
         float | None, typer.Option(metavar="SECONDS", help="Find the smallest team that finishes in time.")
     ] = None,
     site: SiteOption = None,
-    jobs: Jobs = None,
+    jobs: JobsOption = None,
     scheduler: Scheduler = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where results gather. Default: runs/NAME-compare.")
@@ -65,7 +65,7 @@ def compare(
     from multicap_bt._batch import Workers
     from multicap_bt._report._findings import counted
 
-    study = _compare.Study(_compare.Request(tuple(sources), tuple(planners), sizes, seeds, within, site))
+    study = _compare.Study(_compare.Comparison(tuple(sources), tuple(planners), sizes, seeds, within, site))
     folder = out or Path("runs", f"{next(iter(study.sizes))}-compare")
     what = counted(len(study.planners), "planner"), counted(len(sources), "mission"), counted(seeds, "seed")
     say("Comparing {} on {}, with {}".format(*what))

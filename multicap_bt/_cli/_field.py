@@ -32,17 +32,19 @@ FolderOption = Annotated[
 ]
 
 
-class Record(str, Enum):
+class NodeRecording(str, Enum):
     FULL = "full"
     LIGHT = "light"
     OFF = "off"
 
     @property
     def detail(self) -> "Detail | None":
-        return None if self is Record.OFF else cast("Detail", self.value)
+        return None if self is NodeRecording.OFF else cast("Detail", self.value)
 
 
-RecordOption = Annotated[Record, typer.Option(help="How much goes into its .mcap file. Replay needs full.")]
+RecordOption = Annotated[
+    NodeRecording, typer.Option(help="How much goes into its .mcap file. Replay needs full.")
+]
 
 
 class RosCommand(TyperCommand):
@@ -63,13 +65,13 @@ def coordinator(
     out: FolderOption = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Set the journal aside, and start anew.")] = False,
     planner: Annotated[str | None, typer.Option(metavar="NAME", help="As for rehearse.")] = None,
-    record: RecordOption = Record.FULL,
+    record: RecordOption = NodeRecording.FULL,
     view: Annotated[bool, typer.Option("--view", help="Serve the viewer, which takes commands too.")] = False,
     host: ViewHost = "127.0.0.1",
     port: ViewPort = None,
 ) -> None:
     """Lead a mission as a ROS 2 node, resuming from its journal."""
-    if view and record is Record.OFF:
+    if view and record is NodeRecording.OFF:
         raise InputError("--view shows the recording, so it cannot go with --record off. Leave one out.")
     if not view and (port is not None or host != "127.0.0.1"):
         raise InputError("--host and --port are for the viewer. Add --view.")
@@ -111,7 +113,7 @@ def robot(
     behaviour: Annotated[
         list[str] | None, typer.Option(metavar="MODULE:NAME", help="A branch of your own. May be repeated.")
     ] = None,
-    record: RecordOption = Record.FULL,
+    record: RecordOption = NodeRecording.FULL,
 ) -> None:
     """Drive one robot as a ROS 2 node."""
     require_ros()

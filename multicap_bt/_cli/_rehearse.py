@@ -20,7 +20,7 @@ _WIDTH = 100  # characters
 _YOUNG_OBJECTS = 50_000  # before Python looks for garbage; its default has it search what imports load
 
 
-class Record(str, Enum):
+class RunRecording(str, Enum):
     AUTO = "auto"
     FULL = "full"
     LIGHT = "light"
@@ -53,8 +53,8 @@ def rehearse(
         bool, typer.Option("--ros", help="Run the real ROS 2 nodes, on this machine only.")
     ] = False,
     record: Annotated[
-        Record, typer.Option(help="How much goes into run.mcap. Replay needs full.")
-    ] = Record.AUTO,
+        RunRecording, typer.Option(help="How much goes into run.mcap. Replay needs full.")
+    ] = RunRecording.AUTO,
     view: Annotated[
         bool, typer.Option("--view", help="Watch and steer it in the browser, in real time.")
     ] = False,
@@ -68,7 +68,7 @@ def rehearse(
     from multicap_bt._interrupts import Interrupts
     from multicap_bt._mission import load
 
-    if view and record is Record.OFF:
+    if view and record is RunRecording.OFF:
         raise InputError("--view shows the recording, so it cannot go with --record off. Leave one out.")
     if ros and paused:
         raise InputError("ROS nodes cannot be held at a tick. Leave out --paused, or --ros.")
@@ -98,7 +98,7 @@ def rehearse(
                     folder,
                     interrupts,
                     on_progress=on_progress,
-                    detail=None if record is Record.OFF else record.value,
+                    detail=None if record is RunRecording.OFF else record.value,
                     attend=live.attend if live else None,
                 )
             say(_closing_summary(run.summary, folder.path))

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from multicap_bt._cli._batches import MAX_JOBS, MAX_RUNS, Jobs, Overwrite, Scheduler, check_count
+from multicap_bt._cli._batches import MAX_JOBS, MAX_RUNS, JobsOption, Overwrite, Scheduler, check_count
 from multicap_bt._cli._site import SiteOption
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._errors import InputError
@@ -22,7 +22,7 @@ def stress(
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="The first plan's seed. Default: the mission's.")
     ] = None,
-    jobs: Jobs = None,
+    jobs: JobsOption = None,
     scheduler: Scheduler = None,
     planner: Annotated[str | None, typer.Option(metavar="NAME", help="As for rehearse.")] = None,
     robots: Annotated[int | None, typer.Option(metavar="N", help="The size of the team.")] = None,

@@ -2,9 +2,14 @@
 
 import sys
 from enum import Enum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from multicap_bt._errors import InputError
+
+if TYPE_CHECKING:
+    from py_trees.behaviour import Behaviour
 
 from multicap_bt._cli._terminal import can_show, emit, say
 
@@ -26,14 +31,33 @@ def tree(
     form: Annotated[
         Format, typer.Option("--format", help="dot is for Graphviz, xml for Groot2.")
     ] = Format.TEXT,
+    subtree: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Draw only this, such as Cover.")
+    ] = None,
+    depth: Annotated[int | None, typer.Option(metavar="N", min=1, help="Draw only the top N levels.")] = None,
 ) -> None:
     """Draw a behaviour tree on standard output."""
     from multicap_bt._report._tree_formats import as_dot, as_groot_xml, as_text
     from multicap_bt._report._tree_svg import as_svg
     from multicap_bt.trees._outline import outline
 
-    root = outline("robot" if which is Which.ROBOT else "coordinator")
+    root = _part(outline("robot" if which is Which.ROBOT else "coordinator"), subtree, depth)
     if form is Format.TEXT:
         say(as_text(root, ascii_only=not can_show(as_text(root), sys.stdout)))
     else:
         emit({Format.DOT: as_dot, Format.SVG: as_svg, Format.XML: as_groot_xml}[form](root))
+
+
+def _part(root: "Behaviour", name: str | None, depth: int | None) -> "Behaviour":
+    from multicap_bt.trees._nodes import downwards
+
+    subtrees = {node.name.lower(): node for node in downwards(root) if node.children}
+    if name is not None and name.lower() not in subtrees:
+        names = ", ".join(node.name for node in subtrees.values())
+        raise InputError(f"--subtree {name!r:.40}: this tree has none of that name. Choose from: {names}.")
+    level = [top := root if name is None else subtrees[name.lower()]]
+    for _ in range(min(depth or 0, len(subtrees) + 1) - 1):
+        level = [child for node in level for child in node.children]
+    for node in level if depth else ():
+        node.name, node.children = node.name + " ..." * bool(node.children), []
+    return top

@@ -68,8 +68,8 @@ def _serve(
     from multicap_bt._cli._progress import progress_display
     from multicap_bt._cli._rehearse import _closing_summary
     from multicap_bt._field._crew import keep_to_this_machine
+    from multicap_bt._field._servable import servable
     from multicap_bt._field._serving import serve
-    from multicap_bt._field._truth import servable
     from multicap_bt._interrupts import Interrupts
 
     mission = _as_modelled(servable(mission, serving.runs_nodes))

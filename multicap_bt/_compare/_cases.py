@@ -15,7 +15,7 @@ from multicap_bt._report._folder import safe_name
 
 
 @dataclass(frozen=True)
-class Request:
+class Comparison:
     sources: tuple[str, ...]
     planners: tuple[str, ...]
     sizes: tuple[int, ...]  # none is each mission's own team or, with a deadline, a search
@@ -41,7 +41,7 @@ class Case:
 class Study:
     """Making one reads every mission and planner, so that bad input is refused before anything runs."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Comparison) -> None:
         self.request, self.notes = request, list[str]()
         self._makers: dict[str, PlannerFactory | None] = dict(
             choose_planner(option, self.notes) for option in request.planners

@@ -7,7 +7,7 @@ from pathlib import Path
 from multicap_bt._batch import Ledger, Workers, progress_display, run_batch
 from multicap_bt._compare._cases import Case, Study
 from multicap_bt._compare._files import MEANS, PLOTS, RUNS, write_files
-from multicap_bt._compare._result import Result, try_case
+from multicap_bt._compare._result import CaseResult, try_case
 from multicap_bt._compare._sizing import next_size
 from multicap_bt._compare._statistics import Group, gather
 from multicap_bt._compare._tables import findings_text
@@ -23,7 +23,7 @@ def compare(
     """
     cases: list[Case] = []
     due = [(name, p, size) for name, sizes in study.sizes.items() for size in sizes for p in study.planners]
-    with Ledger(folder, b"compare", Result, overwrite) as ledger:
+    with Ledger(folder, b"compare", CaseResult, overwrite) as ledger:
         with Interrupts() as interrupts:
             while due:
                 fresh = [case for group in due for case in study.cases(*group)]
@@ -44,7 +44,7 @@ def compare(
 
 def _run(
     cases: list[Case],
-    ledger: Ledger[Result],
+    ledger: Ledger[CaseResult],
     workers: Workers,
     interrupts: Interrupts,
     log: Callable[[str], None],

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import shapely
 
 from multicap_bt._report._findings import counted
-from multicap_bt.sim._metrics import Metrics, measure
+from multicap_bt.sim._judging._metrics import Metrics, measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.trees._nodes import describe
 
 
 @dataclass(frozen=True)
-class Result:
+class CaseResult:
     """The figures are None for a run that raised."""
 
     outcome: str
@@ -26,16 +26,16 @@ class Result:
     paths: list[list[list[float]]] = field(default_factory=list)  # [robot, point, (x, y)] in the map frame
 
 
-def try_case(scenario: Scenario, with_paths: bool) -> Result:
+def try_case(scenario: Scenario, with_paths: bool) -> CaseResult:
     try:
         record = rehearse(scenario)
         metrics = measure(scenario, record)
     except Exception as error:
-        return Result("error", describe(error))
+        return CaseResult("error", describe(error))
     tracks = shapely.linestrings(record.poses[[0, *range(len(record.poses))], :, :2].swapaxes(0, 1))
     tolerance = scenario.briefing.layout.cell_size / 20
     lines = shapely.simplify(tracks, tolerance, preserve_topology=False) if with_paths else ()
-    return Result(
+    return CaseResult(
         record.outcome,
         _problem(scenario, record, metrics),
         metrics.covered_fraction,

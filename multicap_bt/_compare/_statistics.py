@@ -8,7 +8,7 @@ from statistics import fmean, stdev
 from scipy.special import stdtrit
 
 from multicap_bt._compare._cases import Case
-from multicap_bt._compare._result import Result
+from multicap_bt._compare._result import CaseResult
 
 FIGURES = ("coverage_time_s", "path_length_m", "overlap_ratio")
 
@@ -27,7 +27,7 @@ class Group:
     name: str
     planner: str
     robots: int
-    runs: Sequence[tuple[Case, Result]]
+    runs: Sequence[tuple[Case, CaseResult]]
 
     def values(self, figure: str) -> dict[int, float]:
         """By seed, of the runs that count."""
@@ -45,9 +45,9 @@ class Group:
         return max(times.values()) if len(times) == len(self.runs) else math.inf
 
 
-def gather(cases: Sequence[Case], results: Mapping[str, Result]) -> list[Group]:
+def gather(cases: Sequence[Case], results: Mapping[str, CaseResult]) -> list[Group]:
     """By mission and then team size. Missions and planners keep the order in which they come."""
-    runs: dict[tuple[str, str, int], list[tuple[Case, Result]]] = {}
+    runs: dict[tuple[str, str, int], list[tuple[Case, CaseResult]]] = {}
     for case in cases:
         if case.key in results:
             runs.setdefault((case.name, case.planner, case.robots), []).append((case, results[case.key]))

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from multicap_bt._explain._times import seconds, time_of_day
-from multicap_bt._explain._why import Explanation, Finding
+from multicap_bt._explain._why import Explanation, Saying
 from multicap_bt._recording._format import printable
-from multicap_bt._recording._life import State
+from multicap_bt._recording._life import Moment
 from multicap_bt._recording._recording import Recording
 from multicap_bt._recording._shape import Shape
 from multicap_bt._report._tree_formats import BRANCHES, MARKS
@@ -36,7 +36,7 @@ def explanation_text(recording: Recording, time: float, why: Explanation) -> str
 
 
 def tree_lines(
-    shape: Shape, state: State, unfolded: bool, ascii_only: bool
+    shape: Shape, state: Moment, unfolded: bool, ascii_only: bool
 ) -> Iterator[tuple[str, str, bool]]:
     """Each line with its node's status, and whether it is on the active path. Other branches are folded."""
     fork, trunk, last_fork = BRANCHES[ascii_only]
@@ -63,7 +63,7 @@ def tree_lines(
     return lines(0, "", "")
 
 
-def _table(findings: list[Finding]) -> list[str]:
+def _table(findings: list[Saying]) -> list[str]:
     names = max((len(finding.name) for finding in findings), default=0)
     answers = max((len(finding.answer) for finding in findings), default=0)
     return [f"{f.name:<{names}}  {f.answer:<{answers}}  {f.feedback}".rstrip() for f in findings]

@@ -5,8 +5,8 @@ from itertools import groupby
 from msgspec import Struct
 
 from multicap_bt._explain._times import seconds
-from multicap_bt._recording._format import Event, Fleet, printable
-from multicap_bt._recording._life import OFF, SLACK, Life, Spell, State
+from multicap_bt._recording._format import Event, FleetEntry, printable
+from multicap_bt._recording._life import OFF, SLACK, Life, Moment, Spell
 from multicap_bt._recording._recording import Recording
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._incidents import RESPONSES, Response
@@ -16,7 +16,7 @@ _QUIET = 1.0  # s without an answer, after which that is why a robot stands
 _EPISODES, _EVENTS = 5, 6  # the most that are told
 
 
-class Finding(Struct):
+class Saying(Struct):
     """What one node said on that tick."""
 
     node: int
@@ -39,9 +39,9 @@ class Explanation(Struct):
     response: str = ""  # what the tree does about the first cause
     path: list[int] = []
     names: list[str] = []  # of the nodes on the path
-    chosen_by: list[Finding] = []
-    doing: list[Finding] = []
-    ruled_out: list[Finding] = []
+    chosen_by: list[Saying] = []
+    doing: list[Saying] = []
+    ruled_out: list[Saying] = []
     history: list[Happening] = []
 
 
@@ -87,7 +87,7 @@ def explain(recording: Recording, station: str, time: float) -> Explanation:
     )
 
 
-def trouble_texts(robot: str, state: State) -> list[str]:
+def trouble_texts(robot: str, state: Moment) -> list[str]:
     troubles = _troubles(state)
     texts = [
         printable(
@@ -98,7 +98,7 @@ def trouble_texts(robot: str, state: State) -> list[str]:
     return texts or ([_silence(robot, state)] if state.data.get("mood") == "trouble" else [])
 
 
-def _motion(state: State) -> str:
+def _motion(state: Moment) -> str:
     if state.data.get("mood") != "moving" and not state.data.get("commanded speed (m/s)"):
         return " is standing still"
     return (
@@ -106,11 +106,11 @@ def _motion(state: State) -> str:
     )
 
 
-def _silence(robot: str, state: State) -> str:
+def _silence(robot: str, state: Moment) -> str:
     return printable(f"No answer has reached {robot} for {state.data.get('last answer (s ago)')} s")
 
 
-def _troubles(state: State) -> list[tuple[str, str, Response | None]]:
+def _troubles(state: Moment) -> list[tuple[str, str, Response | None]]:
     """An emergency stop outranks whatever else is wrong, as it does in the tree."""
     troubles = state.data.get("troubles")
     found = (
@@ -121,7 +121,7 @@ def _troubles(state: State) -> list[tuple[str, str, Response | None]]:
     return sorted(found, key=lambda trouble: trouble[0] != "emergency_stop")
 
 
-def _causes(recording: Recording, station: str, time: float, state: State) -> tuple[list[str], str]:
+def _causes(recording: Recording, station: str, time: float, state: Moment) -> tuple[list[str], str]:
     causes, data = trouble_texts(station, state), state.data
     if data.get("stopped"):
         causes.append("The operator stopped " + ("the fleet" if station == COORDINATOR else station))
@@ -142,7 +142,7 @@ def _causes(recording: Recording, station: str, time: float, state: State) -> tu
     return causes, next((response.action for *_, response in _troubles(state) if response), "")
 
 
-def _waiting(robot: str, state: State, fleet: Fleet | None) -> list[str]:
+def _waiting(robot: str, state: Moment, fleet: FleetEntry | None) -> list[str]:
     """Why a robot stands although nothing is wrong with it."""
     age, peer = state.data.get("last answer (s ago)"), fleet and fleet.robots.get(robot)
     if isinstance(age, float) and age >= _QUIET:
@@ -154,10 +154,10 @@ def _waiting(robot: str, state: State, fleet: Fleet | None) -> list[str]:
     return []
 
 
-def _finding(life: Life, state: State, number: int) -> Finding:
+def _finding(life: Life, state: Moment, number: int) -> Saying:
     node, letter = life.shape.nodes[number], state.status[number]
     words = {"S": "yes", "F": "no"} if node.kind == "condition" else {"S": "done", "F": "failed"}
-    return Finding(number, node.name, words.get(letter, "running"), state.feedback.get(number, ""))
+    return Saying(number, node.name, words.get(letter, "running"), state.feedback.get(number, ""))
 
 
 def _last_episode(spells: list[Spell]) -> list[Spell]:

@@ -9,7 +9,6 @@ from std_msgs.msg import String
 
 from multicap_bt._field import _reading as reading
 from multicap_bt._field import _results as results
-from multicap_bt._field._bulletins import ACCOUNT, STATUS, Account, Status, encode
 from multicap_bt._field._displays import Displays
 from multicap_bt._field._health import PERIOD, Diagnostics, Health
 from multicap_bt._field._node import Every, Node
@@ -24,6 +23,7 @@ from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._radio._bulletins import ACCOUNT, STATUS, Account, Status, encode
 
 Attend = Callable[[Recorder, CoordinatorRunner], AbstractContextManager[None]]  # such as the viewer
 

@@ -111,11 +111,9 @@ class Displays:
     def _tours(self) -> Any:
         markers, most = [], max(_MOST_POINTS // len(self._team), 2)
         for index, member in enumerate(self._team):
-            where, colour, radius = (
-                reading.whereabouts(self._runner, member.name),
-                _colour(index),
-                member.body.radius,
-            )
+            where = reading.whereabouts(self._runner, member.name)
+            colour = _colour(index)
+            radius = member.body.radius
             line = np.concatenate([where.path[:1], self._centres(where.tour[:most])])
             line = line if len(line) > 1 else line[:0]
             markers.append(self._marker("tours", Marker.LINE_STRIP, line, radius / 4, colour, index))

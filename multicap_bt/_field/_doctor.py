@@ -11,7 +11,6 @@ from functools import partial
 
 from std_msgs.msg import String
 
-from multicap_bt._field._bulletins import STATUS, Status, decode
 from multicap_bt._field._checkup import Checkup
 from multicap_bt._field._findings import Finding, good, problem, warning
 from multicap_bt._field._graph import check_listeners, check_publishers
@@ -22,6 +21,7 @@ from multicap_bt.hardware._ros._inbox import Inbox, LiveTopics, best_effort
 from multicap_bt.hardware._ros._topics import BOOL, TWIST, TWIST_STAMPED
 from multicap_bt.hardware._ros._wiring import ros_name
 from multicap_bt.trees._briefing import Member
+from multicap_bt.trees._radio._bulletins import STATUS, Status, decode
 
 _DISCOVERY = 10.0  # s, at most, for DDS to find what is there
 _POLL = 0.02  # s

@@ -6,7 +6,6 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from multicap_bt._field._bulletins import Account, Status
 from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._coverage._swath import SWEPT, UNSWEPT
 from multicap_bt.planners._graph._subareas import State
@@ -19,6 +18,7 @@ from multicap_bt.trees._coverage._certainty import certainty
 from multicap_bt.trees._coverage._ending import cells_left
 from multicap_bt.trees._incidents import RESPONSES, Incident
 from multicap_bt.trees._lifecycles import ENDED
+from multicap_bt.trees._radio._bulletins import Account, Status
 from multicap_bt.trees._robot._runner import RobotRunner
 
 _ALL_LEFT_AFTER = 1.0  # s without a report

@@ -5,17 +5,16 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from multicap_bt._api import _encodable
 from multicap_bt._errors import InputError
-from multicap_bt._field._body import require_tf_messages
 from multicap_bt._field._crew import Crew
 from multicap_bt._field._node import Node
-from multicap_bt._field._planning import warm_up
 from multicap_bt._field._robot import figures_file
-from multicap_bt._field._world import World
+from multicap_bt._field._world import WorldNode
 from multicap_bt._interrupts import Interrupts
 from multicap_bt._mission import Mission
 from multicap_bt._mission._network import shared_topic
@@ -23,8 +22,9 @@ from multicap_bt._recording._sources import mark_start
 from multicap_bt._report._findings import Findings, summarise
 from multicap_bt._report._folder import RunFolder
 from multicap_bt._report._outputs import write_outputs
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._scenario import Progress
+from multicap_bt.sim._warm_up import warm_up
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,13 @@ def serve(
 
     if problem := shared_topic(mission.network):
         raise InputError(f"{problem} In one simulated world, each robot needs its own ros.namespace.")
-    require_tf_messages(mission)
+    _require_tf_messages(mission)
     scenario, mission_yaml = mission.scenario, mission.to_yaml(folder.path)
     interrupts.run(lambda: warm_up(scenario.briefing))  # here, so that the nodes find the kernels compiled
     with Node("world", mission.network.fleet, serving.ros_args) as node:
         crew = _crew(mission, serving, folder.open_nodes()) if serving.runs_nodes else None
         with crew or nullcontext():
-            world = World(node, mission, serving.speed, serving.wall_clock, crew)
+            world = WorldNode(node, mission, serving.speed, serving.wall_clock, crew)
             record = world.run(interrupts.should_stop, report)
     name, *notes = map(_encodable, (mission.name, *mission.notes))
     findings = Findings(
@@ -84,3 +84,12 @@ def _add_node_figures(summary: dict[str, Any], crew: Crew) -> None:
     for robot in summary["robots"]:
         with suppress(OSError):  # one that was killed left none
             robot["node"] = json.loads(figures_file(crew.folder, robot["name"]).read_bytes())
+
+
+def _require_tf_messages(mission: Mission) -> None:
+    for name, wiring in mission.network.written.items():
+        if wiring.pose_source == "tf" and not find_spec("tf2_msgs"):
+            raise InputError(
+                f"robot {name}: ros.pose_source is tf, and tf2_msgs is not installed. "
+                "Install it, or rehearse with `pose_source: odometry`."
+            )

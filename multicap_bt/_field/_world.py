@@ -8,18 +8,18 @@ from builtin_interfaces.msg import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from multicap_bt._field._body import SimBody
-from multicap_bt._field._bulletins import ACCOUNT, STATUS, Account, Status, decode
 from multicap_bt._field._crew import Crew
 from multicap_bt._field._node import Node
 from multicap_bt._field._pace import Pace
 from multicap_bt._field._stations import new_boot
-from multicap_bt._field._truth import Truth
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
+from multicap_bt.sim._ros._body import SimBody
+from multicap_bt.sim._ros._truth import Truth
 from multicap_bt.sim._scenario import Progress, Record
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK
+from multicap_bt.trees._radio._bulletins import ACCOUNT, STATUS, Account, Status, decode
 from multicap_bt.trees._radio._operator import Operator
 
 _PROGRESS_TICKS = 10
@@ -27,7 +27,7 @@ _HELD_TICKS = 200  # with nothing more in the script, after which a fleet that i
 _FAREWELL_TICKS = 50  # at most, after the end, for the nodes to see that it has come
 
 
-class World:
+class WorldNode:
     """The mission's time starts when the coordinator starts the mission, with or without the whole team."""
 
     def __init__(
@@ -35,7 +35,10 @@ class World:
     ) -> None:
         briefing, fleet = mission.scenario.briefing, mission.network.fleet
         self._node, self._mission_id, self._speed, self._crew = node, briefing.mission_id, speed, crew
-        self._truth, self._pace = Truth(mission), Pace(node, lockstep=not wall_clock)
+        self._truth, self._pace = (
+            Truth(mission.scenario, mission.network.written),
+            Pace(node, lockstep=not wall_clock),
+        )
         self._bodies = [
             SimBody(
                 node.ros,

@@ -6,7 +6,16 @@ from typing import Annotated, Any, get_args, get_type_hints
 from pydantic import BaseModel, BeforeValidator, Field, create_model, model_validator
 
 from multicap_bt._maps import FloorPlan, Units
-from multicap_bt._mission._values import Corners, Place, Pose, Section, Share, Width, in_lower_case, one_of
+from multicap_bt._mission._values import (
+    Corners,
+    PlaceValue,
+    PoseValue,
+    Section,
+    Share,
+    Width,
+    in_lower_case,
+    one_of,
+)
 from multicap_bt.planners._patterns._settings import StrokeSettings
 
 MAX_ZONES = 1_000
@@ -73,8 +82,8 @@ def _as_regions(value: Any) -> Any:
     return value if _is_several(value) or value == [] else [value]
 
 
-Region = Annotated[RegionEntry, BeforeValidator(_as_region)]
-Regions = Annotated[list[Region], Field(max_length=MAX_ZONES), BeforeValidator(_as_regions)]
+RegionValue = Annotated[RegionEntry, BeforeValidator(_as_region)]
+RegionValues = Annotated[list[RegionValue], Field(max_length=MAX_ZONES), BeforeValidator(_as_regions)]
 
 
 class MapEntry(Section):
@@ -82,7 +91,7 @@ class MapEntry(Section):
 
     image: str
     resolution: Annotated[float, Field(ge=1e-4, le=1_000)] | None = None
-    origin: Pose = FloorPlan.origin
+    origin: PoseValue = FloorPlan.origin
     negate: bool = FloorPlan.negate
     free_thresh: Share = FloorPlan.free_thresh
 
@@ -112,14 +121,14 @@ class DatumKeys(Section):
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=180)
     yaw: float = Field(default=0.0, ge=-6.3, le=6.3)
-    position: Place = (0.0, 0.0)
+    position: PlaceValue = (0.0, 0.0)
 
 
 class AreaKeys(Section):
     cell_size: Width | None = None
-    boundary: Region | None = None
-    keep_out: Regions = Field(default=[])
-    zone: Regions = Field(default=[])
+    boundary: RegionValue | None = None
+    keep_out: RegionValues = Field(default=[])
+    zone: RegionValues = Field(default=[])
     datum: DatumKeys | None = None
     prior_map: MapName | None = None
     map_resolution: Annotated[float, Field(ge=1e-5, le=1_000)] | None = None

@@ -14,10 +14,10 @@ from multicap_bt._mission._script_keys import command_entry, fault_entry
 from multicap_bt._mission._script_text import command_text, fault_text, period_text
 from multicap_bt._mission._site_keys import site_text
 from multicap_bt._mission._starts import point_text
-from multicap_bt._mission._survey import Survey
 from multicap_bt._mission._team import body_text
 from multicap_bt._mission._zones import map_bounds, span_text
-from multicap_bt.sim._leftovers import kind_of
+from multicap_bt.sim._fit import TrueRoom
+from multicap_bt.sim._judging._leftovers import kind_of
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.trees._briefing import Member
 
@@ -179,7 +179,7 @@ def _problems(scenario: Scenario) -> list[str]:
     briefing = scenario.briefing
     layout = briefing.layout
     bodies = list(dict.fromkeys(member.body for member in briefing.team))
-    survey = Survey(scenario.world, layout, briefing.forbidden, bodies)
+    survey = TrueRoom(scenario.world, layout, briefing.forbidden, bodies)
     problems = []
     for body in bodies:
         parts = survey.parts(body)

@@ -9,7 +9,6 @@ from multicap_bt._maps import Document
 from multicap_bt._mission._placement import place, useful_team_size
 from multicap_bt._mission._schema import MissionKeys
 from multicap_bt._mission._starts import check_docks, check_starts, point_text
-from multicap_bt._mission._survey import Survey
 from multicap_bt._mission._team import (
     Recruit,
     body_text,
@@ -24,7 +23,8 @@ from multicap_bt._mission._zones import Zones, span_text
 from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Layout
-from multicap_bt.sim._coverable import resample
+from multicap_bt.sim._fit import TrueRoom
+from multicap_bt.sim._judging._coverable import resample
 from multicap_bt.sim._scenario import World
 from multicap_bt.trees._briefing import Member
 
@@ -36,7 +36,7 @@ class NoRoomError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Fleet:
+class Muster:
     layout: Layout
     forbidden: Bools
     zone: Bools | None
@@ -45,7 +45,7 @@ class Fleet:
     notes: tuple[str, ...]
 
 
-def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones, size: int | None) -> Fleet:
+def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones, size: int | None) -> Muster:
     notes: list[str] = []
     defaults = stock_keys(world.resolution if world.by_cell else None) | keys.robot.given()
     recruits = recruit(document, keys, defaults, size, notes)
@@ -64,7 +64,7 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
     recruits = check_starts(document, recruits, world, layout, forbidden, notes)
     team = [Member(robot.name, robot.body, robot.start) for robot in recruits if robot.start is not None]
     if len(team) < len(recruits):
-        survey = Survey(world, layout, forbidden, [robot.body for robot in recruits])
+        survey = TrueRoom(world, layout, forbidden, [robot.body for robot in recruits])
         any_size = size is None and not keys.robots
         side = layout.pixels_per_cell
         cells = (
@@ -79,7 +79,7 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
         notes += _choices(recruits, team, any_size)
     team = check_docks(document, recruits, team, world, layout, forbidden)
     notes += body_warnings(recruits[: len(team)], layout, world.by_cell)
-    return Fleet(layout, forbidden, zone, tuple(team), make_body(defaults), tuple(notes))
+    return Muster(layout, forbidden, zone, tuple(team), make_body(defaults), tuple(notes))
 
 
 def _check_zone(document: Document, world: World, layout: Layout, wanted: Bools) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from multicap_bt._errors import InputError
 from multicap_bt._maps import Document
-from multicap_bt._mission._fleet import Fleet, NoRoomError, form_fleet
+from multicap_bt._mission._fleet import Muster, NoRoomError, form_fleet
 from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._network import read_network
 from multicap_bt._mission._planners import PlannerFactory, choose_planner
@@ -121,7 +121,7 @@ def load(
 
 
 def _sweep(
-    document: Document, keys: MissionKeys, world: World, fleet: Fleet, notes: list[str]
+    document: Document, keys: MissionKeys, world: World, fleet: Muster, notes: list[str]
 ) -> StrokeSettings | None:
     sweep = StrokeSettings(**dict(keys.sweep))
     if world.by_cell:
@@ -151,7 +151,7 @@ def _with_suitable_defaults(briefing: Briefing, keys: MissionKeys) -> Briefing:
 
 def _of_smaller_robots(
     document: Document, keys: MissionKeys, world: World, zones: Zones, robots: int | None, no_room: InputError
-) -> Fleet:
+) -> Muster:
     """A bare map names no robot, so one too tight for the usual robot gets a smaller one."""
     stock = stock_keys(world.resolution if world.by_cell else None)
     for share in (2, 4):
@@ -165,7 +165,7 @@ def _of_smaller_robots(
     raise no_room
 
 
-def _mission_id(fleet: Fleet, prior: LogOdds | None) -> str:
+def _mission_id(fleet: Muster, prior: LogOdds | None) -> str:
     """Equal for all who share a tiling, zones, prior map and team, and so can share messages."""
     # Rounded, because sines differ in their last digit from one machine to another.
     frame = [round(value, 6) + 0.0 for value in astuple(fleet.layout.frame)]

@@ -17,7 +17,7 @@ from multicap_bt._mission._site_keys import site_entry
 from multicap_bt._mission._source import MapFile
 from multicap_bt._mission._zones import Zones
 from multicap_bt.planners._body import Body
-from multicap_bt.sim._reach import Reach, first_reach
+from multicap_bt.sim._judging._reach import Reach, first_reach
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.trees._briefing import Member
 

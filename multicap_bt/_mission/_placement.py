@@ -6,22 +6,22 @@ from itertools import takewhile
 import numpy as np
 
 from multicap_bt._mission._starts import centre_in_map
-from multicap_bt._mission._survey import SPARE_PIXELS, Survey
-from multicap_bt._mission._team import Pose, Recruit
+from multicap_bt._mission._team import MapPose, Recruit
 from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Layout, wrap
+from multicap_bt.sim._fit import SPARE_PIXELS, TrueRoom
 from multicap_bt.trees._briefing import Member
 
 _CELLS_PER_ROBOT = 4  # a team of unstated size gets no more robots than have this much to do
 _CORNERS = ((0, 0), (1, 1), (1, 0), (0, 1))  # opposite ones first, so that two robots start far apart
 
 
-def useful_team_size(survey: Survey, body: Body, wanted: Bools) -> int:
+def useful_team_size(survey: TrueRoom, body: Body, wanted: Bools) -> int:
     return max(1, int((wanted & _largest(survey, survey.parts(body), wanted)).sum()) // _CELLS_PER_ROBOT)
 
 
-def place(survey: Survey, team: list[Recruit], by_cell: bool, wanted: Bools) -> list[Member]:
+def place(survey: TrueRoom, team: list[Recruit], by_cell: bool, wanted: Bools) -> list[Member]:
     """The team with its starts, up to the first robot that has no room. `wanted` cells come first."""
     layout, size = survey.layout, survey.layout.cell_size
     rows, cols = np.indices((layout.rows, layout.cols))
@@ -29,7 +29,7 @@ def place(survey: Survey, team: list[Recruit], by_cell: bool, wanted: Bools) -> 
     # From each cell's centre to the ground of the nearest robot placed so far.
     gap = np.full(x.shape, np.inf)
 
-    def occupy(start: Pose, body: Body) -> None:
+    def occupy(start: MapPose, body: Body) -> None:
         at_x, at_y, _ = layout.frame.local_pose(*start)
         np.minimum(gap, np.hypot(x - at_x, y - at_y) - body.ground_radius(size), out=gap)
 
@@ -56,7 +56,7 @@ def place(survey: Survey, team: list[Recruit], by_cell: bool, wanted: Bools) -> 
     return members
 
 
-def _floors(survey: Survey, body: Body, by_cell: bool, wanted: Bools) -> list[Bools]:
+def _floors(survey: TrueRoom, body: Body, by_cell: bool, wanted: Bools) -> list[Bools]:
     """The cells to start on, best first. Nooks that a robot only just fits are a last resort."""
     floors = [_largest(survey, survey.parts(body), wanted)]
     if not by_cell:
@@ -65,7 +65,7 @@ def _floors(survey: Survey, body: Body, by_cell: bool, wanted: Bools) -> list[Bo
     return [*(floor & wanted for floor in floors), *floors]
 
 
-def _largest(survey: Survey, parts: Ints, wanted: Bools) -> Bools:
+def _largest(survey: TrueRoom, parts: Ints, wanted: Bools) -> Bools:
     """The cells of the part that holds the most centres of wanted cells, or failing that of any."""
     cells = survey.at_centres(parts)
     counted = cells[(cells > 0) & wanted] if cells[wanted].any() else cells[cells > 0]

@@ -3,11 +3,11 @@
 import numpy as np
 
 from multicap_bt._maps import Document, RosMap
-from multicap_bt._mission._survey import overlapped
 from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._layout import Layout
 from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, UNSEEN, LogOdds
-from multicap_bt.sim._coverable import resample
+from multicap_bt.sim._fit import overlapped
+from multicap_bt.sim._judging._coverable import resample
 from multicap_bt.trees._briefing import Member
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._placement import _heading
 from multicap_bt._mission._starts import centre_in_map
-from multicap_bt._mission._survey import SPARE_PIXELS, Survey
 from multicap_bt.planners._arrays import Ints
 from multicap_bt.planners._body import Body
+from multicap_bt.sim._fit import SPARE_PIXELS, TrueRoom
 
 
 def scatter(mission: Mission, seed: int) -> Mission:
@@ -20,7 +20,7 @@ def scatter(mission: Mission, seed: int) -> Mission:
     """
     scenario, briefing, random = mission.scenario, mission.scenario.briefing, Random(f"starts {seed}")
     layout, size, team = briefing.layout, briefing.layout.cell_size, list(briefing.team)
-    survey = Survey(scenario.world, layout, briefing.forbidden, [member.body for member in team])
+    survey = TrueRoom(scenario.world, layout, briefing.forbidden, [member.body for member in team])
     rows, cols = np.indices((layout.rows, layout.cols))
     x, y = (cols + 0.5) * size, (rows + 0.5) * size
     spare = 0.0 if scenario.world.by_cell else SPARE_PIXELS * layout.resolution

@@ -13,15 +13,15 @@ from multicap_bt._mission._site_keys import SiteEntry, SiteKeys
 from multicap_bt._mission._values import (
     CONFIG,
     Length,
-    Place,
-    Pose,
+    PlaceValue,
+    PoseValue,
     Rate,
     Section,
     Width,
     in_lower_case,
     one_of,
 )
-from multicap_bt.planners._body import Motion
+from multicap_bt.planners._body import MotionKind
 from multicap_bt.trees._assembly import PLANNERS
 from multicap_bt.trees._briefing import COORDINATOR, DEFAULT_PLANNER, MOST_SUBAREA_CELLS, Limits, Recheck
 
@@ -73,7 +73,7 @@ def _as_shared_dock(value: Any) -> Any:
 class RobotKeys(Section):
     """Body's fields. None leaves the choice to the next default."""
 
-    motion: Annotated[Motion, BeforeValidator(in_lower_case)] | None = None
+    motion: Annotated[MotionKind, BeforeValidator(in_lower_case)] | None = None
     radius: Length | None = None
     tool_width: Width | None = None
     max_speed: Rate | None = None
@@ -98,7 +98,7 @@ class DockEntry(BaseModel):
 
     model_config = CONFIG
 
-    place: Place | None = None
+    place: PlaceValue | None = None
     at_start: bool = False
 
 
@@ -108,7 +108,7 @@ class DefaultKeys(RobotKeys):
 
 class RobotEntry(RobotKeys):
     name: Annotated[str, AfterValidator(_check_name)] | None = None
-    start: Pose | None = None
+    start: PoseValue | None = None
     dock: Annotated[DockEntry, BeforeValidator(_as_dock)] | None = None
     standby: bool = False
     ros: WiringKeys = WiringKeys()

@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 
 from multicap_bt._maps import Document, Key
-from multicap_bt._mission._fleet import Fleet
+from multicap_bt._mission._fleet import Muster
 from multicap_bt._mission._obstacles import misplacement
 from multicap_bt._mission._regions import in_frame, read_polygon
 from multicap_bt._mission._schema import MissionKeys
@@ -23,7 +23,7 @@ _NAMES_SHOWN = 8
 
 
 def read_faults(
-    document: Document, keys: MissionKeys, world: World, fleet: Fleet, notes: list[str]
+    document: Document, keys: MissionKeys, world: World, fleet: Muster, notes: list[str]
 ) -> tuple[Fault, ...]:
     size = fleet.layout.cell_size
     defaults: dict[str, dict[str, Any]] = {
@@ -47,7 +47,7 @@ def read_faults(
 
 
 def read_commands(
-    document: Document, keys: MissionKeys, world: World, fleet: Fleet, notes: list[str]
+    document: Document, keys: MissionKeys, world: World, fleet: Muster, notes: list[str]
 ) -> tuple[ScriptedCommand, ...]:
     """In order of time. Those given for the same time keep the order of the file."""
     height, width = world.free.shape
@@ -80,7 +80,7 @@ def read_commands(
 
 
 def _entries(
-    document: Document, section: str, keys: MissionKeys, fleet: Fleet, notes: list[str]
+    document: Document, section: str, keys: MissionKeys, fleet: Muster, notes: list[str]
 ) -> Iterator[tuple[Key, str, dict[str, Any]]]:
     """The place, label and given fields of each entry, but for those of robots that take no part."""
     team = [member.name for member in fleet.team]

@@ -8,8 +8,8 @@ from pydantic import Field
 from multicap_bt._mission._values import (
     Corners,
     Length,
-    Place,
-    Pose,
+    PlaceValue,
+    PoseValue,
     Rate,
     Seconds,
     Section,
@@ -83,11 +83,11 @@ class FaultEntry(Section):
     duplicate: Share | None = None
     delay: Annotated[float, Field(ge=0, le=MAX_DELAY)] | None = None
     mode: Annotated[LidarMode, one_of("a way for a LiDAR to fail", get_args(LidarMode))] | None = None
-    offset: Pose | None = None
+    offset: PoseValue | None = None
     level: Share | None = None
-    position: Place | None = None
+    position: PlaceValue | None = None
     radius: Length | None = None
-    path: Annotated[list[Place], Field(max_length=MAX_PATH)] | None = None
+    path: Annotated[list[PlaceValue], Field(max_length=MAX_PATH)] | None = None
     speed: Rate | None = None
     size: Size | None = None
 

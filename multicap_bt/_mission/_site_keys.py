@@ -21,9 +21,9 @@ def _check_view(view: float) -> float:
     return math.tau if view > math.tau - _ROUNDING else view
 
 
-Spell = Annotated[float, Field(ge=0, le=CYCLE)]
+Outage = Annotated[float, Field(ge=0, le=CYCLE)]
 Error = Annotated[float, Field(ge=0, le=1)]
-Lag = Annotated[float, Field(ge=0, le=2)]
+Delay = Annotated[float, Field(ge=0, le=2)]
 
 
 class SiteKeys(Section):
@@ -38,16 +38,16 @@ class SiteKeys(Section):
     mixed_returns: Share | None = None
     view: Annotated[float, Field(ge=0.1), AfterValidator(_check_view)] | None = None
     reach: Annotated[float, Field(ge=0.1, le=10_000)] | None = None
-    blinded: Spell | None = None
+    blinded: Outage | None = None
     pose_drift: Annotated[float, Field(ge=0, le=10)] | None = None
     yaw_drift: Error | None = None
     pose_creep: Error | None = None
     pose_correction: Annotated[float, Field(ge=0, le=10)] | None = None
-    motor_delay: Lag | None = None
-    motor_rise: Lag | None = None
+    motor_delay: Delay | None = None
+    motor_rise: Delay | None = None
     people: Annotated[int, Field(ge=0, le=MAX_PEOPLE)] | None = None
     radio_loss: Share | None = None
-    radio_outage: Spell | None = None
+    radio_outage: Outage | None = None
     radio_range: Annotated[float, Field(ge=0.1, le=1e9)] | None = None
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from multicap_bt._maps import Document
-from multicap_bt._mission._team import Pose, Recruit
+from multicap_bt._mission._team import MapPose, Recruit
 from multicap_bt._mission._zones import span_text
 from multicap_bt.planners._arrays import Bools, Point
 from multicap_bt.planners._layout import Layout
@@ -71,12 +71,12 @@ def centre_in_map(layout: Layout, cell: int) -> Point:
     return x, y
 
 
-def point_text(point: Point | Pose) -> str:
+def point_text(point: Point | MapPose) -> str:
     return f"({round(point[0], 3):.10g}, {round(point[1], 3):.10g})"
 
 
 def _lack_of_room(
-    robot: Recruit, key: str, start: Pose, world: World, layout: Layout, forbidden: Bools
+    robot: Recruit, key: str, start: MapPose, world: World, layout: Layout, forbidden: Bools
 ) -> str | None:
     needed = robot.body.radius + robot.body.swing(layout.cell_size)
     x, y, _ = world.frame.local_pose(*start)
@@ -117,7 +117,7 @@ def _distance(pixels: Bools, solid: bool, point: list[float], reach: float) -> f
     return reach
 
 
-def _centred(start: Pose, layout: Layout) -> tuple[Pose, str | None]:
+def _centred(start: MapPose, layout: Layout) -> tuple[MapPose, str | None]:
     (cell,) = layout.cells_around(layout.frame.local_pose(*start)[:2], 0)
     centre = centre_in_map(layout, cell)
     if math.dist(centre, start[:2]) > _ON_CENTRE + _ROUNDING:
@@ -125,7 +125,7 @@ def _centred(start: Pose, layout: Layout) -> tuple[Pose, str | None]:
     return (*centre, start[2]), None
 
 
-def _crowding(robot: Recruit, start: Pose, others: list[Recruit], cell_size: float) -> str | None:
+def _crowding(robot: Recruit, start: MapPose, others: list[Recruit], cell_size: float) -> str | None:
     for other in others:
         needed = robot.body.ground_radius(cell_size) + other.body.ground_radius(cell_size)
         if other.start is not None and (gap := math.dist(start[:2], other.start[:2])) < needed - _ROUNDING:

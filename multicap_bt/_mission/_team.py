@@ -33,7 +33,7 @@ _CLEANER = {
     "lidar_range": 12.0,
 }
 
-Pose = tuple[float, float, float]
+MapPose = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Recruit:
     index: int  # its place under `robots`
     name: str
     body: Body
-    start: Pose | None
+    start: MapPose | None
     dock: DockEntry
     standby: bool
 

@@ -74,12 +74,12 @@ Width = Annotated[float, Field(ge=0.01, le=1_000)]
 Rate = Annotated[float, Field(ge=0.001, le=1_000)]
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 Corner = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_as_point)]
-Place = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_as_place)]
+PlaceValue = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_as_place)]
 Size = Annotated[tuple[Length, Length], BeforeValidator(_as_place)]
 Seconds = Annotated[float, Field(ge=0, le=1e9)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Corners = Annotated[tuple[Corner, ...], BeforeValidator(_as_corners)]
-Pose = Annotated[tuple[Coordinate, Coordinate, Coordinate], BeforeValidator(_as_pose)]
+PoseValue = Annotated[tuple[Coordinate, Coordinate, Coordinate], BeforeValidator(_as_pose)]
 
 
 class Section(BaseModel):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from multicap_bt._recording._format import MAX_ENTRIES, Changes, Grid, Subarea
+from multicap_bt._recording._format import MAX_ENTRIES, Changes, Grid, SubareaEntry
 
-Entries = tuple[NDArray[np.uint32], NDArray[Any]]  # flat indices and their values
+Updates = tuple[NDArray[np.uint32], NDArray[Any]]  # flat indices and their values
 
 
 class Atlas:
@@ -18,8 +18,8 @@ class Atlas:
         self.grids: dict[str, Grid] = {}
         self._dtypes: dict[str, np.dtype[Any]] = {}
         self._times: list[float] = []
-        self._layers: list[dict[str, Entries]] = []
-        self._subareas: list[dict[int, Subarea | None]] = []
+        self._layers: list[dict[str, Updates]] = []
+        self._subareas: list[dict[int, SubareaEntry | None]] = []
 
     def add(self, changes: Changes) -> None:
         """Raises ValueError for changes that do not fit their layer."""
@@ -46,11 +46,11 @@ class Atlas:
             flat[ids] = values
         return flat.reshape(grid.rows, grid.cols)
 
-    def entries(self, name: str, since: int, count: int) -> list[Entries]:
+    def entries(self, name: str, since: int, count: int) -> list[Updates]:
         return [layers[name] for layers in self._layers[since:count] if name in layers]
 
-    def subareas(self, since: int, count: int) -> dict[int, Subarea | None]:
-        merged: dict[int, Subarea | None] = {}
+    def subareas(self, since: int, count: int) -> dict[int, SubareaEntry | None]:
+        merged: dict[int, SubareaEntry | None] = {}
         for changed in self._subareas[since:count]:
             merged.update(changed)
         return merged

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Pose = tuple[float, float, float]
+from multicap_bt.hardware._ros._frames import Planar
 
 STRING = "std_msgs/msg/String"
 BYTES = "std_msgs/msg/UInt8MultiArray"
@@ -88,7 +88,7 @@ def laser_scan(
     return bytes(out + _COUNT(0))
 
 
-def transforms(stamp: int, links: Sequence[tuple[bytes, bytes, Pose]]) -> bytes:
+def transforms(stamp: int, links: Sequence[tuple[bytes, bytes, Planar]]) -> bytes:
     """Each link is a parent frame, a child frame and the child's pose in the parent."""
     out = bytearray(_LITTLE_ENDIAN + _COUNT(len(links)))
     for parent, child, pose in links:
@@ -108,7 +108,7 @@ def path(stamp: int, points: Sequence[tuple[float, float]]) -> bytes:
     return bytes(out)
 
 
-def occupancy_grid(stamp: int, origin: Pose, resolution: float, values: NDArray[np.int8]) -> bytes:
+def occupancy_grid(stamp: int, origin: Planar, resolution: float, values: NDArray[np.int8]) -> bytes:
     out = bytearray(_LITTLE_ENDIAN)
     _header(out, stamp, b"map")
     out += struct.pack("<iIfII", 0, 0, resolution, values.shape[1], values.shape[0])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from multicap_bt._recording import _probe
-from multicap_bt._recording._format import Boot, Changes, Event, Fleet, Subarea, Tick, printable
+from multicap_bt._recording._format import Boot, Changes, Event, FleetEntry, SubareaEntry, Tick, printable
 from multicap_bt._recording._layers import Layers
 from multicap_bt._recording._relay import Glimpses, SiftedRadio
 from multicap_bt._recording._standard import Standard
@@ -48,7 +48,7 @@ class RecordedCoordinator(CoordinatorRunner):
         self._standard, self._layers = Standard(pen, recorder.tiling), Layers(recorder.tiling)
         self._glimpses = Glimpses(pen, briefing.mission_id, {mate.name for mate in briefing.team}, origin)
         self._ticks: list[Tick] = []
-        self._subareas: dict[int, Subarea | None] = {}
+        self._subareas: dict[int, SubareaEntry | None] = {}
         self._incidents_told = 0
         self._incidents_open: list[int] = []
         self._surveyed_at, self._within_reach, self._phase = -math.inf, 0, ""
@@ -99,7 +99,7 @@ class RecordedCoordinator(CoordinatorRunner):
             for name, peer in robots.items():
                 self._standard.tour(now, name, peer.tour)
         left = 0 if phase == "complete" else max(self._within_reach - covered, 0)
-        self._pen.write("fleet", now, Fleet(now, phase, fleet.reason, covered, left, robots))
+        self._pen.write("fleet", now, FleetEntry(now, phase, fleet.reason, covered, left, robots))
 
     def _write_incidents(self, now: float) -> None:
         incidents = _probe.incidents(self.fleet)

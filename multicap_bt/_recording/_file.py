@@ -37,7 +37,7 @@ class Where(NamedTuple):
     end: int
 
 
-class Message(NamedTuple):
+class McapMessage(NamedTuple):
     station: str
     stream: str
     data: memoryview
@@ -71,7 +71,7 @@ class McapFile:
     def close(self) -> None:
         self._file.close()
 
-    def read_on(self) -> Iterator[Message]:
+    def read_on(self) -> Iterator[McapMessage]:
         """The messages in the whole records that have not been read yet. Raises Damage."""
         size = self._file.seek(0, io.SEEK_END)
         while not self.is_finished and self._offset + _HEAD.size <= size:
@@ -106,7 +106,7 @@ class McapFile:
         channel = self._channels.get(_INDEX_HEAD.unpack(head)[2])
         return channel is not None and channel[1] not in VIEWED
 
-    def _messages(self, offset: int) -> Iterator[Message]:
+    def _messages(self, offset: int) -> Iterator[McapMessage]:
         block, at = self._block(offset), 0
         while at < len(block):
             opcode, length = _HEAD.unpack_from(block, at)
@@ -123,7 +123,7 @@ class McapFile:
                 station, stream = self._channels.setdefault(number, ("", ""))
                 if self._with_bulk or stream in VIEWED:
                     where = Where(offset, start + _MESSAGE_HEAD, at)
-                    yield Message(station, stream, block[where.start : at], where)
+                    yield McapMessage(station, stream, block[where.start : at], where)
 
     def _block(self, offset: int) -> memoryview:
         """A chunk's records, or a record that stands outside any chunk."""

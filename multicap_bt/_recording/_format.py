@@ -14,17 +14,17 @@ import zstandard
 from msgspec import Meta, Struct
 from numpy.typing import NDArray
 
-from multicap_bt._report._tree_formats import Kind
+from multicap_bt._report._tree_formats import NodeKind
+from multicap_bt.planners._arrays import Point
 
 VERSION = 1
 WORLD = "@world"  # the station that records a rehearsal's truth; no robot's name can start with @
 MAX_NODES = 2000
 MAX_ENTRIES = 1 << 28  # of an array
 
-Stream = Literal["mission", "tree", "ticks", "changes", "fleet", "events"]
+Topic = Literal["mission", "tree", "ticks", "changes", "fleet", "events"]
 Mood = Literal["moving", "standing", "trouble"]
 Time = Annotated[float, Meta(ge=-1e11, le=1e11)]
-Place = tuple[float, float]
 _Size = Annotated[int, Meta(ge=0, le=MAX_ENTRIES)]
 
 
@@ -65,10 +65,10 @@ class Mate(Struct):
     radius: float
     tool_width: float
     start: tuple[float, float, float]
-    dock: Place | None = None
+    dock: Point | None = None
 
 
-class Mission(Struct):
+class MissionEntry(Struct):
     """The first message of every file."""
 
     version: int
@@ -81,9 +81,9 @@ class Mission(Struct):
     briefing: msgspec.Raw  # for replay alone; its keys follow the software, not this format
 
 
-class Node(Struct, frozen=True, omit_defaults=True):
+class NodeEntry(Struct, frozen=True, omit_defaults=True):
     name: str
-    kind: Kind
+    kind: NodeKind
     parent: int  # its index; -1 for the root. Parents come first, and children in order
     reads: tuple[str, ...] = ()  # keys of Tick.data
     added: bool = False  # the root of a user's branch
@@ -94,7 +94,7 @@ class Boot(Struct, omit_defaults=True):
 
     boot: int
     clock: Time
-    nodes: Annotated[list[Node], Meta(max_length=MAX_NODES)]
+    nodes: Annotated[list[NodeEntry], Meta(max_length=MAX_NODES)]
     wall: Time | None = None  # Unix time at `clock`; None if the clock is simulated
     origin: Time | None = None  # the clock at the mission's start, if the station knows it
     relayed: bool = False  # glimpses that the coordinator heard, in place of the robot's own ticks
@@ -117,7 +117,7 @@ class Tick(Struct, omit_defaults=True, gc=False):
         return len(self.status) == nodes and not self.status.strip("SFR-")
 
 
-class Patch(Struct):
+class LayerPatch(Struct):
     """Entries of a layer that changed. A layer begins each boot as zeros."""
 
     grid: Grid
@@ -125,7 +125,7 @@ class Patch(Struct):
     values: Array
 
 
-class Subarea(Struct, frozen=True, array_like=True):
+class SubareaEntry(Struct, frozen=True, array_like=True):
     centre: int  # a cell
     state: str
     edges: tuple[int, ...]
@@ -133,11 +133,11 @@ class Subarea(Struct, frozen=True, array_like=True):
 
 class Changes(Struct, omit_defaults=True):
     t: Time
-    layers: dict[str, Patch] = {}
-    subareas: dict[int, Subarea | None] = {}  # None: it no longer exists
+    layers: dict[str, LayerPatch] = {}
+    subareas: dict[int, SubareaEntry | None] = {}  # None: it no longer exists
 
 
-class Peer(Struct, omit_defaults=True):
+class PeerEntry(Struct, omit_defaults=True):
     """A robot as the coordinator sees it."""
 
     standing: str
@@ -146,19 +146,19 @@ class Peer(Struct, omit_defaults=True):
     loss: float = 0.0
     stopped: bool = False
     waiting: bool = False  # for ground
-    position: Place | None = None
-    ground: list[Place] = []
+    position: Point | None = None
+    ground: list[Point] = []
     subarea: int | None = None
     tour: list[int] = []  # cells
 
 
-class Fleet(Struct):
+class FleetEntry(Struct):
     t: Time
     phase: str
     reason: str
     covered: int  # cells
     open: int  # cells within reach that are uncovered or unknown
-    robots: dict[str, Peer]
+    robots: dict[str, PeerEntry]
 
 
 class Event(Struct, omit_defaults=True):

@@ -7,7 +7,7 @@ import numpy as np
 import zstandard
 from numpy.typing import NDArray
 
-from multicap_bt._recording._format import Array, Grid, Patch
+from multicap_bt._recording._format import Array, Grid, LayerPatch
 from multicap_bt._recording._probe import FLOOR_OF_ODDS, UNWRITTEN
 
 
@@ -25,7 +25,7 @@ class Layers:
         extent, (rows, cols) = self._extent, layer.shape
         return Grid(extent.x, extent.y, extent.yaw, extent.size * extent.cols / cols, rows, cols)
 
-    def look(self, layers: Mapping[str, NDArray[Any]]) -> dict[str, Patch]:
+    def look(self, layers: Mapping[str, NDArray[Any]]) -> dict[str, LayerPatch]:
         patches = {}
         for name, layer in layers.items():
             flat, is_new = layer.ravel(), name not in self.known
@@ -47,7 +47,7 @@ class Layers:
                 gaps = ids.astype("<u4")
                 gaps[1:] -= gaps[:-1].copy()
                 narrow = values.astype("<u4" if values.itemsize > 1 else "u1")
-                patches[name] = Patch(
+                patches[name] = LayerPatch(
                     self.grid(layer), Array.of(gaps, self._compress), Array.of(narrow, self._compress)
                 )
         return patches

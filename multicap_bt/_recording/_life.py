@@ -12,14 +12,14 @@ import msgspec
 from multicap_bt._recording import _cdr
 from multicap_bt._recording._atlas import Atlas
 from multicap_bt._recording._file import McapFile, Where
-from multicap_bt._recording._format import Boot, Fleet, Tick
+from multicap_bt._recording._format import Boot, FleetEntry, Tick
 from multicap_bt._recording._shape import Shape, is_sound
 
 SLACK = 5e-4  # s; times come back from a browser rounded
 OFF = "off"  # in place of a mood, while a station does not tick
 
 read_ticks = msgspec.json.Decoder(list[Tick]).decode
-read_fleet = msgspec.json.Decoder(Fleet).decode
+read_fleet = msgspec.json.Decoder(FleetEntry).decode
 
 _GAP, _RELAYED_GAP = 1.0, 3.0  # s without a tick, after which a station counts as off
 
@@ -33,7 +33,7 @@ class Spell(NamedTuple):
 
 
 @dataclass
-class State:
+class Moment:
     """A station after one tick. Its time is on the station's own clock."""
 
     clock: float = -math.inf
@@ -110,9 +110,9 @@ class Life:
         self._fleet_times.append(clock)
         self._fleets.append(where)
 
-    def state_at(self, time: float) -> State:
+    def state_at(self, time: float) -> Moment:
         """After the last tick at or before that time; or the first tick, if there is none."""
-        clock, state = max(self._clock(time), self._batch_times[0]), State()
+        clock, state = max(self._clock(time), self._batch_times[0]), Moment()
         key = self._key_times[bisect_right(self._key_times, clock) - 1]
         first = max(bisect_left(self._batch_times, key) - 1, 0)
         for number in range(first, bisect_right(self._batch_times, clock)):
@@ -121,7 +121,7 @@ class Life:
                     state.apply(tick)
         return state
 
-    def fleet_at(self, time: float) -> Fleet | None:
+    def fleet_at(self, time: float) -> FleetEntry | None:
         count = bisect_right(self._fleet_times, self._clock(time))
         return read_fleet(_cdr.from_string(self.file.fetch(self._fleets[count - 1]))) if count else None
 

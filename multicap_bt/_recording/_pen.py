@@ -3,7 +3,7 @@
 import time
 
 from multicap_bt._recording import _cdr
-from multicap_bt._recording._format import Stream, encode
+from multicap_bt._recording._format import Topic, encode
 from multicap_bt._recording._sink import Sink
 
 
@@ -18,7 +18,7 @@ class Pen:
     def stamp(self, clock: float) -> int:
         return max(int((clock + self._shift) * 1e6 + 0.5), 0) * 1000
 
-    def write(self, stream: Stream, clock: float, message: object, station: str | None = None) -> None:
+    def write(self, stream: Topic, clock: float, message: object, station: str | None = None) -> None:
         key = self.station if station is None else station, stream
         self._sink.newest = stamp = self.stamp(clock)
         self._sink.viewed.append((key, _cdr.STRING, stamp, _cdr.string(encode(message))))

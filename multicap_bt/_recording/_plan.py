@@ -11,7 +11,7 @@ FULL_BYTES = 500_000_000  # and of none once the file is this large
 
 
 @dataclass(frozen=True)
-class Plan:
+class Cadence:
     rehearsed: bool  # every station is in this process
     simulated: bool = True  # every station is on one clock, which does not keep to the time of day
     period: float = math.inf  # s between writes, where the host does not call `flush` itself
@@ -21,15 +21,15 @@ class Plan:
     scan_every: int = 1
 
 
-def field_plan(detail: Detail, simulated: bool) -> Plan:
-    plan = Plan(False, simulated, period=0.45)
+def field_plan(detail: Detail, simulated: bool) -> Cadence:
+    plan = Cadence(False, simulated, period=0.45)
     return replace(plan, inputs_until=0, scan_every=10) if detail == "light" else plan
 
 
-def rehearsal_plan(detail: Detail, robots: int, is_watched: bool = False) -> Plan:
+def rehearsal_plan(detail: Detail, robots: int, is_watched: bool = False) -> Cadence:
     if detail == "full":
-        return Plan(True, scan_every=5)
+        return Cadence(True, scan_every=5)
     data_every = 1 if is_watched else 5
     if detail == "light" or robots > FULL_TEAM:
-        return Plan(True, inputs_until=0, data_every=data_every, pose_every=10, scan_every=100)
-    return Plan(True, inputs_until=FULL_BYTES, data_every=data_every, pose_every=10, scan_every=10)
+        return Cadence(True, inputs_until=0, data_every=data_every, pose_every=10, scan_every=100)
+    return Cadence(True, inputs_until=FULL_BYTES, data_every=data_every, pose_every=10, scan_every=10)

@@ -11,7 +11,7 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from multicap_bt._recording._format import Array
-from multicap_bt._recording._life import State
+from multicap_bt._recording._life import Moment
 from multicap_bt._recording._shape import Shape
 from multicap_bt._recording._tape import JOB_DONE, JOB_RESULT, RAISED, Calls, device_calls
 from multicap_bt._recording._trace import STATUSES
@@ -97,7 +97,7 @@ class _Job(Generic[Value]):
 class StandIn(Behaviour):
     """For a user's branch whose code is not at hand: it ends each tick as that branch did."""
 
-    def __init__(self, shape: Shape, number: int, recorded: State, _view: object) -> None:
+    def __init__(self, shape: Shape, number: int, recorded: Moment, _view: object) -> None:
         super().__init__(shape.nodes[number].name)
         self._shape, self._number, self._recorded = shape, number, recorded
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from py_trees.behaviour import Behaviour
 
-from multicap_bt._recording._format import Mood, Peer, Subarea
+from multicap_bt._recording._format import Mood, PeerEntry, SubareaEntry
 from multicap_bt.hardware import Scan
 from multicap_bt.planners._arrays import Bytes, Point
 from multicap_bt.planners._control._chassis import STILL
@@ -144,20 +144,20 @@ def for_robots(briefing: Briefing) -> Briefing:
     return replace(briefing, own_planner=None)
 
 
-def subareas(fleet: FleetState, ids: Iterable[int]) -> dict[int, Subarea | None]:
+def subareas(fleet: FleetState, ids: Iterable[int]) -> dict[int, SubareaEntry | None]:
     nodes, edges = fleet.graph.nodes, fleet.graph.edges
     return {
-        number: Subarea(node.centre, node.state.value, tuple(edges[number]))
+        number: SubareaEntry(node.centre, node.state.value, tuple(edges[number]))
         if (node := nodes.get(number))
         else None
         for number in ids
     }
 
 
-def peers(fleet: FleetState) -> dict[str, Peer]:
+def peers(fleet: FleetState) -> dict[str, PeerEntry]:
     seen = {}
     for name, peer in fleet.peers.items():
-        view = seen[name] = Peer(peer.lifecycle.state, stopped=peer.stopped)
+        view = seen[name] = PeerEntry(peer.lifecycle.state, stopped=peer.stopped)
         if connection := peer.connection:
             report = connection.report
             view.heard = report.header.boot, report.time, connection.heard_at

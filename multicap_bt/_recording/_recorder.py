@@ -13,9 +13,9 @@ from multicap_bt import __version__
 from multicap_bt._errors import InputError
 from multicap_bt._recording import _cdr, _probe
 from multicap_bt._recording._coordinator import RecordedCoordinator
-from multicap_bt._recording._format import VERSION, Grid, Mate, Mission, encode, printable
+from multicap_bt._recording._format import VERSION, Grid, Mate, MissionEntry, encode, printable
 from multicap_bt._recording._pen import Pen
-from multicap_bt._recording._plan import Detail, Plan, field_plan
+from multicap_bt._recording._plan import Cadence, Detail, field_plan
 from multicap_bt._recording._radio_log import RadioLog
 from multicap_bt._recording._robot import RecordedRobot
 from multicap_bt._recording._sink import Sink, slug
@@ -38,7 +38,7 @@ class Recorder:
     Recording never stops a robot. If it fails, the file stays cut off and `error` says why.
     """
 
-    def __init__(self, path: Path, file: BinaryIO, briefing: Briefing, title: str, plan: Plan) -> None:
+    def __init__(self, path: Path, file: BinaryIO, briefing: Briefing, title: str, plan: Cadence) -> None:
         layout = briefing.layout
         self.path, self.plan = path, plan
         self.error: str | None = None
@@ -61,7 +61,7 @@ class Recorder:
             for member in briefing.team
         ]
         about = VERSION, __version__, printable(title), briefing.mission_id, plan.rehearsed
-        mission = Mission(*about, self.tiling, team, msgspec.Raw(encode(_probe.for_robots(briefing))))
+        mission = MissionEntry(*about, self.tiling, team, msgspec.Raw(encode(_probe.for_robots(briefing))))
         self.pen("", 0.0).write("mission", 0.0, mission)
         self._sink.flush()
         if not plan.rehearsed:

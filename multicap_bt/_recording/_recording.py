@@ -11,8 +11,8 @@ import msgspec
 
 from multicap_bt._errors import InputError
 from multicap_bt._recording import _cdr
-from multicap_bt._recording._file import Damage, McapFile, Message
-from multicap_bt._recording._format import WORLD, Boot, Changes, Event, Fleet, Mission, printable
+from multicap_bt._recording._file import Damage, McapFile, McapMessage
+from multicap_bt._recording._format import WORLD, Boot, Changes, Event, FleetEntry, MissionEntry, printable
 from multicap_bt._recording._life import OFF, SLACK, Life, Spell, read_fleet, read_ticks
 from multicap_bt._recording._sources import check_together, find_files, marked_start, read_mission
 from multicap_bt.trees._briefing import COORDINATOR
@@ -30,7 +30,7 @@ class Recording:
         self.wall: float | None = None  # Unix time at the mission's start, unless time was simulated
         self.start = self.end = 0.0
         self._places = places
-        self._missions: dict[McapFile, Mission] = {}
+        self._missions: dict[McapFile, MissionEntry] = {}
         self._damage: dict[McapFile, str] = {}
         self._lives: list[Life] = []
         self._by_station: dict[str, list[Life]] = {}
@@ -118,7 +118,7 @@ class Recording:
         # A glimpse is dated by its arrival, so the last may seem a little later than the robot's last tick.
         return max(begun, key=lambda life: life.end - life.boot.relayed * _LATENCY, default=None)
 
-    def fleet_at(self, time: float) -> Fleet | None:
+    def fleet_at(self, time: float) -> FleetEntry | None:
         return next(
             (fleet for life in reversed(self.lives(COORDINATOR)) if (fleet := life.fleet_at(time))), None
         )
@@ -164,7 +164,7 @@ class Recording:
             self._damage[file] = "it does not belong with the others"
             raise
 
-    def _take(self, file: McapFile, message: Message) -> None:
+    def _take(self, file: McapFile, message: McapMessage) -> None:
         station, stream, data = message.station, message.stream, _cdr.from_string(message.data)
         if stream == "mission":
             mission = read_mission(file.path, data)

@@ -9,7 +9,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from multicap_bt._recording._format import MAX_NODES, VERSION, Boot, Node, Tick
+from multicap_bt._recording._format import MAX_NODES, VERSION, Boot, NodeEntry, Tick
 from multicap_bt._recording._pen import Pen
 from multicap_bt._recording._shape import is_sound
 from multicap_bt.hardware import Radio
@@ -27,7 +27,7 @@ class Glimpse(Struct, omit_defaults=True):
     robot: str
     boot: int
     tick: Tick
-    nodes: Annotated[list[Node], Meta(max_length=MAX_NODES)] = []
+    nodes: Annotated[list[NodeEntry], Meta(max_length=MAX_NODES)] = []
 
 
 class SiftedRadio:

@@ -15,7 +15,7 @@ from multicap_bt._errors import InputError
 from multicap_bt._recording import _cdr
 from multicap_bt._recording._file import Damage, McapFile
 from multicap_bt._recording._format import Boot, Tick, printable
-from multicap_bt._recording._life import Life, State, read_ticks
+from multicap_bt._recording._life import Life, Moment, read_ticks
 from multicap_bt._recording._playback import Playback, StandIn, read_briefing
 from multicap_bt._recording._recording import Recording
 from multicap_bt._recording._shape import Shape
@@ -69,7 +69,7 @@ def _replay_life(
     life: Life, briefing: Briefing, behaviours: Sequence[BehaviourFactory] | None
 ) -> Iterator[tuple[float, str | None]]:
     ticks: deque[Tick] = deque()
-    tape, playback, recorded = read_tape(_inputs(life, ticks)), Playback(), State()
+    tape, playback, recorded = read_tape(_inputs(life, ticks)), Playback(), Moment()
     if life.boot.relayed or (start := next(tape, None)) is None:
         return
     playback.load(start)

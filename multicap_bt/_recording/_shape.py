@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from multicap_bt._recording._format import Node
+from multicap_bt._recording._format import NodeEntry
 
 _MAX_DEPTH = 200
 
 
-def is_sound(nodes: Sequence[Node]) -> bool:
+def is_sound(nodes: Sequence[NodeEntry]) -> bool:
     """Whether they are one tree, parents first."""
     depths: list[int] = []
     for number, node in enumerate(nodes):
@@ -30,7 +30,7 @@ class Decision:
 
 
 class Shape:
-    def __init__(self, nodes: Sequence[Node]) -> None:
+    def __init__(self, nodes: Sequence[NodeEntry]) -> None:
         self.nodes = nodes
         self.children: list[list[int]] = [[] for _ in nodes]
         for number, node in enumerate(nodes[1:], 1):

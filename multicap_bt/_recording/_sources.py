@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 
 from multicap_bt._errors import InputError
-from multicap_bt._recording._format import VERSION, Mission, Time
+from multicap_bt._recording._format import VERSION, MissionEntry, Time
 from multicap_bt._report._folder import NODES, PARTIAL_NODES, PARTIAL_RECORDING, RECORDING
 
 MAX_FILES = 500
@@ -46,17 +46,17 @@ def find_files(places: Sequence[Path]) -> list[Path]:
     return list(found.values())
 
 
-def read_mission(path: Path, data: memoryview) -> Mission:
+def read_mission(path: Path, data: memoryview) -> MissionEntry:
     version = msgspec.json.decode(data, type=_Version).version
     if version != VERSION:
         raise InputError(
             f"{path}: the recording is of version {version}, and this software reads {VERSION}. "
             "Upgrade multicap-bt."
         )
-    return msgspec.json.decode(bytes(data), type=Mission)
+    return msgspec.json.decode(bytes(data), type=MissionEntry)
 
 
-def check_together(first: tuple[Path, Mission], path: Path, mission: Mission) -> None:
+def check_together(first: tuple[Path, MissionEntry], path: Path, mission: MissionEntry) -> None:
     if mission.rehearsed or first[1].rehearsed:
         raise InputError(
             f"{path}: a rehearsal's recording opens alone, not with {first[0]}. Name one of them."

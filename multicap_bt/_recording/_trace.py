@@ -1,7 +1,7 @@
 """Watching a tree from outside: its shape once, and on each tick whatever changed."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from itertools import chain, compress
 from operator import attrgetter, ne
 from typing import Any, NamedTuple
@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from multicap_bt._recording._format import MAX_NODES, Node, Tick, printable
+from multicap_bt._recording._format import MAX_NODES, NodeEntry, Tick, printable
 from multicap_bt._recording._probe import is_plain_composite
 from multicap_bt._report._tree_formats import kind_of
-from multicap_bt.trees._nodes import Action, Condition
+from multicap_bt.trees._nodes import Action, Condition, downwards
 
 KEY_EVERY = 100  # ticks; a reader never goes back further than this
 NOT_TICKED = "-"
@@ -44,7 +44,7 @@ class Trace:
         It and the nodes' feedback are read whenever a status changes, and otherwise every `data_every` ticks.
         """
         self._read_data, self._data_every = read_data, data_every
-        self.behaviours = list(_downwards(root))
+        self.behaviours = list(downwards(root))
         if len(self.behaviours) > MAX_NODES:
             raise ValueError(f"the tree has over {MAX_NODES} nodes")
         self._feedback: dict[int, str] = {}
@@ -57,10 +57,10 @@ class Trace:
         self._said: dict[int, object] = dict.fromkeys(range(len(self.behaviours)), "")  # as the nodes gave it
         self._count = 0
 
-    def nodes(self, added: Collection[Behaviour] = ()) -> list[Node]:
+    def nodes(self, added: Collection[Behaviour] = ()) -> list[NodeEntry]:
         """`added` are the roots of a user's branches."""
         return [
-            Node(
+            NodeEntry(
                 printable(node.name),
                 kind_of(node),
                 self._numbers[node.parent] if node.parent else -1,
@@ -125,9 +125,3 @@ class Trace:
         if data != self.data:
             tick.data = dict(compress(data.items(), map(ne, data.values(), self.data.values())))
             self.data = data
-
-
-def _downwards(node: Behaviour) -> Iterator[Behaviour]:
-    yield node
-    for child in node.children:
-        yield from _downwards(child)

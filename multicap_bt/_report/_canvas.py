@@ -11,7 +11,7 @@ from multicap_bt._report._backdrop import ZONE, Backdrop, Image, backdrop, rgb
 from multicap_bt._report._exports import without_waits
 from multicap_bt._report._findings import Findings
 from multicap_bt.planners._arrays import Bools, Floats
-from multicap_bt.sim._leftovers import IN_KEEP_OUT, Leftover
+from multicap_bt.sim._judging._leftovers import IN_KEEP_OUT, Leftover
 
 MISSED = "#ee4f5a"
 OUT_OF_REACH = "#c3c8cf"

@@ -8,8 +8,8 @@ import shapely
 from scipy import ndimage
 
 from multicap_bt._report._episodes import Episode, footprint
-from multicap_bt.sim._leftovers import BY_DOOR, BY_DROP, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
-from multicap_bt.sim._metrics import POSE_DECIMALS, Metrics
+from multicap_bt.sim._judging._leftovers import BY_DOOR, BY_DROP, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
+from multicap_bt.sim._judging._metrics import POSE_DECIMALS, Metrics
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.sim._script import DISCS, PLACED
 

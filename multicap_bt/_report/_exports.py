@@ -12,7 +12,7 @@ from multicap_bt._maps import Datum, RosMap, in_map_frame, pixel_polygons, write
 from multicap_bt.planners._arrays import Bools, Floats
 from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.planners._mapping._occupancy import LogOdds, is_free, is_occupied
-from multicap_bt.sim._leftovers import kind_of, label_patches
+from multicap_bt.sim._judging._leftovers import kind_of, label_patches
 
 VERSION = 1
 

@@ -9,8 +9,8 @@ from multicap_bt import __version__
 from multicap_bt._maps import Datum
 from multicap_bt._mission._site_keys import shortcomings
 from multicap_bt._report._troubles import summarise_troubles
-from multicap_bt.sim._leftovers import Leftover
-from multicap_bt.sim._metrics import Metrics
+from multicap_bt.sim._judging._leftovers import Leftover
+from multicap_bt.sim._judging._metrics import Metrics
 from multicap_bt.sim._scenario import DROP, Record, Scenario
 from multicap_bt.sim._site import SiteConditions
 

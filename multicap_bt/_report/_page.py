@@ -24,7 +24,7 @@ from multicap_bt._report._templates import render
 from multicap_bt._report._trouble_text import contact_text, dropped_text, fault_rows, incident_rows
 from multicap_bt.planners._arrays import Floats, Ints
 from multicap_bt.planners._layout import Frame
-from multicap_bt.sim._leftovers import IN_KEEP_OUT
+from multicap_bt.sim._judging._leftovers import IN_KEEP_OUT
 
 _VIEW_SIDE = 1000  # SVG units along a map's longer side
 _MOST_ROWS = 200  # of incidents in a table

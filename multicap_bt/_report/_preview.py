@@ -11,9 +11,9 @@ from multicap_bt._report._backdrop import backdrop, rgb
 from multicap_bt._report._findings import area, counted
 from multicap_bt._report._sheet import FAINT, Sheet, clipped, marker, plain_style
 from multicap_bt.planners._mapping._occupancy import STALE, UNSEEN
-from multicap_bt.sim import _leftovers as reasons
-from multicap_bt.sim._coverable import resample
-from multicap_bt.sim._reach import Reach
+from multicap_bt.sim._judging import _leftovers as reasons
+from multicap_bt.sim._judging._coverable import resample
+from multicap_bt.sim._judging._reach import Reach
 from multicap_bt.sim._scenario import Scenario
 
 _TO_COVER, _PRIOR_DIFFERS = "#cee2f3", "#8a46c9"

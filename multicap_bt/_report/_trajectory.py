@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from multicap_bt.sim._metrics import POSE_DECIMALS
+from multicap_bt.sim._judging._metrics import POSE_DECIMALS
 from multicap_bt.sim._scenario import Record
 
 _SAMPLES_AT_ONCE = 1000

@@ -9,9 +9,11 @@ from py_trees.behaviour import Behaviour
 from py_trees.composites import Parallel, Selector, Sequence
 from py_trees.decorators import Decorator
 
-Kind = Literal["sequence", "selector", "parallel", "decorator", "condition", "action"]
+from multicap_bt.trees._nodes import downwards
 
-FILLS: dict[Kind, str] = {
+NodeKind = Literal["sequence", "selector", "parallel", "decorator", "condition", "action"]
+
+FILLS: dict[NodeKind, str] = {
     "sequence": "#d6e7f7",
     "selector": "#fde7c8",
     "parallel": "#e6dcf5",
@@ -19,15 +21,15 @@ FILLS: dict[Kind, str] = {
     "condition": "#ffffff",
     "action": "#d9f0e3",
 }
-MARKS: dict[Kind, tuple[str, str]] = {  # in Unicode and in ASCII
+MARKS: dict[NodeKind, tuple[str, str]] = {  # in Unicode and in ASCII
     "sequence": ("→ ", "-> "),
     "selector": ("? ", "? "),
     "parallel": ("⇉ ", "=> "),
     "decorator": ("◇ ", "<> "),
 }
 BRANCHES = (("├─ ", "│  ", "└─ "), ("|- ", "|  ", "`- "))
-_DOT_SHAPES: dict[Kind, str] = {"condition": "ellipse", "decorator": "hexagon"}
-_GROOT_CONTROLS: dict[tuple[Kind, bool], str] = {  # by kind and memory
+_DOT_SHAPES: dict[NodeKind, str] = {"condition": "ellipse", "decorator": "hexagon"}
+_GROOT_CONTROLS: dict[tuple[NodeKind, bool], str] = {  # by kind and memory
     ("sequence", True): "Sequence",
     ("sequence", False): "ReactiveSequence",
     ("selector", True): "Fallback",
@@ -36,7 +38,7 @@ _GROOT_CONTROLS: dict[tuple[Kind, bool], str] = {  # by kind and memory
 }
 
 
-def kind_of(node: Behaviour) -> Kind:
+def kind_of(node: Behaviour) -> NodeKind:
     if isinstance(node, Sequence):
         return "sequence"
     if isinstance(node, Selector):
@@ -65,7 +67,7 @@ def as_text(root: Behaviour, ascii_only: bool = False) -> str:
 
 
 def as_dot(root: Behaviour) -> str:
-    numbers = {node: number for number, node in enumerate(_downwards(root))}
+    numbers = {node: number for number, node in enumerate(downwards(root))}
     lines = [
         f"digraph {_dot_string(_name(root))} {{",
         "  ordering=out;",
@@ -105,12 +107,6 @@ def as_groot_xml(root: Behaviour) -> str:
         ElementTree.SubElement(listing, tag, ID=model)
     ElementTree.indent(document)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(document, "unicode")}\n'
-
-
-def _downwards(node: Behaviour) -> Iterator[Behaviour]:
-    yield node
-    for child in node.children:
-        yield from _downwards(child)
 
 
 def _name(node: Behaviour) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from py_trees.behaviour import Behaviour
 
 from multicap_bt._report._templates import render
-from multicap_bt._report._tree_formats import FILLS, Kind, kind_of, label_of
+from multicap_bt._report._tree_formats import FILLS, NodeKind, kind_of, label_of
 
 # In pixels. The font is monospaced, so a label's width is known without measuring it.
 _CHARACTER, _PADDING = 7.9, 12
@@ -17,7 +17,7 @@ _KEY_HEIGHT, _KEY_WIDTH = 40, 760
 @dataclass(frozen=True)
 class _Box:
     label: str
-    kind: Kind
+    kind: NodeKind
     x: int  # the left edge
     y: float  # the middle
     width: int

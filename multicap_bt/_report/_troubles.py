@@ -6,7 +6,7 @@ from typing import Any
 from multicap_bt._mission._script_text import fault_text
 from multicap_bt._report._costs import floor_left, seconds_out_of_work
 from multicap_bt._report._episodes import Episode, episodes
-from multicap_bt.sim._metrics import Metrics
+from multicap_bt.sim._judging._metrics import Metrics
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.sim._script import Fault
 from multicap_bt.trees._incidents import RESPONSES, Incident

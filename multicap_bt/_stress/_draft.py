@@ -7,7 +7,7 @@ from random import Random
 import shapely
 
 from multicap_bt._mission._obstacles import misplacement
-from multicap_bt._stress._site import Site
+from multicap_bt.sim._judging._terrain import Terrain
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._script import PLACED, RECTANGLES, Fault, Kind, ScriptedCommand
 
@@ -26,8 +26,8 @@ _LONGEST, _SURVIVOR_HELD = 0.35, 0.6
 
 
 class Draft:
-    def __init__(self, scenario: Scenario, site: Site, random: Random) -> None:
-        self._scenario, self._site, self._random = scenario, site, random
+    def __init__(self, scenario: Scenario, terrain: Terrain, random: Random) -> None:
+        self._scenario, self._terrain, self._random = scenario, terrain, random
         self._team, self._limits = scenario.briefing.team, scenario.briefing.limits
         self.faults: list[Fault] = []
         self.commands: list[ScriptedCommand] = []
@@ -88,10 +88,8 @@ class Draft:
         if fault.kind == "lidar_loss":
             return replace(fault, mode=random.choice(("silent", "frozen", "invalid")))
         if fault.kind == "pose_jump":
-            size, towards = (
-                random.uniform(0.4, 1.5) * self._site.layout.cell_size,
-                random.uniform(0, math.tau),
-            )
+            size = random.uniform(0.4, 1.5) * self._terrain.layout.cell_size
+            towards = random.uniform(0, math.tau)
             x, y = round(size * math.cos(towards), 2), round(size * math.sin(towards), 2)
             return replace(fault, offset=(x, y, round(random.choice((0.0, random.uniform(-1, 1))), 2)))
         if fault.kind == "battery_low":
@@ -129,24 +127,24 @@ class Draft:
         return True
 
     def _placed(self, fault: Fault) -> Fault | None:
-        random, site, world = self._random, self._site, self._scenario.world
-        if not site.cells:
+        random, terrain, world = self._random, self._terrain, self._scenario.world
+        if not terrain.cells:
             return None
-        cell, size = site.pick(random), site.layout.cell_size
+        cell, size = terrain.pick(random), terrain.layout.cell_size
         if fault.kind in RECTANGLES:
             sides = (size, size) if world.by_cell else random.choice(((size, 4 * size), (4 * size, size)))
-            fault = replace(fault, position=site.point(cell), size=sides)
+            fault = replace(fault, position=terrain.point(cell), size=sides)
             from_start = min(math.dist(fault.position, member.start[:2]) for member in self._team)
             if from_start >= max(sides) and random.random() < 0.6:
                 fault = replace(fault, at=0.0, duration=round(fault.at + (fault.duration or 0.0), 1))
         else:
             body = random.choice(self._team).body
-            position = site.point(cell, random.uniform(-0.3, 0.3), random.uniform(-0.3, 0.3))
+            position = terrain.point(cell, random.uniform(-0.3, 0.3), random.uniform(-0.3, 0.3))
             fault = replace(fault, position=position, radius=round(body.radius * random.uniform(0.6, 1.4), 3))
             walks = fault.kind == "obstacle" and random.random() < 0.4
-            if walks and (walk := site.stroll(random, cell, random.randint(1, 6))):
+            if walks and (walk := terrain.stroll(random, cell, random.randint(1, 6))):
                 speed = round(body.max_speed * random.uniform(0.2, 0.7), 3)
-                fault = replace(fault, path=tuple(map(site.point, walk)), speed=speed)
+                fault = replace(fault, path=tuple(map(terrain.point, walk)), speed=speed)
         # A robot cannot see from afar that what it only felt has gone, so such things stay.
         if fault.kind in ("low_obstacle", "drop") or (not fault.path and random.random() < 0.3):
             fault = replace(fault, duration=None)
@@ -154,15 +152,15 @@ class Draft:
 
     def _add_zone(self, at: float) -> None:
         """It keeps off starts and docks, so that there is always somewhere to leave it for."""
-        random, site = self._random, self._site
-        if not site.cells:
+        random, terrain = self._random, self._terrain
+        if not terrain.cells:
             return
-        cell = site.pick(random)
+        cell = terrain.pick(random)
         left, bottom, right, top = (sign * random.uniform(0.2, 1.5) for sign in (-1, -1, 1, 1))
         corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
-        zone = tuple(site.point(cell, *corner) for corner in corners[: random.choice((3, 4, 4))])
+        zone = tuple(terrain.point(cell, *corner) for corner in corners[: random.choice((3, 4, 4))])
         homes = [place for member in self._team for place in (member.start[:2], member.dock) if place]
-        room = site.layout.cell_size + max(m.body.clearance(site.layout.cell_size) for m in self._team)
+        room = terrain.layout.cell_size + max(m.body.clearance(terrain.layout.cell_size) for m in self._team)
         shape = shapely.Polygon(zone)
         if shape.distance(shapely.MultiPoint(homes)) > room:
             self.commands.append(ScriptedCommand(at, "keep_out", zone=zone))

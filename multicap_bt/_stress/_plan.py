@@ -6,7 +6,7 @@ from random import Random
 from typing import get_args
 
 from multicap_bt._stress._draft import Draft
-from multicap_bt._stress._site import Site, time_cap
+from multicap_bt.sim._judging._terrain import Terrain, time_cap
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._script import Kind, Noise
 from multicap_bt.trees._briefing import Member
@@ -20,13 +20,13 @@ _RANGE_NOISE, _POSE_NOISE = 0.24, 0.4
 
 def plan(scenario: Scenario, seed: int) -> Scenario:
     """The same world and team, with random faults and commands in place of the scenario's own."""
-    random, site, briefing = Random(seed), Site(scenario), scenario.briefing
-    draft = Draft(scenario, site, random)
+    random, terrain, briefing = Random(seed), Terrain(scenario), scenario.briefing
+    draft = Draft(scenario, terrain, random)
     kinds = _kinds(briefing.team)
     for burst in range(random.randint(1, 3)):
         # The first burst comes before even a perfect team could have finished.
-        begin = 0.5 + random.random() * site.least_s * (1.3 if burst else 0.6)
-        window = min(_BURST, site.least_s / 3)
+        begin = 0.5 + random.random() * terrain.least_s * (1.3 if burst else 0.6)
+        window = min(_BURST, terrain.least_s / 3)
         wanted = len(draft.faults) + random.randint(_FEWEST, 5)
         for _ in range(_TRIES):
             if len(draft.faults) < wanted:
@@ -38,7 +38,7 @@ def plan(scenario: Scenario, seed: int) -> Scenario:
         scenario,
         briefing=replace(
             briefing,
-            team=_equip(scenario, site, draft, random),
+            team=_equip(scenario, terrain, draft, random),
             recheck="all" if has_door else briefing.recheck,
             return_home=briefing.return_home or random.random() < 0.15,
         ),
@@ -61,13 +61,13 @@ def _kinds(team: tuple[Member, ...]) -> list[Kind]:
     return [kind for kind in get_args(Kind) if sensed.get(kind, True)]
 
 
-def _equip(scenario: Scenario, site: Site, draft: Draft, random: Random) -> tuple[Member, ...]:
+def _equip(scenario: Scenario, terrain: Terrain, draft: Draft, random: Random) -> tuple[Member, ...]:
     """Docks at the starts and batteries that drain, unless the mission has its own."""
     team = [replace(member, standby=member.name in draft.standby) for member in scenario.briefing.team]
     has_own = any(member.dock or member.body.battery_range for member in team)
-    share_a_cell = len({site.cell_of(member.start[:2]) for member in team}) < len(team)
+    share_a_cell = len({terrain.cell_of(member.start[:2]) for member in team}) < len(team)
     if not has_own and not share_a_cell and random.random() < 0.35:
-        team = [_with_battery(member, site, len(team), random) for member in team]
+        team = [_with_battery(member, terrain, len(team), random) for member in team]
     # A battery must not end the survivor: it has to be able to get to any cell and back to its dock.
     ends_cut_off = draft.may_strand_survivor or not scenario.world.by_cell
     return tuple(
@@ -78,12 +78,12 @@ def _equip(scenario: Scenario, site: Site, draft: Draft, random: Random) -> tupl
     )
 
 
-def _with_battery(member: Member, site: Site, robots: int, random: Random) -> Member:
+def _with_battery(member: Member, terrain: Terrain, robots: int, random: Random) -> Member:
     dock, body = member.start[:2], member.body
     if random.random() < 0.7:
-        there_and_back = 3 * site.farthest_m(dock) + 20 * site.layout.cell_size
+        there_and_back = 3 * terrain.farthest_m(dock) + 20 * terrain.layout.cell_size
         enough = max(
-            there_and_back / (1 - body.battery_reserve), random.uniform(0.4, 1) * site.lane_m / robots
+            there_and_back / (1 - body.battery_reserve), random.uniform(0.4, 1) * terrain.lane_m / robots
         )
         body = replace(body, battery_range=float(math.ceil(enough)))
     return replace(member, dock=dock, body=replace(body, charge_time=float(random.randint(10, 40))))

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from multicap_bt._stress._judge import Failure, judge
-from multicap_bt._stress._site import time_cap
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
+from multicap_bt.sim._judging._terrain import time_cap
+from multicap_bt.sim._judging._verdict import Breach, judge
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Progress, Scenario
 
@@ -23,7 +23,7 @@ class Trial:
 
     seed: int
     faults: list[str]  # the kinds of those that began before the run ended
-    failures: list[Failure]
+    failures: list[Breach]
     outcome: str | None = None
     contacts: int = 0
     covered_fraction: float | None = None
@@ -52,7 +52,7 @@ def try_out(scenario: Scenario) -> Trial:
         metrics = measure(scenario, record)
     except _Frozen:
         return Trial(
-            scenario.seed, begun(now), [Failure("hang", f"a tick soon after {now:g} s never returned")]
+            scenario.seed, begun(now), [Breach("hang", f"a tick soon after {now:g} s never returned")]
         )
     except Exception as error:
         return Trial(scenario.seed, begun(now), judge(scenario, error))

@@ -7,7 +7,7 @@ from itertools import count
 from multicap_bt._recording import _probe
 from multicap_bt._recording._coordinator import RecordedCoordinator
 from multicap_bt._recording._recorder import Recorder
-from multicap_bt._viewer._orders import Command, Desk
+from multicap_bt._viewer._orders import Desk, Instruct
 from multicap_bt._viewer._server import Address, Viewer
 from multicap_bt.trees._coordinator._saving import are_commands_saved
 
@@ -34,7 +34,7 @@ class _CoordinatorDesk(Desk):
                 self._given.pop(key).set_result(refusal)
         while not self.waiting.empty():
             order, answer = self.waiting.get()
-            assert isinstance(order, Command), "anything else was refused"
+            assert isinstance(order, Instruct), "anything else was refused"
             key = self._boot, next(self._ids)
             self._given[key] = answer
             _probe.give_command(self._fleet, key, order.verb, order.robot, order.zone)

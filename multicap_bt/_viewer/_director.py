@@ -17,7 +17,7 @@ from multicap_bt._recording._recorder import Recorder
 from multicap_bt._recording._rehearsed import RecordingHost
 from multicap_bt._recording._robot import RecordedRobot
 from multicap_bt._recording._trace import Trace
-from multicap_bt._viewer._orders import Break, Command, Desk, Inject, Order, Pace
+from multicap_bt._viewer._orders import Break, Desk, Inject, Instruct, PageOrder, SetPace
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._script import DISCS, RECTANGLES, Fault, ScriptedCommand
@@ -56,8 +56,8 @@ class Director(RecordingHost, Desk):
     def as_played(self, scenario: Scenario) -> Scenario:
         return self._scenario
 
-    def refusal(self, order: Order) -> str | None:
-        if isinstance(order, Command):
+    def refusal(self, order: PageOrder) -> str | None:
+        if isinstance(order, Instruct):
             return super().refusal(order)
         if isinstance(order, Inject):
             takes = KINDS[order.kind]
@@ -92,8 +92,8 @@ class Director(RecordingHost, Desk):
             else:
                 answer.set_result(self._carry_out(rehearsal, order))
 
-    def _carry_out(self, rehearsal: Rehearsal, order: Order) -> str | None:
-        if isinstance(order, Pace):
+    def _carry_out(self, rehearsal: Rehearsal, order: PageOrder) -> str | None:
+        if isinstance(order, SetPace):
             self._paused = order.step or (self._paused if order.paused is None else order.paused)
             self._steps = self._steps + order.step if self._paused else 0
             self._speed, self._due = order.speed or self._speed, time.monotonic()
@@ -128,7 +128,7 @@ class Director(RecordingHost, Desk):
         self._scenario = replace(scenario, faults=(*scenario.faults, fault))
         return None
 
-    def _command(self, rehearsal: Rehearsal, order: Command) -> str | None:
+    def _command(self, rehearsal: Rehearsal, order: Instruct) -> str | None:
         """It refuses what a mission file would, so that the mission as played can be rehearsed again."""
         scenario, world, now = self._scenario, self._scenario.world, rehearsal.clock.now()
         command = ScriptedCommand(now, order.verb, order.robot, tuple(order.zone))

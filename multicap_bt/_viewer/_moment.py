@@ -3,7 +3,7 @@
 from typing import Any
 
 from multicap_bt._explain._why import explain, trouble_texts
-from multicap_bt._recording._format import Fleet, Mate
+from multicap_bt._recording._format import FleetEntry, Mate
 from multicap_bt._recording._life import OFF
 from multicap_bt._recording._recording import Recording
 from multicap_bt._report._canvas import team_colours
@@ -55,7 +55,7 @@ def describe_moment(recording: Recording, station: str, time: float) -> dict[str
     }
 
 
-def _progress(recording: Recording, fleet: Fleet, time: float) -> dict[str, Any]:
+def _progress(recording: Recording, fleet: FleetEntry, time: float) -> dict[str, Any]:
     """A run that has ended knows its total and its time. Until then, unknown cells count as floor."""
     last = recording.fleet_at(recording.end) or fleet
     is_known, left = last.phase in ENDED, None
@@ -76,7 +76,7 @@ def _progress(recording: Recording, fleet: Fleet, time: float) -> dict[str, Any]
     }
 
 
-def _robot(recording: Recording, mate: Mate, fleet: Fleet | None, time: float) -> dict[str, Any]:
+def _robot(recording: Recording, mate: Mate, fleet: FleetEntry | None, time: float) -> dict[str, Any]:
     """The robot's own record comes first; the coordinator's view fills in for one that is silent."""
     life, peer = recording.life_at(mate.name, time), fleet and fleet.robots.get(mate.name)
     state = life and life.state_at(time)

@@ -15,37 +15,37 @@ from multicap_bt.trees._radio._messages import MAX_CORNERS, Place
 _MOST_WAITING = 64
 
 
-class _Order(Struct, tag=str.lower, tag_field="do", forbid_unknown_fields=True, frozen=True):
+class _FromPage(Struct, tag=str.lower, tag_field="do", forbid_unknown_fields=True, frozen=True):
     pass
 
 
-class Command(_Order, frozen=True):
+class Instruct(_FromPage, tag="command", frozen=True):
     verb: Verb
     robot: str | None = None
     zone: Annotated[list[Place], Meta(max_length=MAX_CORNERS)] = []  # in the map frame
 
 
-class Inject(_Order, frozen=True):
+class Inject(_FromPage, frozen=True):
     kind: Kind
     robot: str | None = None
     duration: Annotated[float, Meta(ge=TICK, le=1e6)] | None = None
     position: Place | None = None  # in the map frame
 
 
-class Pace(_Order, frozen=True):
+class SetPace(_FromPage, tag="pace", frozen=True):
     paused: bool | None = None
     speed: Annotated[float, Meta(ge=0.1, le=1000)] | None = None  # times real time, if the computer can
     step: bool = False
 
 
-class Break(_Order, frozen=True):
+class Break(_FromPage, frozen=True):
     station: str | None  # None for every robot
     node: Annotated[int, Meta(ge=0)]
     status: Literal["S", "F", "R"]
     on: bool = True
 
 
-Order = Command | Inject | Pace | Break
+PageOrder = Instruct | Inject | SetPace | Break
 
 
 class Desk:
@@ -54,13 +54,13 @@ class Desk:
     def __init__(self, briefing: Briefing) -> None:
         self.team = [member.name for member in briefing.team]
         self.is_open = True
-        self.waiting: queue.Queue[tuple[Order, Future[str | None]]] = queue.Queue(_MOST_WAITING)
+        self.waiting: queue.Queue[tuple[PageOrder, Future[str | None]]] = queue.Queue(_MOST_WAITING)
 
     def describe(self) -> dict[str, Any]:
         """What the page may offer."""
         return {"open": self.is_open}
 
-    def submit(self, order: Order) -> "Future[str | None]":
+    def submit(self, order: PageOrder) -> "Future[str | None]":
         """The answer is a refusal, or None once the order is accepted."""
         answer: Future[str | None] = Future()
         answer.set_running_or_notify_cancel()  # so that a caller who gives up cannot cancel it
@@ -74,8 +74,8 @@ class Desk:
             answer.set_result(refusal)
         return answer
 
-    def refusal(self, order: Order) -> str | None:
-        if not isinstance(order, Command):
+    def refusal(self, order: PageOrder) -> str | None:
+        if not isinstance(order, Instruct):
             return "Only a rehearsal can be paused, stepped or given a fault."
         takes = VERBS[order.verb]
         if bool(order.zone) != ("zone" in takes.keys):

@@ -15,7 +15,7 @@ from multicap_bt._recording._format import Time, encode
 from multicap_bt._recording._recording import Recording
 from multicap_bt._viewer._maps import map_update
 from multicap_bt._viewer._moment import describe_moment, describe_run
-from multicap_bt._viewer._orders import Desk, Order
+from multicap_bt._viewer._orders import Desk, PageOrder
 from multicap_bt._viewer._timeline import describe_timeline
 
 _Query = TypeVar("_Query")
@@ -78,10 +78,8 @@ class Routes:
         recording.refresh()
         if recording.end != end or (control and control.get("paused")):
             self._grew_at = time.monotonic()
-        is_open, is_fresh = (
-            bool(control and control["open"]),
-            time.monotonic() - self._grew_at < _STILL_GROWING,
-        )
+        is_open = bool(control and control["open"])
+        is_fresh = time.monotonic() - self._grew_at < _STILL_GROWING
         at = recording.end if query.t is None else min(max(query.t, recording.start), recording.end)
         return describe_moment(recording, query.station, at) | {
             **self._id,
@@ -115,7 +113,7 @@ class Routes:
         if not self._desk:
             return _json({"error": "This is a recording. It takes no commands."}, 409)
         try:
-            order = msgspec.json.decode(await request.read(), type=Order)
+            order = msgspec.json.decode(await request.read(), type=PageOrder)
         except (msgspec.DecodeError, RecursionError, UnicodeDecodeError) as error:
             return _json({"error": f"The order is not valid: {error}"}, 400)
         try:

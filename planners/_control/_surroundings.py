@@ -61,11 +61,9 @@ def _update(
     kept, count = np.empty((len(old) + beams, 4)), 0
     for beam in range(beams):
         if ranges[beam] < max(within, 1.2 * clears_from):
-            hx, hy, kind = (
-                x + ranges[beam] * directions[beam, 0],
-                y + ranges[beam] * directions[beam, 1],
-                _SURFACE,
-            )
+            hx = x + ranges[beam] * directions[beam, 0]
+            hy = y + ranges[beam] * directions[beam, 1]
+            kind = _SURFACE
             if is_lone(angles, ranges, blur, beam):
                 kind = _DOUBTED
                 for i in range(len(old)):

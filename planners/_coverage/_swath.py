@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from multicap_bt.planners._arrays import Bools, Bytes, Floats, Ints, kernel
+from multicap_bt.planners._mapping._fit import squared_gap
 
 # A layer of the fine map's shape says what became of each pixel.
 UNSWEPT, SWEPT, KEPT_OUT = range(3)
@@ -12,10 +13,7 @@ UNSWEPT, SWEPT, KEPT_OUT = range(3)
 
 @kernel()
 def _off_leg(col: int, row: int, x1: float, y1: float, x2: float, y2: float) -> float:
-    """The squared distance from a pixel's centre to a leg."""
-    px, py, dx, dy = col + 0.5 - x1, row + 0.5 - y1, x2 - x1, y2 - y1
-    along = min(max((px * dx + py * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
-    return (px - along * dx) ** 2 + (py - along * dy) ** 2
+    return squared_gap(col + 0.5 - x1, row + 0.5 - y1, x2 - x1, y2 - y1)
 
 
 @kernel()

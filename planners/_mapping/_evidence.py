@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from multicap_bt.planners._arrays import Bools, Floats, Ints, kernel
+from multicap_bt.planners._mapping._fit import squared_gap
 from multicap_bt.planners._mapping._occupancy import (
     FIRST_HIT,
     FREE_BELOW,
@@ -83,10 +84,8 @@ _Votes = list[tuple[int, int, int]]  # row, column, and the value to leave there
 @kernel()
 def _on_teammate(x: float, y: float, legs: Floats, spare: float) -> bool:
     for i in range(len(legs)):
-        px, py = x - legs[i, 0], y - legs[i, 1]
         dx, dy = legs[i, 2] - legs[i, 0], legs[i, 3] - legs[i, 1]
-        along = min(max((px * dx + py * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
-        if (px - along * dx) ** 2 + (py - along * dy) ** 2 <= (legs[i, 4] + spare) ** 2:
+        if squared_gap(x - legs[i, 0], y - legs[i, 1], dx, dy) <= (legs[i, 4] + spare) ** 2:
             return True
     return False
 
@@ -219,10 +218,8 @@ def _integrate(
                     _shield(pixels, row, col, votes)
     for i in range(count):
         following = (i + 1) % count
-        gap, length = (
-            (angles[following] - angles[i] + math.pi) % (2 * math.pi) - math.pi,
-            min(ranges[i], reach),
-        )
+        gap = (angles[following] - angles[i] + math.pi) % (2 * math.pi) - math.pi
+        length = min(ranges[i], reach)
         # Only a beam whose neighbours went past too may wear an obstacle away. One with no return may have
         # met something dark, so it does that only where the beams are dense.
         flanked = min(ranges[i - 1], length, ranges[following]) + deep + face

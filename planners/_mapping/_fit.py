@@ -13,17 +13,20 @@ _EPS = 1e-6
 
 
 @kernel()
+def squared_gap(x: float, y: float, dx: float, dy: float) -> float:
+    """From a point to the leg that runs from the origin to (dx, dy)."""
+    along = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
+    return (x - along * dx) ** 2 + (y - along * dy) ** 2
+
+
+@kernel()
 def _gap_to_pixel(x1: float, y1: float, x2: float, y2: float, col: int, row: int) -> float:
     """From a segment to a pixel's square; exact unless the segment runs through it."""
-    dx, dy = x2 - x1, y2 - y1
-    squared = max(dx * dx + dy * dy, 1e-12)
     best = np.inf
     for x, y in ((x1, y1), (x2, y2)):
         best = min(best, max(col - x, x - col - 1, 0.0) ** 2 + max(row - y, y - row - 1, 0.0) ** 2)
     for corner in range(4):
-        px, py = col + corner % 2 - x1, row + corner // 2 - y1
-        along = min(max((px * dx + py * dy) / squared, 0.0), 1.0)
-        best = min(best, (px - along * dx) ** 2 + (py - along * dy) ** 2)
+        best = min(best, squared_gap(col + corner % 2 - x1, row + corner // 2 - y1, x2 - x1, y2 - y1))
     return math.sqrt(best)
 
 

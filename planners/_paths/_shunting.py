@@ -103,13 +103,11 @@ def find_moves(
     best, best_node, ending = np.inf, -1, np.zeros((3, 2))
     while frontier and count < _MOST_NODES and frontier[0][0] < best:
         index = heapq.heappop(frontier)[1]
-        x, y, yaw, gear, cost = (
-            nodes[index, 0],
-            nodes[index, 1],
-            nodes[index, 2],
-            nodes[index, 3],
-            nodes[index, 4],
-        )
+        x = nodes[index, 0]
+        y = nodes[index, 1]
+        yaw = nodes[index, 2]
+        gear = nodes[index, 3]
+        cost = nodes[index, 4]
         straight = math.hypot(goal[0] - x, goal[1] - y)
         if (
             to_go[int(y + 0.5) // block + 1, int(x + 0.5) // block + 1] * block / 5

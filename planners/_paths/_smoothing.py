@@ -12,12 +12,12 @@ _ON_STROKE = 0.8  # how far a rounded corner may stray from a stroke
 _NEAR = 2.5  # a stroke that begins this near is simply carried on into
 _TIGHTEST = 1.0  # radius; anything less is no quicker than turning on the spot
 
-Corner = tuple[Point, float]  # with how far the path may stray from it
+Bend = tuple[Point, float]  # with how far the path may stray from it
 
 
 def string_together(window: Window, strokes: list[list[Point]], length: float) -> tuple[list[Point], bool]:
     """A path from the site's start through at least `length` of the strokes, and whether that was all."""
-    corners: list[Corner] = [(window.start, 0.0)]
+    corners: list[Bend] = [(window.start, 0.0)]
     heading: float | None = window.heading
     for stroke in strokes:
         if length < 0:
@@ -29,7 +29,7 @@ def string_together(window: Window, strokes: list[list[Point]], length: float) -
     return rounded(window, corners), True
 
 
-def _onto(window: Window, here: Point, heading: float | None, stroke: list[Point]) -> list[Corner] | None:
+def _onto(window: Window, here: Point, heading: float | None, stroke: list[Point]) -> list[Bend] | None:
     """The way to a stroke and along it. It overshoots both ends a little, so that turns cut into neither."""
     kit, away = window.kit, math.dist(here, stroke[0])
     along = [(point, _ON_STROKE) for point in stroke]
@@ -64,7 +64,7 @@ def _lead(window: Window, end: Point, heading: float | None, towards: float, rad
     return next((lead for lead in leads if window.is_clear(end, lead)), end)
 
 
-def rounded(window: Window, corners: list[Corner]) -> list[Point]:
+def rounded(window: Window, corners: list[Bend]) -> list[Point]:
     corners = [corners[0], *(b for a, b in pairwise(corners) if math.dist(a[0], b[0]) > 1e-3)]
     points = [point for point, _ in corners]
     turns = [0.0, *map(turn_at, points, points[1:], points[2:]), 0.0]

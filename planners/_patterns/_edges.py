@@ -9,6 +9,7 @@ from contourpy import LineType, contour_generator
 from multicap_bt.planners._arrays import Bytes, Floats, Point, kernel
 from multicap_bt.planners._coverage._swath import UNSWEPT, lost_by_shortcut, sweep
 from multicap_bt.planners._layout import turn_at
+from multicap_bt.planners._mapping._fit import squared_gap
 from multicap_bt.planners._mapping._occupancy import LogOdds
 from multicap_bt.planners._mapping._room import is_clear
 from multicap_bt.planners._paths._car_paths import drivable_parts
@@ -63,9 +64,7 @@ def _simplify(pixels: LogOdds, curve: Floats, room: float, stray: float) -> list
         for there in range(here + 2, last + 1):
             dx, dy, near = curve[there, 0] - x, curve[there, 1] - y, True
             for i in range(here + 1, there):
-                px, py = curve[i, 0] - x, curve[i, 1] - y
-                along = min(max((px * dx + py * dy) / max(dx * dx + dy * dy, 1e-12), 0.0), 1.0)
-                if (px - along * dx) ** 2 + (py - along * dy) ** 2 > stray * stray:
+                if squared_gap(curve[i, 0] - x, curve[i, 1] - y, dx, dy) > stray * stray:
                     near = False
                     break
             if near and is_clear(pixels, x, y, x + dx, y + dy, room):

@@ -67,7 +67,7 @@ def plan_sweep(window: Window, lease: FloorLease) -> FloorPath:
 
 
 def plan_travel(window: Window, goal: int, is_final: bool) -> FloorPath:
-    """Towards a cell. Unless that is where the journey ends, the plan stops short, to leave the rest open."""
+    """Towards a cell. Unless that is where the trip ends, the plan stops short, to leave the rest open."""
     place = _place_in(window, goal)
     points = _path(window, [[place]], math.inf)[0] if place else []
     return FloorPath(points if is_final else points[: len(points) * 2 // 3 + 1], is_final or not points)

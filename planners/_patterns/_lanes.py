@@ -141,16 +141,12 @@ def _profits(
     along, across = np.empty(count), np.empty(count)
     first, last, low, high = np.inf, -np.inf, np.inf, -np.inf
     for i in range(count):
-        along[i], across[i] = (
-            centres[i, 0] * cos + centres[i, 1] * sin,
-            centres[i, 1] * cos - centres[i, 0] * sin,
-        )
-        first, last, low, high = (
-            min(first, along[i]),
-            max(last, along[i]),
-            min(low, across[i]),
-            max(high, across[i]),
-        )
+        along[i] = centres[i, 0] * cos + centres[i, 1] * sin
+        across[i] = centres[i, 1] * cos - centres[i, 0] * sin
+        first = min(first, along[i])
+        last = max(last, along[i])
+        low = min(low, across[i])
+        high = max(high, across[i])
     profits = np.zeros(len(offsets))
     for k in range(len(offsets)):
         lowest = offsets[k] + spacing * math.floor((low - offsets[k]) / spacing + 0.5)

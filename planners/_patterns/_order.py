@@ -92,11 +92,9 @@ def _swing(heading: float, towards: float) -> float:
 def _costs(ends: Floats, blocks: Bools, block: int, turn: float, car_width: float) -> Floats:
     """From leaving by one end to entering by another, as a length."""
     count, cols = len(ends), blocks.shape[1]
-    costs, steps, queue = (
-        np.zeros((count, count)),
-        np.empty(blocks.size, np.int64),
-        np.empty(blocks.size, np.int64),
-    )
+    costs = np.zeros((count, count))
+    steps = np.empty(blocks.size, np.int64)
+    queue = np.empty(blocks.size, np.int64)
     for i in range(count - 1):
         _spread(blocks, int(ends[i, 1] + 0.5) // block + 1, int(ends[i, 0] + 0.5) // block + 1, steps, queue)
         for j in range(i + 1, count):

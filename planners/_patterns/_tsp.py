@@ -1,4 +1,4 @@
-"""The shortest open route over an explored subarea, ending at its exit cell."""
+"""The shortest open path over an explored subarea, ending at its exit cell."""
 
 from collections.abc import Collection
 
@@ -15,7 +15,7 @@ _RESTARTS = 8
 def order_cells(tiling: Tiling, start: int, cells: Collection[int], exit_cell: int | None) -> list[int]:
     """The order in which to visit those of `cells` that can be reached from `start`.
 
-    An exit cell that is already covered draws the end of the route towards it, but is not visited.
+    An exit cell that is already covered draws the end of the path towards it, but is not visited.
     """
     ends = [] if exit_cell is None else [exit_cell]
     stops = [start, *sorted(set(cells) - {start, exit_cell}), *ends]

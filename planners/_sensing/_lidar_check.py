@@ -57,11 +57,9 @@ def has_lost(sight: Sight, last: Sight) -> bool:
 
 def sees_through_walls(sight: Sight, pixels: LogOdds, resolution: float) -> bool:
     """Whether half of its beams have no return where the map has an obstacle well within reach."""
-    x, y, reach = (
-        sight.origin[0] / resolution,
-        sight.origin[1] / resolution,
-        _SURELY_SEEN * sight.reach / resolution,
-    )
+    x = sight.origin[0] / resolution
+    y = sight.origin[1] / resolution
+    reach = _SURELY_SEEN * sight.reach / resolution
     return 2 * _through_walls(pixels, x, y, sight.ranges, sight.directions, reach) >= len(sight.ranges)
 
 
@@ -82,13 +80,11 @@ def _lost(
             px, py = x + ranges[beam] * directions[beam, 0], y + ranges[beam] * directions[beam, 1]
             expected += 1
             if new_ranges[beam_before(new_angles, math.atan2(py, px))] == np.inf:
-                lost, left, right, bottom, top = (
-                    lost + 1,
-                    min(left, px),
-                    max(right, px),
-                    min(bottom, py),
-                    max(top, py),
-                )
+                lost = lost + 1
+                left = min(left, px)
+                right = max(right, px)
+                bottom = min(bottom, py)
+                top = max(top, py)
     return expected, lost, max(right - left, top - bottom)
 
 

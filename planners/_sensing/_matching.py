@@ -144,11 +144,9 @@ def _match(
             rx = ranges[beam] * (directions[beam, 0] * cos - directions[beam, 1] * sin)
             ry = ranges[beam] * (directions[beam, 0] * sin + directions[beam, 1] * cos)
             px, py, surface = ox + x + rx, oy + y + ry, _surface(angles, ranges, beam, stride, unit)
-            first, nearest, least = (
-                beam_before(key_angles, math.atan2(py, px)),
-                -1,
-                (4 * unit + 0.03 * ranges[beam]) ** 2,
-            )
+            first = beam_before(key_angles, math.atan2(py, px))
+            nearest = -1
+            least = (4 * unit + 0.03 * ranges[beam]) ** 2
             for other in range(max(first - 2, 0), min(first + 4, keys)):
                 away = (key_ranges[other] * key_directions[other, 0] - px) ** 2
                 away += (key_ranges[other] * key_directions[other, 1] - py) ** 2
@@ -195,10 +193,8 @@ def _match_map(
             continue
         rx, ry, was_free = ranges[beam] * directions[beam, 0], ranges[beam] * directions[beam, 1], False
         for k in range(steps, -steps - 1, -1):  # from the open side, to the wall's face
-            col, row = (
-                math.floor(x + rx + nx * (k * step - depth)),
-                math.floor(y + ry + ny * (k * step - depth)),
-            )
+            col = math.floor(x + rx + nx * (k * step - depth))
+            row = math.floor(y + ry + ny * (k * step - depth))
             if not (0 <= row < pixels.shape[0] and 0 <= col < pixels.shape[1]):
                 break
             if pixels[row, col] > UNSEEN and was_free:

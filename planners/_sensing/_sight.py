@@ -187,10 +187,8 @@ def _made(
         step = bearings[beam] - bearings[beam - 1]
         turned += ((step > 0) - (step < 0)) * telling[beam] * (abs(step) < math.pi)
     x, y, yaw = poses[knots // 2, 0], poses[knots // 2, 1], poses[knots // 2, 2]
-    ox, oy = (
-        x + ahead * math.cos(yaw) - left * math.sin(yaw),
-        y + ahead * math.sin(yaw) + left * math.cos(yaw),
-    )
+    ox = x + ahead * math.cos(yaw) - left * math.sin(yaw)
+    oy = y + ahead * math.sin(yaw) + left * math.cos(yaw)
     angles, ranges, kept = np.empty(count), np.empty(count), 0
     for index in range(count):
         beam = count - 1 - index if turned < 0 else index

@@ -10,8 +10,8 @@ from importlib import import_module
 
 import pytest
 
-from multicap_bt._field._body_messages import transform
 from multicap_bt.hardware._ros._inbox import latched, reliable
+from multicap_bt.sim._ros._messages import transform
 from tests.ros.bus import Bus, laser_scan
 from tests.ros.fleet import Fleet
 from tests.ros.processes import SIM_TIME, until

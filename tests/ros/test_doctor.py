@@ -10,10 +10,10 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool, String
 
-from multicap_bt._field._bulletins import Status, encode
 from multicap_bt._field._doctor import examine
 from multicap_bt._mission import load
 from multicap_bt.hardware._ros._inbox import best_effort, latched, reliable
+from multicap_bt.trees._radio._bulletins import Status, encode
 from tests.ros.bus import VELODYNE, cloud, header, laser_scan, odometry
 from tests.ros.processes import SIM_TIME
 

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import pytest
 from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped
 
-from multicap_bt._field._body_messages import transform
 from multicap_bt.hardware._ros import _inbox
 from multicap_bt.hardware._ros._inbox import latched, reliable
+from multicap_bt.sim._ros._messages import transform
 from tests.ros.bus import header, odometry, pose_fix
 from tests.ros.processes import until
 

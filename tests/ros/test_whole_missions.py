@@ -13,7 +13,7 @@ from multicap_bt.hardware._ros._frames import compose, invert
 from multicap_bt.hardware._ros._inbox import LiveTopics, latched, reliable
 from multicap_bt.hardware._ros._topics import seconds_of
 from multicap_bt.hardware._ros._wiring import Wiring
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault
 from multicap_bt.sim._site import IDEAL, SiteConditions

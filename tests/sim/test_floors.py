@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE
 from multicap_bt.planners._patterns._settings import StrokeSettings
 from multicap_bt.sim._geometry import unit_vectors
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import Rehearsal, rehearse
 from multicap_bt.sim._script import Fault, ScriptedCommand
 from tests.scripted import begun, finish, run_until

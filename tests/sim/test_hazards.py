@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import multicap_bt
 from multicap_bt.planners._layout import Frame
-from multicap_bt.sim._leftovers import BY_DROP
+from multicap_bt.sim._judging._leftovers import BY_DROP
 from multicap_bt.sim._script import Fault
 from multicap_bt.sim._site import SiteConditions
 from tests.sim.rig import ROOM, Rig

@@ -20,7 +20,6 @@ import yaml
 
 import multicap_bt
 from multicap_bt._cli._app import run
-from multicap_bt._field._bulletins import Account, Status, decode
 from multicap_bt._field._results import refuse_if_over
 from multicap_bt._field._stations import open_journal
 from multicap_bt._mission import describe, load
@@ -29,8 +28,10 @@ from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._stations import Host
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._radio._bulletins import Account, Status, decode
 from multicap_bt.trees._radio._messages import Message
 from multicap_bt.trees._radio._post import Post
+from tests.stored.surface import surface
 
 MISSION_ID = "041930b731f8"
 
@@ -161,3 +162,13 @@ def test_a_bulletin_is_read_whole(kind, file):
 def test_an_account_still_keeps_a_finished_mission_from_being_resumed():
     with pytest.raises(multicap_bt.InputError, match="already complete"):
         refuse_if_over(Path())
+
+
+def test_every_public_name_argument_and_flag_is_still_offered():
+    now = surface()
+
+    for name, old in json.loads(Path("surface.json").read_text()).items():
+        in_order = [each[0] for each in old if each[1] != "KEYWORD_ONLY"]
+        assert [each[0] for each in now[name] if each[1] != "KEYWORD_ONLY"][: len(in_order)] == in_order, name
+        assert {each[0] for each in now[name]} >= {each[0] for each in old}, name
+        assert {each[0] for each in now[name] if each[2]} <= {each[0] for each in old if each[2]}, name

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault
 from tests.scripted import HALL, begun, finish, noticed, run_until, running, scripted, travel

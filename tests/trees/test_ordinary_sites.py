@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault
 from multicap_bt.sim._site import HARSH, ORDINARY, SiteConditions

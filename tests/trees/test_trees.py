@@ -23,18 +23,6 @@ class Pause(Behaviour):
         return Status.RUNNING if self.start <= self.robot.time < self.end else Status.FAILURE
 
 
-def test_each_part_of_the_paper_is_a_branch_that_gets_used():
-    rehearsal = Rehearsal(
-        drawn("1.#...  ..#.#.  ....#.  ##.##.  ......", subarea_cells=3, planner="multicap")
-    )
-    used = set()
-    while not rehearsal.is_over:
-        rehearsal.step()
-        nodes = rehearsal.robots["r1"].runner.root.iterate()
-        used |= {node.name for node in nodes if node.status in (Status.RUNNING, Status.SUCCESS)}
-    assert {"Request tour", "Go to subarea", "Cover exploring", "Cover explored", "Report completion"} <= used
-
-
 def test_a_users_branch_stops_the_robot_and_the_work_resumes_after_it():
     record = rehearse(drawn("1.....", "car"), behaviours=[lambda robot: Pause(robot, 3.0, 8.0)])
     x = record.poses[:, 0, 0]

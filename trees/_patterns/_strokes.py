@@ -72,9 +72,7 @@ class Strokes:
     ) -> tuple[Window, Callable[[], FloorPath]]:
         robot, lease = self._robot, self._robot.task.lease
         window, chosen = self._navigator.window(departure, lease.cells), robot.briefing.lane_direction
-        direction, symbols = (
-            lease.direction if chosen is None else chosen,
-            robot.link.tiling.symbols[window.cell_ids],
-        )
+        direction = lease.direction if chosen is None else chosen
+        symbols = robot.link.tiling.symbols[window.cell_ids]
         leased = FloorLease(lease.cells, symbols, lease.exit, direction, chosen is not None, self._grids)
         return window, partial(plan_strokes, window, leased)

@@ -19,7 +19,7 @@ MAX_DETAIL = 300  # characters
 MAX_CORNERS = 1000
 MAX_HAZARDS = 4
 HAZARD_RADIUS = 0.5  # of the place that is kept out of, in radii of the robot that met it
-ERRAND = 0  # in place of a lease id, for a route that is not work
+ERRAND = 0  # in place of a lease id, for a path that is not work
 
 Count = Annotated[int, Meta(ge=0, le=2**62)]
 _Metres = Annotated[float, Meta(ge=-1e8, le=1e8)]

@@ -44,12 +44,10 @@ class RobotRunner:
         self._reporter.send()
 
     def _act(self) -> None:
-        robot, intents, ground, orders = (
-            self.robot,
-            self.robot.intents,
-            self.robot.road.ground,
-            self.robot.link.orders,
-        )
+        robot = self.robot
+        intents = self.robot.intents
+        ground = self.robot.road.ground
+        orders = self.robot.link.orders
         if intents.velocity is not None:
             intents.sent = intents.velocity
         elif ground and not intents.cut:

@@ -35,10 +35,8 @@ class BalancedTours(SubareaTours):
         fleet, chosen = self._fleet, self._fleet.briefing.lane_direction
         direction = fleet.survey.direction if chosen is None else chosen
         if abs((direction - self._direction + math.pi / 4) % (math.pi / 2) - math.pi / 4) > _ASKEW:
-            self._direction, squares = (
-                direction,
-                squares_along(fleet.layout, direction, fleet.briefing.subarea_cells),
-            )
+            self._direction = direction
+            squares = squares_along(fleet.layout, direction, fleet.briefing.subarea_cells)
             fleet.graph.regroup(np.arange(fleet.layout.cell_count), squares)
             fleet.version += 1
             return f"turned to {math.degrees(direction):.0f}°"

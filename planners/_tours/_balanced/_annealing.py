@@ -13,7 +13,7 @@ from multicap_bt.planners._arrays import Floats, Ints, kernel
 from multicap_bt.planners._tours._balanced._moves import MOST_PIECES, propose
 from multicap_bt.planners._tours._balanced._network import (
     FAR,
-    Network,
+    Distances,
     least_steps,
     steps_between,
     stops_near,
@@ -42,16 +42,14 @@ def _cost(robots: Floats, robot: int, steps: float, turns: float, mean: float, s
 
 @kernel(error_model="numpy")
 def _cool(
-    tours: Tours, network: Network, stops: Ints, effort: Budget, mean: float, luck: int, saved: Tours
+    tours: Tours, network: Distances, stops: Ints, effort: Budget, mean: float, luck: int, saved: Tours
 ) -> tuple[float, int]:
     """Anneal the moves of some stops, saving each tour before it changes. Returns the gain and the effort."""
     cells, sizes, sums, owners, ranks, work, robots = tours
     joins, cols, places, near = network.joins, network.cols, network.places, network.near
-    pieces, gaps, totals = (
-        np.zeros((2, MOST_PIECES + 1, 3), np.int64),
-        np.zeros((2, MOST_PIECES + 1)),
-        np.zeros((2, 2)),
-    )
+    pieces = np.zeros((2, MOST_PIECES + 1, 3), np.int64)
+    gaps = np.zeros((2, MOST_PIECES + 1))
+    totals = np.zeros((2, 2))
     spare_cells, spare_sums = np.empty((2, cells.shape[1]), np.int64), np.empty((2, cells.shape[1], 2))
     scale, moves, gain, rewritten = effort.tolerance * mean + 1, effort.moves_each * len(stops), 0.0, 0
     costs = np.empty(len(sizes))
@@ -82,12 +80,10 @@ def _cool(
                 low, high, cell = min(first, end), max(first, end), cells[tour, first]
                 gaps[side, row] = least_steps(places, last, cell)
                 steps += gaps[side, row] + sums[tour, high, 0] - sums[tour, low, 0] + work[cells[tour, low]]
-                turns, size, before, last = (
-                    turns + turns_at(before, last, cell),
-                    size + high - low + 1,
-                    last,
-                    cell,
-                )
+                turns = turns + turns_at(before, last, cell)
+                size = size + high - low + 1
+                before = last
+                last = cell
                 if high > low:
                     way = 1 if end > first else -1
                     turns += (
@@ -127,7 +123,7 @@ def _cool(
 
 @kernel()
 def anneal(
-    tours: Tours, saved: Tours, network: Network, centres: Ints, effort: Budget, mean: float, seed: int
+    tours: Tours, saved: Tours, network: Distances, centres: Ints, effort: Budget, mean: float, seed: int
 ) -> int:
     """Reheat the stops round each centre in turn, keeping the outcome unless it is worse.
 

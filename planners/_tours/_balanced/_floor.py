@@ -37,11 +37,9 @@ def balance_subareas(
     for subarea in subareas:
         cells = np.fromiter(subarea.cells, np.int64)
         if seen[cells].any():
-            stop_of[cells], is_stop[subarea.centre], stop_work[subarea.centre] = (
-                subarea.centre,
-                True,
-                work[cells].sum(),
-            )
+            stop_of[cells] = subarea.centre
+            is_stop[subarea.centre] = True
+            stop_work[subarea.centre] = work[cells].sum()
     followed, taken = {}, {-1}
     for name, tour in kept.items():  # centres move as the map fills in
         stops = [stop for stop in dict.fromkeys(stop_of[tour].tolist()) if stop not in taken]

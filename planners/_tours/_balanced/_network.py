@@ -13,7 +13,7 @@ NEIGHBOURS = 8
 _REMEMBERED = 1 << 15  # pairs
 
 
-class Network(NamedTuple):
+class Distances(NamedTuple):
     """It holds for one tiling. A kernel fills in what it finds."""
 
     joins: Bytes
@@ -24,7 +24,7 @@ class Network(NamedTuple):
     scratch: Ints  # [(is visited, those visited, two stacks), cell]; the first row is left all 0
 
 
-def network_of(tiling: Tiling, starts: Ints) -> Network:
+def network_of(tiling: Tiling, starts: Ints) -> Distances:
     """Cells that no start leads to are in part -1."""
     count, parts = len(tiling.joins), connected_parts(tiling.joins, tiling.cols)
     places, is_reached = np.empty((tiling.rows, tiling.cols, 3), np.int64), np.zeros(count, bool)
@@ -34,7 +34,7 @@ def network_of(tiling: Tiling, starts: Ints) -> Network:
     near, scratch = np.empty((count, 1 + NEIGHBOURS), np.int64), np.empty((4, 4 * count), np.int64)
     near[:, 0] = scratch[0, :count] = 0
     known = np.zeros((_REMEMBERED, 3), np.int64)
-    return Network(tiling.joins, tiling.cols, places.reshape(-1, 3), near, known, scratch)
+    return Distances(tiling.joins, tiling.cols, places.reshape(-1, 3), near, known, scratch)
 
 
 @kernel(inline="always")
@@ -43,7 +43,7 @@ def least_steps(places: Ints, one: int, other: int) -> int:
 
 
 @kernel()
-def steps_between(network: Network, one: int, other: int, limit: int) -> int:
+def steps_between(network: Distances, one: int, other: int, limit: int) -> int:
     """The length of the shortest path or, if that is over `limit`, some number that is too."""
     joins, cols, places, _, known, scratch = network
     if places[one, 2] != places[other, 2]:
@@ -79,7 +79,7 @@ def steps_between(network: Network, one: int, other: int, limit: int) -> int:
 
 
 @kernel()
-def stops_near(network: Network, owners: Ints, start: int, found: Ints) -> int:
+def stops_near(network: Distances, owners: Ints, start: int, found: Ints) -> int:
     """Fill `found` with the stops nearest to a cell, other than itself, and return how many."""
     joins, cols, scratch = network.joins, network.cols, network.scratch
     scratch[0, start], scratch[1, 0], head, tail, count = 1, start, 0, 1, 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from multicap_bt.planners._arrays import Floats, Ints, kernel
-from multicap_bt.planners._tours._balanced._network import FAR, Network, steps_between
+from multicap_bt.planners._tours._balanced._network import FAR, Distances, steps_between
 
 
 class Tours(NamedTuple):
@@ -24,7 +24,7 @@ def turns_at(before: int, cell: int, after: int) -> float:
 
 
 @kernel()
-def measure(tours: Tours, network: Network) -> None:
+def measure(tours: Tours, network: Distances) -> None:
     """Work out the sums, owners and ranks from the cells."""
     cells, sizes, sums, owners, ranks, work, robots = tours
     joins, cols = network.joins, network.cols

@@ -8,7 +8,7 @@ import numpy as np
 from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._mapping._tiling import Tiling
 from multicap_bt.planners._tours._balanced._annealing import Budget, anneal
-from multicap_bt.planners._tours._balanced._network import Network, network_of
+from multicap_bt.planners._tours._balanced._network import Distances, network_of
 from multicap_bt.planners._tours._balanced._sums import Tours, measure
 from multicap_bt.planners._tours._vrp import nearest_neighbour
 
@@ -40,18 +40,16 @@ def keep_tours(
     """
     cells = np.array([start.cell for start in starts.values()], np.int64)
     network = network_of(tiling, cells)
-    routes, added = _repaired(tiling, network, starts, is_stop & (network.places[:, 2] >= 0), kept)
-    stops = np.concatenate(routes)
+    orders, added = _repaired(tiling, network, starts, is_stop & (network.places[:, 2] >= 0), kept)
+    stops = np.concatenate(orders)
     if not len(stops):
-        return dict(zip(starts, routes, strict=True))
-    tours, saved = (_blank(routes, starts, work) for _ in range(2))
-    for robot, route in enumerate(routes):
-        tours.cells[robot, 0], tours.cells[robot, 1 : len(route) + 1] = cells[robot], route
+        return dict(zip(starts, orders, strict=True))
+    tours, saved = (_blank(orders, starts, work) for _ in range(2))
+    for robot, order in enumerate(orders):
+        tours.cells[robot, 0], tours.cells[robot, 1 : len(order) + 1] = cells[robot], order
     measure(tours, network)
-    rng, changed = (
-        np.random.default_rng(seed),
-        np.concatenate([changed[network.places[changed, 2] >= 0], added]),
-    )
+    rng = np.random.default_rng(seed)
+    changed = np.concatenate([changed[network.places[changed, 2] >= 0], added])
     first = rng.permutation(np.concatenate([_thinned(changed, tiling.cols, effort), cells]))
     centres = np.concatenate([first, rng.choice(stops, min(len(stops), _MOST_CENTRES))]).astype(np.int64)
     anneal(tours, saved, network, centres, effort, _mean_time(tours), seed << 16)
@@ -59,28 +57,28 @@ def keep_tours(
 
 
 def _repaired(
-    tiling: Tiling, network: Network, starts: Mapping[str, Start], is_stop: Bools, kept: Mapping[str, Ints]
+    tiling: Tiling, network: Distances, starts: Mapping[str, Start], is_stop: Bools, kept: Mapping[str, Ints]
 ) -> tuple[list[Ints], Ints]:
     """Stops that nobody has are added at the ends, by the paper's nearest neighbour. Returns them too."""
-    parts, left, routes = network.places[:, 2], is_stop.copy(), {}
+    parts, left, orders = network.places[:, 2], is_stop.copy(), {}
     for name, start in starts.items():
-        route = kept.get(name, np.zeros(0, np.int64))
-        routes[name] = route[left[route] & (parts[route] == parts[start.cell])]
-        left[routes[name]] = False
+        order = kept.get(name, np.zeros(0, np.int64))
+        orders[name] = order[left[order] & (parts[order] == parts[start.cell])]
+        left[orders[name]] = False
     added = np.flatnonzero(left)
     if len(added):
-        ends = {name: int(route[-1]) if len(route) else starts[name].cell for name, route in routes.items()}
-        travelled = {name: len(route) + starts[name].delay for name, route in routes.items()}
+        ends = {name: int(order[-1]) if len(order) else starts[name].cell for name, order in orders.items()}
+        travelled = {name: len(order) + starts[name].delay for name, order in orders.items()}
         more = nearest_neighbour(
             tiling, ends, added, travelled, {name: start.speed for name, start in starts.items()}
         )
-        routes = {name: np.append(route, np.array(more[name], np.int64)) for name, route in routes.items()}
-    return list(routes.values()), added
+        orders = {name: np.append(order, np.array(more[name], np.int64)) for name, order in orders.items()}
+    return list(orders.values()), added
 
 
-def _blank(routes: list[Ints], starts: Mapping[str, Start], work: Floats) -> Tours:
-    lengths = [len(route) for route in routes]
-    shape = len(routes), 1 + min(sum(lengths), 4 * max(lengths) + 64)
+def _blank(orders: list[Ints], starts: Mapping[str, Start], work: Floats) -> Tours:
+    lengths = [len(order) for order in orders]
+    shape = len(orders), 1 + min(sum(lengths), 4 * max(lengths) + 64)
     robots = np.array(
         [(start.delay, start.speed, start.turn, start.came_from) for start in starts.values()], float
     )

@@ -13,12 +13,12 @@ from multicap_bt.planners._tours._vrp import plan_tours
 
 
 class FixedSquares:
-    """A square goes by its centre cell. Tours know nothing of walls; routes within a square go round them."""
+    """A square goes by its centre cell. Tours know nothing of walls; paths within a square go round them."""
 
     def __init__(self, side: int) -> None:
         self._side = side
         self._following: dict[int, int | None] = {}  # each square that is held, and the next of its tour
-        self._routed: set[int] = set()  # those of them that have had their shortest route
+        self._routed: set[int] = set()  # those of them that have had their shortest path
 
     def plan(self, outlook: Outlook) -> dict[str, Sequence[int] | Set[int]]:
         tiling, robots = outlook._tiling, outlook.robots
@@ -60,7 +60,7 @@ class FixedSquares:
     def _task(
         self, outlook: Outlook, robot: RobotOutlook, square: int, cells: list[int]
     ) -> Sequence[int] | Set[int]:
-        """The robot sweeps a square that is still being explored. Otherwise it gets the shortest route."""
+        """The robot sweeps a square that is still being explored. Otherwise it gets the shortest path."""
         if not all(map(outlook.is_known, cells)):
             return {*cells, *({robot.cell} & outlook._promised)}
         self._routed.add(square)

@@ -74,6 +74,21 @@ def test_the_robots_tree_shows_the_steps_of_covering(multicap_here):
         assert branch in text
 
 
+def test_one_subtree_or_the_top_levels_can_be_drawn_alone(multicap_here):
+    top = multicap_here("tree", "robot", "--depth", "3").stdout
+    cover = multicap_here("tree", "robot", "--subtree", "cover").stdout
+    unknown = multicap_here("tree", "robot", "--subtree", "Dance")
+
+    assert "? Stay safe ...\n" in top and "Obey a stop" not in top and "Keep them\n" in top
+    assert cover.startswith("→ Cover\n") and "Explored?" in cover and "Stay safe" not in cover
+    assert unknown.returncode == 2 and "Stay safe" in unknown.stderr
+
+
+@pytest.mark.parametrize("name", ["Sense", "Stay safe", "Recover", "Share the road", "Run errands", "Cover"])
+def test_each_subtree_reads_in_a_screen(multicap_here, name):
+    assert 3 < len(multicap_here("tree", "robot", "--subtree", name).stdout.splitlines()) <= 25
+
+
 @pytest.mark.parametrize("which", ["robot", "coordinator"])
 def test_every_format_draws_the_whole_tree_even_on_an_ascii_terminal(multicap, which):
     text, dot, svg, xml = (

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from multicap_bt._compare._result import Result
+from multicap_bt._compare._result import CaseResult
 from multicap_bt._compare._sizing import diminishing, enough, next_size
 from multicap_bt._compare._statistics import Estimate, Group, against, geometric, share
 from multicap_bt._compare._tables import runs_csv
@@ -21,7 +21,7 @@ def group(planner, times, name="hall"):
     runs = [
         (
             SimpleNamespace(name=name, planner=planner, robots=1, seed=seed),
-            Result("complete", "" if time else "=1+1", coverage_time_s=time or 1.0),
+            CaseResult("complete", "" if time else "=1+1", coverage_time_s=time or 1.0),
         )
         for seed, time in enumerate(times)
     ]

@@ -63,7 +63,7 @@ def test_a_robot_that_is_down_is_not_shown_as_still_deciding(recording):
 def test_the_text_gives_the_path_the_values_and_what_led_there(recording):
     text = explanation_text(recording, 7, explain(recording, "r1", 7))
 
-    assert "Decide > Wait for devices > Hold" in text
+    assert "Stay safe > Wait for devices > Hold" in text
     assert "Device unhealthy?  yes  lidar_failed: no fresh scan" in text
     assert "5.0 s  Rehearsed fault: lidar_loss of r1" in text.partition("What led here")[2]
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from multicap_bt._errors import InputError
-from multicap_bt._mission import _survey, describe, load
+from multicap_bt._mission import describe, load
+from multicap_bt.sim import _fit as _survey
 
 
 def starts(mission):

@@ -17,7 +17,7 @@ from multicap_bt.planners._mapping._occupancy import (
     is_free,
     is_occupied,
 )
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from tests.sim.drawn_runs import drawn_run, marked
 
 FRAME, DATUM = Frame(-7.25, 1e-5, 2.0), Datum(-33.9, 151.2, 0.3)

@@ -14,7 +14,7 @@ from multicap_bt._report._outputs import write_outputs
 from multicap_bt._report._page import _borders
 from multicap_bt._report._picture import draw_coverage
 from multicap_bt.planners._layout import Frame
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._scenario import Contact
 from tests.sim.drawn_runs import drawn_run
 

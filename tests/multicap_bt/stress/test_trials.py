@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from multicap_bt._stress import Failure, Trial, _trial, plan, tally_text, try_out
+from multicap_bt._stress import Breach, Trial, _trial, plan, tally_text, try_out
 from multicap_bt._stress._tally import tally
 from multicap_bt.sim._rehearsal import Rehearsal
 from tests.worlds import cell_scenario, drawn, random_cells
@@ -46,10 +46,8 @@ def test_an_exception_fails_the_run_and_not_the_batch(monkeypatch):
 
 def test_times_are_spread_over_complete_runs_and_rates_over_all(tmp_path):
     passed = Trial(0, ["door"], [], "complete", 0, 1.0, 10.0, 12.0)
-    touched = replace(
-        passed, failures=[Failure("contact", "r1 touched r2")], contacts=2, coverage_time_s=30.0
-    )
-    gave_up = replace(passed, failures=[Failure("incomplete", "")], outcome="incomplete", coverage_time_s=1.0)
+    touched = replace(passed, failures=[Breach("contact", "r1 touched r2")], contacts=2, coverage_time_s=30.0)
+    gave_up = replace(passed, failures=[Breach("incomplete", "")], outcome="incomplete", coverage_time_s=1.0)
 
     summary = tally("test", 3, {"a": passed, "b": touched, "c": gave_up})
 

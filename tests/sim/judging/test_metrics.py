@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from multicap_bt.planners._layout import Frame
-from multicap_bt.sim import _coverable, _leftovers
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging import _coverable, _leftovers
+from multicap_bt.sim._judging._metrics import measure
+from multicap_bt.sim._judging._visits import first_under_tools
 from multicap_bt.sim._scenario import Contact
-from multicap_bt.sim._visits import first_under_tools
 from tests.sim.drawn_runs import BODY, drawn_run, marked
 
 

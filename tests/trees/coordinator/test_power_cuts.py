@@ -11,7 +11,7 @@ import pytest
 
 from multicap_bt.sim._computing import SimJournal
 from multicap_bt.trees._coordinator._journal import Journal
-from tests.trees.journal_writer import on_journal
+from tests.trees.coordinator.journal_writer import on_journal
 
 
 class Disk:

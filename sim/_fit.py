@@ -9,7 +9,7 @@ from scipy import ndimage
 from multicap_bt.planners._arrays import Bools, Ints, Point
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Frame, Layout
-from multicap_bt.sim._coverable import resample
+from multicap_bt.sim._judging._coverable import resample
 from multicap_bt.sim._scenario import World
 
 SPARE_PIXELS = 2  # a robot's own map may thicken a wall by this much
@@ -17,7 +17,7 @@ SPARE_PIXELS = 2  # a robot's own map may thicken a wall by this much
 _BAND_POINTS = 2_000_000  # the distance transform takes about 40 bytes a point
 
 
-class Survey:
+class TrueRoom:
     """The room at each corner of a raster's pixels, where distances to its solid pixels come out exact."""
 
     def __init__(self, world: World, layout: Layout, forbidden: Bools, bodies: list[Body]) -> None:

@@ -39,11 +39,9 @@ class LidarFigures:
     def see(self, first: Pose, last: Pose, scan: Scan) -> None:
         ranges, returns = scan.ranges, share_of_returns(scan.ranges)
         self._is_blind = returns < LEAST_RETURNS and (self._is_blind or self._was_seeing)
-        self._was_seeing, self._scans, self._blind = (
-            returns >= _SEEING,
-            self._scans + 1,
-            self._blind + self._is_blind,
-        )
+        self._was_seeing = returns >= _SEEING
+        self._scans = self._scans + 1
+        self._blind = self._blind + self._is_blind
         self._range_max, self._sweep = scan.range_max, scan.sweep_time
         if self._is_blind or len(ranges) < 5:
             return

@@ -12,7 +12,7 @@ from multicap_bt.planners._tours._balanced._annealing import Budget, anneal
 from multicap_bt.planners._tours._balanced._network import FAR, network_of, steps_between
 from multicap_bt.planners._tours._balanced._sums import measure as measure_tours
 from multicap_bt.planners._tours._balanced._tours import Start, _blank, keep_tours
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from tests.worlds import cell_scenario, known_survey, parse, random_cells, reachable
 

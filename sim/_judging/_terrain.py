@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from multicap_bt.planners._arrays import Point
-from multicap_bt.sim._coverable import Placed, coverable_floor, resample, true_floor
+from multicap_bt.sim._judging._coverable import Placed, coverable_floor, resample, true_floor
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._site import CYCLE
 
@@ -21,7 +21,7 @@ _SETBACKS = 5  # full waits for something that never comes
 _LEAST_WORKING = 0.1  # of the time; so that a site that never has radio still has a cap
 
 
-class Site:
+class Terrain:
     def __init__(self, scenario: Scenario) -> None:
         world, team = scenario.world, scenario.briefing.team
         self.layout = layout = scenario.briefing.layout
@@ -83,7 +83,7 @@ def time_cap(scenario: Scenario) -> float:
     briefing = scenario.briefing
     scripted = [fault.at + (fault.duration or 0) for fault in scenario.faults]
     scripted += [command.at for command in scenario.commands]
-    alone = Site(scenario).lane_m / min(member.body.max_speed for member in briefing.team)
+    alone = Terrain(scenario).lane_m / min(member.body.max_speed for member in briefing.team)
     waiting = _SETBACKS * (briefing.limits.wait + briefing.limits.stall)
     working = max(1 - max(scenario.site.radio_outage, scenario.site.blinded) / CYCLE, _LEAST_WORKING)
     return float(math.ceil(max(scripted, default=0) + _PASSES * alone / working + waiting))

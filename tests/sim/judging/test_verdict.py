@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from multicap_bt._stress import judge
-from multicap_bt._stress._site import time_cap
+from multicap_bt.sim._judging._terrain import time_cap
 from multicap_bt.sim._scenario import Contact
 from multicap_bt.sim._script import Fault, ScriptedCommand
 from multicap_bt.sim._site import IDEAL, ORDINARY

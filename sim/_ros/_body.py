@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
@@ -10,9 +9,6 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState, Imu, LaserScan, PointCloud2
 from std_msgs.msg import Bool
 
-from multicap_bt._errors import InputError
-from multicap_bt._field import _body_messages as messages
-from multicap_bt._mission import Mission
 from multicap_bt.hardware import Scan
 from multicap_bt.hardware._ros._actuators import velocity_type
 from multicap_bt.hardware._ros._frames import Placement, Planar, compose, invert
@@ -20,6 +16,7 @@ from multicap_bt.hardware._ros._inbox import best_effort, reliable
 from multicap_bt.hardware._ros._wiring import Wiring
 from multicap_bt.planners._control._chassis import STILL
 from multicap_bt.sim._devices import Bench, SimBattery, SimEmergencyStop, SimImu, SimLidar, SimLocaliser
+from multicap_bt.sim._ros import _messages as messages
 from multicap_bt.trees._briefing import TICK
 
 _BASE_TIMEOUT = 0.5  # s without a command, after which the base stops
@@ -135,12 +132,3 @@ class SimBody:
             )
         elif not self._odom_out or self._bench.clock.ticks % _SLOW_EVERY == 0:
             self._pose_out.publish(messages.pose_fix(in_map, pose))
-
-
-def require_tf_messages(mission: Mission) -> None:
-    for name, wiring in mission.network.written.items():
-        if wiring.pose_source == "tf" and not find_spec("tf2_msgs"):
-            raise InputError(
-                f"robot {name}: ros.pose_source is tf, and tf2_msgs is not installed. "
-                "Install it, or rehearse with `pose_source: odometry`."
-            )

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import ndimage
 
 from multicap_bt.planners._arrays import Bools, Floats
-from multicap_bt.sim import _leftovers as reasons
-from multicap_bt.sim._coverable import Hindrances, Placed, coverable_floor, true_floor, wanted_pixels
-from multicap_bt.sim._leftovers import BY_DOOR, BY_DROP, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
+from multicap_bt.sim._judging import _leftovers as reasons
+from multicap_bt.sim._judging._coverable import Hindrances, Placed, coverable_floor, true_floor, wanted_pixels
+from multicap_bt.sim._judging._leftovers import BY_DOOR, BY_DROP, BY_OBSTACLE, BY_ROBOT, BY_ZONE, NO_WORKER
 from multicap_bt.sim._scenario import Record, Scenario
 
 

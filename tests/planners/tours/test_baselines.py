@@ -12,7 +12,7 @@ from multicap_bt.planners._tours._baselines._potential import Potential, Potenti
 from multicap_bt.planners._tours._baselines._rewards import Herd, PredatorPrey, Rewards
 from multicap_bt.planners._tours._baselines._squares import FixedSquares
 from multicap_bt.planners._tours._baselines._stepping import Stepper
-from multicap_bt.sim._metrics import measure
+from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.trees._assembly import PLANNERS
 from tests.worlds import assert_covered, cell_scenario, drawn, known_survey, parse, random_cells, random_floor

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from multicap_bt.planners._arrays import Bools, Ints
-from multicap_bt.sim._coverable import cells_on_world
+from multicap_bt.sim._judging._coverable import cells_on_world
 from multicap_bt.sim._scenario import Record, Scenario, World
 
 OUT_OF_REACH = "out of reach"  # the coordinator's word, which the true map may not bear out

@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 import pytest
 
 from multicap_bt.trees._coordinator._journal import FORMAT, Entries, Journal, JournalError
-from tests.trees.journal_writer import on_journal, work
+from tests.trees.coordinator.journal_writer import on_journal, work
 
 FORK = multiprocessing.get_context("fork")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

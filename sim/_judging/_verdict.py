@@ -8,11 +8,11 @@ from typing import Literal
 
 from scipy import ndimage
 
-from multicap_bt._stress._site import time_cap
-from multicap_bt._stress._trespass import trespasses
-from multicap_bt.sim._coverable import resample
-from multicap_bt.sim._leftovers import EDGES
-from multicap_bt.sim._metrics import Metrics, measure
+from multicap_bt.sim._judging._coverable import resample
+from multicap_bt.sim._judging._leftovers import EDGES
+from multicap_bt.sim._judging._metrics import Metrics, measure
+from multicap_bt.sim._judging._terrain import time_cap
+from multicap_bt.sim._judging._trespass import trespasses
 from multicap_bt.sim._scenario import DROP, Record, Scenario
 from multicap_bt.trees._coverage._ending import DISTURBED
 from multicap_bt.trees._incidents import Incident
@@ -33,17 +33,17 @@ _LEAST_SWEPT = 0.96  # of the coverable floor, for `complete` to be true on an i
 
 
 @dataclass(frozen=True)
-class Failure:
+class Breach:
     kind: Flaw
     detail: str
 
 
-def judge(scenario: Scenario, record: Record | Exception, metrics: Metrics | None = None) -> list[Failure]:
+def judge(scenario: Scenario, record: Record | Exception, metrics: Metrics | None = None) -> list[Breach]:
     """The ways in which a run failed, given its record or what it raised. `metrics` saves measuring again."""
     if isinstance(record, Exception):
         frames = traceback.extract_tb(record.__traceback__)
         place = "".join(f" ({Path(frame.filename).name}:{frame.lineno})" for frame in frames[-1:])
-        return [Failure("exception", f"{type(record).__name__}: {record}{place}")]
+        return [Breach("exception", f"{type(record).__name__}: {record}{place}")]
     metrics = metrics or measure(scenario, record)
     checks: dict[Flaw, Iterator[str]] = {
         "contact": (
@@ -61,11 +61,11 @@ def judge(scenario: Scenario, record: Record | Exception, metrics: Metrics | Non
         ),
         "floor_left": _floor_left(scenario, metrics),
     }
-    failures = [Failure(kind, first) for kind, found in checks.items() if (first := next(found, None))]
+    failures = [Breach(kind, first) for kind, found in checks.items() if (first := next(found, None))]
     if record.times[-1] >= time_cap(scenario):
-        failures.append(Failure("hang", f"still running after {record.times[-1]:.0f} simulated seconds"))
+        failures.append(Breach("hang", f"still running after {record.times[-1]:.0f} simulated seconds"))
     elif record.outcome != "complete":
-        failures.append(Failure("incomplete", record.reason))
+        failures.append(Breach("incomplete", record.reason))
     return failures
 
 

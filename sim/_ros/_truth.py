@@ -8,41 +8,20 @@ from dataclasses import replace
 import msgspec
 import numpy as np
 
-from multicap_bt._field._bulletins import Account
-from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._frames import compose
+from multicap_bt.hardware._ros._wiring import Wiring
 from multicap_bt.planners._arrays import Bools, Floats, Point
 from multicap_bt.planners._layout import Layout
 from multicap_bt.sim._computing import SimClock
-from multicap_bt.sim._devices import Bench
+from multicap_bt.sim._devices import make_benches
 from multicap_bt.sim._geometry import cast
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._outcome import _DISABLING
 from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.sim._schedule import Schedule
-from multicap_bt.sim._script import Fault
 from multicap_bt.trees._briefing import TICK
-
-_INSIDE_A_NODE = ("radio_loss", "radio_noise", "behaviour_error", "planner_error", "disk_full")
-_DEVICE = {"imu_loss": "imu", "battery_low": "battery", "emergency_stop": "emergency_stop"}
-
-
-def servable(mission: Mission, runs_nodes: bool) -> Mission:
-    """The mission less the faults that a world outside the nodes cannot cause, with a note of them."""
-
-    def can_cause(fault: Fault) -> bool:
-        if fault.kind in _DEVICE:
-            robots = [fault.robot] if fault.robot else mission.network.written
-            return all(getattr(mission.network.wiring(name), _DEVICE[fault.kind]) for name in robots)
-        return fault.kind not in _INSIDE_A_NODE and (runs_nodes or fault.kind != "coordinator_restart")
-
-    faults = mission.scenario.faults
-    if not (left_out := dict.fromkeys(fault.kind for fault in faults if not can_cause(fault))):
-        return mission
-    note = f"Left out the faults that cannot be caused over ROS topics: {', '.join(left_out)}."
-    scenario = replace(mission.scenario, faults=tuple(filter(can_cause, faults)))
-    return replace(mission, scenario=scenario, notes=(*mission.notes, note))
+from multicap_bt.trees._radio._bulletins import Account
 
 
 class _MountedArena(Arena):
@@ -64,24 +43,13 @@ class _MountedArena(Arena):
 class Truth:
     """The devices' clock always runs. The mission's time, and so its script and record, wait for `begin`."""
 
-    def __init__(self, mission: Mission) -> None:
-        self._scenario = scenario = mission.scenario
-        team, wirings = scenario.briefing.team, mission.network.written
+    def __init__(self, scenario: Scenario, wirings: Mapping[str, Wiring]) -> None:
+        self._scenario = scenario
         self.clock, self.schedule, self.has_begun = SimClock(), Schedule(scenario.faults), False
         mounts = {name: (wiring.lidar_mount or (0.0, 0.0))[:2] for name, wiring in wirings.items()}
         self._arena = arena = _MountedArena(scenario, mounts)
         self._obstacles = Obstacles(arena, self.schedule)
-        self.benches = [
-            Bench(
-                arena,
-                member,
-                self.clock,
-                self.schedule,
-                scenario.noise,
-                np.random.default_rng([scenario.seed, n]),
-            )
-            for n, member in enumerate(team)
-        ]
+        self.benches = make_benches(scenario, arena, self.clock, self.schedule)
         self._poses = array("d")
         self._sample()
 

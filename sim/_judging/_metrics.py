@@ -7,11 +7,11 @@ import numpy as np
 
 from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._paths._window import any_in_blocks
-from multicap_bt.sim._coverable import resample
-from multicap_bt.sim._leftovers import Leftover, explain_missed, list_leftovers
-from multicap_bt.sim._reach import final_reach
+from multicap_bt.sim._judging._coverable import resample
+from multicap_bt.sim._judging._leftovers import Leftover, explain_missed, list_leftovers
+from multicap_bt.sim._judging._reach import final_reach
+from multicap_bt.sim._judging._visits import FirstVisits, approached_squares, count_visits, first_under_tools
 from multicap_bt.sim._scenario import Record, Scenario
-from multicap_bt.sim._visits import FirstVisits, approached_squares, count_visits, first_under_tools
 from multicap_bt.trees._briefing import TICK
 
 # Poses are measured as they are saved, to 0.1 mm, so that anyone can recompute the figures from the file.

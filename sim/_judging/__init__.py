@@ -1,0 +1,1 @@
+"""Measuring and judging a run against the true world."""

@@ -1,0 +1,1 @@
+"""The true world and its robots as ROS topics."""
