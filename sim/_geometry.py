@@ -33,10 +33,11 @@ def _to_wall(clear: Bytes, x: float, y: float, dx: float, dy: float, limit: floa
             col, row = int(x + travelled * dx), int(y + travelled * dy)
             continue
         next_col, next_row = (col + (dx > 0) - x) * by_col, (row + (dy > 0) - y) * by_row
+        travelled = max(travelled, min(next_col, next_row))  # along a pixel's edge, a leap may round back
         if next_col < next_row:
-            travelled, col = next_col, col + (1 if dx > 0 else -1)
+            col += 1 if dx > 0 else -1
         else:
-            travelled, row = next_row, row + (1 if dy > 0 else -1)
+            row += 1 if dy > 0 else -1
     return np.inf
 
 

@@ -36,6 +36,11 @@ def test_beams_end_where_shapely_says(seed, floor):
         assert distance == pytest.approx(shapely.Point(x, y).distance(beam & solid))
 
 
+def test_beams_along_the_edges_of_pixels_end():
+    beams, clear = unit_vectors(np.arange(-4, 5) * math.pi / 2), clearings(np.ones((32, 32), bool))
+    assert cast(clear, 16.0, 16.0, 0.0, beams, 40.0, np.zeros((0, 3)), 1.0) == pytest.approx([16.0] * 9)
+
+
 @pytest.mark.parametrize("motion", ["diff", "car"])
 @given(st.lists(st.tuples(st.floats(-9, 9), st.floats(-9, 9)), min_size=1, max_size=20))
 def test_a_base_keeps_its_limits_whatever_it_is_told(motion, commands):
