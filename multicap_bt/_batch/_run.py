@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from itertools import islice
 
-from multicap_bt._batch._ledger import Ledger, Row
+from multicap_bt._batch._ledger import Ledger
 from multicap_bt._errors import InputError
+from multicap_bt._report._trouble_text import Row
 
 _POLL = 0.1  # s
 

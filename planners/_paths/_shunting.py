@@ -103,11 +103,7 @@ def find_moves(
     best, best_node, ending = np.inf, -1, np.zeros((3, 2))
     while frontier and count < _MOST_NODES and frontier[0][0] < best:
         index = heapq.heappop(frontier)[1]
-        x = nodes[index, 0]
-        y = nodes[index, 1]
-        yaw = nodes[index, 2]
-        gear = nodes[index, 3]
-        cost = nodes[index, 4]
+        x, y, yaw, gear, cost = nodes[index, :5]
         straight = math.hypot(goal[0] - x, goal[1] - y)
         if (
             to_go[int(y + 0.5) // block + 1, int(x + 0.5) // block + 1] * block / 5

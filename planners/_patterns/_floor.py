@@ -1,9 +1,10 @@
-"""A robot's two plans on a floor: sweeping a lease, and travelling to a cell. Both run as jobs."""
+"""A robot's plans on a floor: covering a lease, and travelling to a cell. All run as jobs."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from functools import partial
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy import ndimage
@@ -15,13 +16,14 @@ from multicap_bt.planners._paths._car_paths import string_for_car
 from multicap_bt.planners._paths._smoothing import in_short_legs, string_together
 from multicap_bt.planners._paths._window import Window
 from multicap_bt.planners._patterns._edges import edge_strokes
-from multicap_bt.planners._patterns._lanes import LaneGrid, dabs, lane_strokes
+from multicap_bt.planners._patterns._lanes import LaneGrid, Lanes, dabs, lane_strokes
 from multicap_bt.planners._patterns._order import order_strokes
+from multicap_bt.planners._patterns._runs import boustrophedon_runs
 from multicap_bt.planners._patterns._strokes import Stroke
 from multicap_bt.planners._traffic._ground import point_gap
 
 TRAVEL_CELLS = 40  # of a path over the tiling that one plan smooths
-_CELLS_AHEAD = 40  # the length of path in one plan for sweeping
+_CELLS_AHEAD, _CELLS_KNOWN = 40, 400  # the length of path in one plan, while exploring and once explored
 _SPARE = 1.0  # pixels more than its clearance; the robot is not asked to get nearer than this to a wall
 
 
@@ -38,31 +40,38 @@ class FloorPath:
 @dataclass(frozen=True)
 class FloorLease:
     cells: Sequence[int]
-    symbols: Bytes  # of the site's cells
+    symbols: Bytes  # of the window's cells
     exit: int | None
     direction: float  # of the building, or as set
     is_direction_set: bool
     grids: Sequence[LaneGrid]  # of the last plan
 
 
-def plan_sweep(window: Window, lease: FloorLease) -> FloorPath:
-    """Along the walls, in lanes over what that leaves, and at the scraps, all in one quick order."""
+def plan_boustrophedon(window: Window, lease: FloorLease) -> FloorPath:
+    """For floor that is still being revealed: lanes back and forth, and only a little way ahead."""
+    return _plan(window, lease, partial(boustrophedon_runs, window), _CELLS_AHEAD)
+
+
+def plan_tsp(window: Window, lease: FloorLease) -> FloorPath:
+    """For floor that is known: one TSP over all its strokes, each by itself."""
+    return _plan(window, lease, lambda lanes: ([stroke] for lane in lanes for stroke in lane), _CELLS_KNOWN)
+
+
+def _plan(
+    window: Window, lease: FloorLease, link: Callable[[Lanes], Iterable[list[Stroke]]], cells: float
+) -> FloorPath:
+    """Along the walls, in lanes over what that leaves, and at the scraps. It ends towards the lease's exit."""
     window.keep_near_seen_floor()
     leased, reached = np.isin(window.cell_ids, lease.cells), window.cells_with(window.reach)
     marks = _to_sweep(window, leased, reached & (lease.symbols != OBSTACLE))
     unswept = int(np.count_nonzero(marks == UNSWEPT))
-    strokes = list(edge_strokes(window, marks))
-    directions = (
-        [lease.direction] if lease.is_direction_set else [lease.direction, lease.direction + math.pi / 2]
-    )
-    lanes, grids = lane_strokes(window, marks, directions, not lease.is_direction_set, lease.grids)
-    strokes = [
-        part
-        for stroke in (*strokes, *lanes, *dabs(window, marks))
-        for part in _split_at_start(window, stroke)
-    ]
-    order = order_strokes(window, strokes, None if lease.exit is None else _place_in(window, lease.exit))
-    points, is_whole = _path(window, order, _CELLS_AHEAD)
+    runs = [[stroke] for stroke in edge_strokes(window, marks)]
+    directions = [lease.direction] + [lease.direction + math.pi / 2] * (not lease.is_direction_set)
+    patches, grids = lane_strokes(window, marks, directions, not lease.is_direction_set, lease.grids)
+    runs += [*chain.from_iterable(map(link, patches)), *([dab] for dab in dabs(window, marks))]
+    runs = [part for run in runs for part in _split_at_start(window, run)]
+    order = order_strokes(window, runs, None if lease.exit is None else _place_in(window, lease.exit))
+    points, is_whole = _path(window, order, cells)
     return FloorPath(points, is_whole, len(order), unswept, window.cell_ids[leased & reached].tolist(), grids)
 
 
@@ -97,22 +106,26 @@ def _to_sweep(window: Window, leased: np.ndarray, drivable: np.ndarray) -> Bytes
     return marks
 
 
-def _split_at_start(window: Window, stroke: Stroke) -> Iterator[Stroke]:
+def _split_at_start(window: Window, run: list[Stroke]) -> list[list[Stroke]]:
     """A robot that is in the middle of a stroke may carry straight on."""
-    points, start = stroke.points, window.start
-    for index, (a, b) in enumerate(pairwise(points)):
-        if (
-            point_gap(start, a, b) < 1.5
-            and min(math.dist(start, points[0]), math.dist(start, points[-1])) > 2
-        ):
-            share = min(math.dist(a, start) / (math.dist(a, b) or 1.0), 1.0)
-            foot = a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share
-            parts = [[*points[: index + 1], foot], [foot, *points[index + 1 :]]]
-            lengths = [sum(map(math.dist, part, part[1:])) for part in parts]
-            for part, length in zip(parts, lengths, strict=True):
-                yield Stroke(list(dict.fromkeys(part)), stroke.value * length / sum(lengths))
-            return
-    yield stroke
+    start = window.start
+    for number, stroke in enumerate(run):
+        points = stroke.points
+        for index, (a, b) in enumerate(pairwise(points)):
+            if (
+                point_gap(start, a, b) < 1.5
+                and min(math.dist(start, points[0]), math.dist(start, points[-1])) > 2
+            ):
+                share = min(math.dist(a, start) / (math.dist(a, b) or 1.0), 1.0)
+                foot = a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share
+                parts = [[*points[: index + 1], foot], [foot, *points[index + 1 :]]]
+                lengths = [sum(map(math.dist, part, part[1:])) for part in parts]
+                behind, ahead = (
+                    Stroke(list(dict.fromkeys(part)), stroke.value * length / sum(lengths))
+                    for part, length in zip(parts, lengths, strict=True)
+                )
+                return [[*run[:number], behind], [ahead, *run[number + 1 :]]]
+    return [run]
 
 
 def _place_in(window: Window, cell: int) -> Point | None:

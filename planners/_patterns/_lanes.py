@@ -20,6 +20,9 @@ _NORMALS = np.array([-np.sin(_ANGLES), np.cos(_ANGLES)])
 _WITH_CORNERS = np.ones((3, 3), bool)
 
 
+Lanes = list[list[Stroke]]  # of one patch, from right to left: the strokes of each, which all run one way
+
+
 class LaneGrid(NamedTuple):
     direction: float
     offset: float  # of one lane, to the left of the tiling's origin
@@ -27,23 +30,26 @@ class LaneGrid(NamedTuple):
 
 def lane_strokes(
     window: Window, marks: Bytes, directions: Sequence[float], any_direction: bool, before: Sequence[LaneGrid]
-) -> tuple[list[Stroke], list[LaneGrid]]:
-    """Lay them out over the unswept pixels of `marks`, which they mark."""
-    strokes, grids, places = [], [], _places(window)
+) -> tuple[list[Lanes], list[LaneGrid]]:
+    """Lay them out over the unswept pixels of `marks`, which they mark, patch by patch."""
+    patches: list[Lanes] = []
+    grids, places = [], _places(window)
     for patch in _patches(window, marks):
         centres: Floats = patch[:, ::-1].astype(float, order="C") + 0.5
         is_small = np.ptp(centres, axis=0).max() < 4 * window.kit.tool
         extra = [_along_its_length(centres)] if any_direction or is_small else []
         grid = _best_grid(window, places, centres, directions, extra, before)
         grids += [] if is_small else [grid]
+        patches.append([])
         for lane in _lanes(window, centres, grid):
+            patches[-1].append(strokes := [])
             for stretch in worthwhile(marks, window.kit, lane, _fit(places, lane)):
                 ends = lane[stretch][[0, -1]]
                 start, end = (tuple(point) for point in ends.tolist())
                 if window.is_clear(start, end):
                     points = [start, end] if start != end else [start]
                     strokes.append(Stroke(points, len(sweep(marks, ends, window.kit.tool))))
-    return strokes, grids
+    return patches, grids
 
 
 def dabs(window: Window, marks: Bytes) -> Iterator[Stroke]:

@@ -10,36 +10,38 @@ from multicap_bt.planners._paths._window import Window, any_in_blocks
 from multicap_bt.planners._patterns._strokes import Stroke
 
 _TURNING = 0.7  # of a turn's time is lost; the rest gets the robot somewhere
-_FIRST_LEG = (
-    1.3  # the way to the first stroke counts for more, since it is the part that is sure to be driven
-)
-_LAST_LEG = 0.5
+_FIRST_LEG = 1.3  # the way to the first stroke counts for more, since it is sure to be driven
+_LAST_LEG = 0.5  # and the way to the exit for less, since the tour may change
 _MOST_MOVES = 200_000
 _NO_HEADING = 9.0
 
 
-def order_strokes(window: Window, strokes: list[Stroke], leave_by: Point | None) -> list[list[Point]]:
-    """The strokes that pay for the way to them, each as it is to be driven."""
-    if not strokes:
+def order_strokes(window: Window, runs: list[list[Stroke]], leave_by: Point | None) -> list[list[Point]]:
+    """The strokes that pay for the way to them, each as it is to be driven.
+
+    Those of one run are driven one after another, forwards or backwards.
+    """
+    if not runs:
         return []
-    kit, count = window.kit, len(strokes)
-    ends = [end for stroke in strokes for end in _ends(stroke.points)]
+    kit, count = window.kit, len(runs)
+    ends = [end for run in runs for end in (_ends(run[0].points)[0], _ends(run[-1].points)[1])]
     ends += [(*window.start, window.heading), (*(leave_by or window.start), _NO_HEADING)]
     poses, block = np.array(ends), max(int(kit.room), 1)
     costs = _costs(poses, _coarse(window.reach, block), block, kit.turn * _TURNING, 2 * kit.car_radius)
     costs[-2] *= _FIRST_LEG
     costs[:, -1] *= _LAST_LEG * (leave_by is not None)
-    tour = _anneal(costs, min(40 * count**2, _MOST_MOVES), kit.spacing / 2).tolist()
+    tour = _anneal(costs, min(40 * count**2, _MOST_MOVES), 2 * kit.spacing).tolist()
     index = 1
     while index < len(tour) - 1:
         before, end, after = tour[index - 1] ^ 1, tour[index], tour[index + 1]
         extra = costs[before, end] + costs[end ^ 1, after] - costs[before, after]
-        if strokes[end // 2].value < kit.worth * extra:
+        if sum(stroke.value for stroke in runs[end // 2]) < kit.worth * extra:
             del tour[index]
             index = max(index - 1, 1)
         else:
             index += 1
-    return [strokes[end // 2].points[:: -1 if end % 2 else 1] for end in tour[1:-1]]
+    ways = [(runs[end // 2], -1 if end % 2 else 1) for end in tour[1:-1]]
+    return [stroke.points[::way] for run, way in ways for stroke in run[::way]]
 
 
 def way_to(window: Window, goal: Point) -> tuple[Ints, int]:

@@ -80,7 +80,7 @@ def _lost(
             px, py = x + ranges[beam] * directions[beam, 0], y + ranges[beam] * directions[beam, 1]
             expected += 1
             if new_ranges[beam_before(new_angles, math.atan2(py, px))] == np.inf:
-                lost = lost + 1
+                lost += 1
                 left = min(left, px)
                 right = max(right, px)
                 bottom = min(bottom, py)

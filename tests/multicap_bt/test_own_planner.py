@@ -60,7 +60,7 @@ def test_robots_visit_cells_in_the_order_given():
 
 def test_a_named_planner_can_be_sent_to_another_process():
     briefing = pickle.loads(pickle.dumps(load("hall.map", planner="strips:Strips").scenario.briefing))
-    assert pickle.loads(pickle.dumps(briefing.make_planner())).plan
+    assert pickle.loads(pickle.dumps(briefing.own_planner())).plan
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from multicap_bt.trees._control._hazards import feel_for_hazards
 from multicap_bt.trees._mapping._senses import MAP_EVERY
 from multicap_bt.trees._nodes import SUCCESS, Result, action, sequence
 from multicap_bt.trees._radio._messages import Orders
-from multicap_bt.trees._robot._state import Covering, RobotState
+from multicap_bt.trees._robot._state import RobotState
 
 
 def sense(robot: RobotState) -> Behaviour:
@@ -26,7 +26,7 @@ def read_orders(robot: RobotState) -> Result:
     if not link.receive(robot.now, robot.claims) or not (orders := link.orders):
         return SUCCESS, "none new"
     if coordinator != link.coordinator:  # lease ids start again
-        robot.covering = Covering()
+        robot.covering.start_afresh()
     if orders.release and ground and ground.coordinator == link.coordinator:
         ground.accept(orders.release)
     robot.covering.take(orders.lease, robot.make_pattern)

@@ -17,7 +17,7 @@ from multicap_bt.trees._nodes import (
     sequence,
 )
 from multicap_bt.trees._paths._errands import report_for_work
-from multicap_bt.trees._robot._state import Covering, RobotState
+from multicap_bt.trees._robot._state import RobotState
 
 
 def cover(robot: RobotState) -> Behaviour:
@@ -86,5 +86,5 @@ def cover_what_is_known(robot: RobotState) -> Result:
 @action("Report completion", "lease")
 def report_completion(robot: RobotState) -> Result:
     """Gives back the lease. The cells themselves are claimed one by one, as the tool passes."""
-    robot.covering = Covering(finished=robot.task.lease.id)
+    robot.covering.finished, robot.covering.task = robot.task.lease.id, None
     return SUCCESS, f"all of lease {robot.covering.finished} is covered or on a released path"

@@ -7,7 +7,7 @@ from functools import partial
 from multicap_bt.planners._mapping._tiling import UNCOVERED
 from multicap_bt.planners._paths._joins import shortest_path
 from multicap_bt.planners._paths._window import Departure, Window
-from multicap_bt.planners._patterns._floor import FloorLease, FloorPath, plan_sweep
+from multicap_bt.planners._patterns._floor import FloorLease, FloorPath, plan_boustrophedon, plan_tsp
 from multicap_bt.planners._patterns._lanes import LaneGrid
 from multicap_bt.trees._nodes import RUNNING, SUCCESS, Result
 from multicap_bt.trees._paths._free_form import FreeForm
@@ -35,15 +35,19 @@ class Strokes:
         return self._has_entered
 
     def cover_exploring(self) -> Result:
-        return self._drive("strokes", plan_sweep)
+        return self._drive("boustrophedon", plan_boustrophedon, None)
 
     def cover_explored(self) -> Result:
-        return self._drive("strokes", plan_sweep)
+        """The TSP is solved again if the subarea is split or joined, or is to be left another way."""
+        lease = self._robot.task.lease
+        return self._drive("TSP", plan_tsp, (lease.cells, lease.exit))
 
-    def _drive(self, name: str, plan_strokes: Callable[[Window, FloorLease], FloorPath]) -> Result:
+    def _drive(
+        self, name: str, plan_strokes: Callable[[Window, FloorLease], FloorPath], basis: object
+    ) -> Result:
         """It ends when a plan made from a standstill finds nothing, or no less than the last one did."""
         robot, lease = self._robot, self._robot.task.lease
-        ahead = self._navigator.follow(lease.id, lease.id, partial(self._planning, plan_strokes))
+        ahead = self._navigator.follow(lease.id, (lease.id, basis), partial(self._planning, plan_strokes))
         if not (plan := ahead.plan):
             return RUNNING, f"{name}: planning"
         self._grids = plan.grids

@@ -138,6 +138,9 @@ class Covering:
     task: Task | None = None
     finished: int = 0  # lease id
 
+    def start_afresh(self) -> None:
+        self.task, self.finished = None, 0
+
     def take(self, lease: Lease | None, make_pattern: Callable[[], Pattern]) -> None:
         if not lease or lease.id == self.finished:
             self.task = None

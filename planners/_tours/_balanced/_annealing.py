@@ -80,10 +80,8 @@ def _cool(
                 low, high, cell = min(first, end), max(first, end), cells[tour, first]
                 gaps[side, row] = least_steps(places, last, cell)
                 steps += gaps[side, row] + sums[tour, high, 0] - sums[tour, low, 0] + work[cells[tour, low]]
-                turns = turns + turns_at(before, last, cell)
-                size = size + high - low + 1
-                before = last
-                last = cell
+                turns, size = turns + turns_at(before, last, cell), size + high - low + 1
+                before, last = last, cell
                 if high > low:
                     way = 1 if end > first else -1
                     turns += (

@@ -166,6 +166,7 @@ def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_pl
         button(page, "One tick on").click()
         expect(page.locator("#time")).to_have_value("0.1 s")
 
+        page.click("#unfold")
         node(page, "Wait for devices").click()
         button(page, "runs").click()
         expect(page.locator("#breakpoints")).to_contain_text("Wait for devices runs on r1")

@@ -15,6 +15,7 @@ from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.planners._mapping._room import room_at, room_at_corners
 from multicap_bt.planners._paths._joins import shortest_path
 from multicap_bt.planners._patterns._strokes import best_runs
+from multicap_bt.planners._traffic._roads import FloorRoads
 from tests.worlds import CLEANER
 
 seeds = st.integers(0, 10_000)
@@ -101,7 +102,7 @@ def test_every_join_has_a_way_that_keeps_the_clearance(seed):
         for other in survey.tiling.neighbours(cell):
             way = [
                 survey.waypoint(cell),
-                *(step.point for step in survey.steps_to(survey.waypoint(cell), other)),
+                *(step.point for step in FloorRoads(survey).steps_to(survey.waypoint(cell), other)),
             ]
             assert (
                 min(shapely.LineString(np.divide(leg, 0.05)).distance(solid) for leg in pairwise(way))

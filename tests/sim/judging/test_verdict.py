@@ -70,7 +70,7 @@ def test_an_exception_is_named_with_its_place():
         print(1 / 0)
 
     detail = verdict(drawn_run(".", [(0.5, 0.5)])[0], raised.value)["exception"]
-    assert detail.startswith("ZeroDivisionError") and "test_judge.py" in detail
+    assert detail.startswith("ZeroDivisionError") and "test_verdict.py" in detail
 
 
 def test_a_body_that_overlaps_a_zone_of_the_mission_fails():
