@@ -17,7 +17,7 @@ class Boustrophedon:
     """Back and forth while a subarea is exploring. Once it is explored, a TSP that ends at its exit."""
 
     def __init__(self, robot: RobotState, joins: AlongJoins) -> None:
-        self.robot, self._joins, self._has_entered = robot, joins, False
+        self.robot, self.joins, self._has_entered = robot, joins, False
         self._tsp = JobSlot[list[int]](robot.jobs)
         self._given: set[int] = set()  # to the TSP
         self._order: list[int] = []
@@ -31,7 +31,7 @@ class Boustrophedon:
         self._order, self._given = [], set()
         self._tsp.drop()
         path = partial(boustrophedon, robot.link.tiling, robot.held.end, todo, _STEPS_AHEAD)
-        self._joins.ask(robot.task.lease.id, ("boustrophedon", todo), path)
+        self.joins.ask(robot.task.lease.id, ("boustrophedon", todo), path)
         return _progress(robot, "boustrophedon")
 
     def cover_explored(self) -> Result:
@@ -47,7 +47,7 @@ class Boustrophedon:
             return RUNNING, "TSP: solving"
         # Cells that were cut off when the TSP ran come last, in case a way has opened.
         return follow(
-            robot, self._joins, "TSP", [cell for cell in self._order if cell in todo] or sorted(todo)
+            robot, self.joins, "TSP", [cell for cell in self._order if cell in todo] or sorted(todo)
         )
 
 
