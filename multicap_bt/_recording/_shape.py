@@ -61,17 +61,23 @@ class Shape:
         for parent, child in pairwise(path):
             for earlier in (n for n in self.children[parent] if n < child and status[n] != "-"):
                 if nodes[parent].kind == "selector":
-                    ruled_out.append(self.last_ticked(earlier, status))
+                    ruled_out += self._refusals(earlier, status)
                 elif nodes[earlier].kind == "condition":
                     chosen_by.append(earlier)
-                elif is_choosing and nodes[earlier].kind == "action":
-                    steps.append(earlier)
+                elif is_choosing and nodes[last := self.last_ticked(earlier, status)].kind == "action":
+                    steps.append(last)
             is_choosing |= nodes[parent].kind == "selector"
         if not path:
             return Decision((), (), (), (), "Starting")
         # A branch that a condition opens is named for its purpose, and its leaves only for their means.
         named = nodes[chosen_by[0]].parent if chosen_by else path[-1]
         return Decision(path, tuple(chosen_by), tuple(ruled_out), tuple(steps), nodes[named].name)
+
+    def _refusals(self, number: int, status: str) -> list[int]:
+        """The leaves by which a branch failed: those of each choice, and the last of a sequence."""
+        ticked = [child for child in self.children[number] if status[child] != "-"]
+        deciding = ticked if self.nodes[number].kind == "selector" else ticked[-1:]
+        return [leaf for child in deciding for leaf in self._refusals(child, status)] or [number]
 
     def _tip(self, status: str) -> int:
         """The running node or, if none is, the last one that a selector chose."""

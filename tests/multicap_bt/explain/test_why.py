@@ -88,3 +88,13 @@ def test_a_time_of_day_is_found_across_midnight(recording, monkeypatch):
     monkeypatch.setattr(recording, "wall", datetime(2026, 3, 1, 23, 59, 40).timestamp())
 
     assert [read_moment(text, recording) for text in ("23:59:50", "0:00", "00:00:05.5")] == [10, 20, 25.5]
+
+
+def test_subtrees_hide_neither_what_was_ruled_out_nor_what_was_done(faulty_run):
+    with Recording([faulty_run]) as recording:
+        robot, coordinator = (explain(recording, station, 3.0) for station in ("r1", "coordinator"))
+
+    assert {"Emergency stop?", "Device unhealthy?", "Stuck?", "Link lost?"} <= {
+        each.name for each in robot.ruled_out
+    }
+    assert "Share out tours (VRP)" in [each.name for each in coordinator.doing]
