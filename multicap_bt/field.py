@@ -45,6 +45,8 @@ class Robot:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             recorder = open_recorder(stack, loaded, name, _path(record))
             self._runner = start_robot(loaded, name, devices, jobs, behaviours, recorder)
+            self._runner.setup()
+            stack.callback(self._runner.shutdown)
             if devices.tool:
                 stack.callback(devices.tool.switch, False)
             stack.callback(devices.drive.command, Twist())

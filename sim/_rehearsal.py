@@ -97,6 +97,8 @@ class Rehearsal:
 
     def close(self) -> None:
         self.coordinator.close()
+        for robot in self.robots.values():
+            robot.runner.shutdown()
 
     def progress(self) -> Progress:
         return Progress(self.clock.now(), int(self.fleet.survey.covered.sum()), self.fleet.count_open())

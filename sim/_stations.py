@@ -87,6 +87,7 @@ class RobotStation:
             self._radio.receive()
             return
         if not was_up:
+            self.runner.shutdown()
             self._dropped, self.runner = self.dropped, self._boot()
         self.runner.tick()
 
@@ -95,7 +96,9 @@ class RobotStation:
         self._boots += 1
         devices = robot_devices(bench, self._radio, self.battery, self.drift)
         jobs = SimJobs(bench.clock, bench.schedule, name)
-        return self._host.robot(self._briefing, name, devices, jobs, self._boots, self._behaviours)
+        runner = self._host.robot(self._briefing, name, devices, jobs, self._boots, self._behaviours)
+        runner.setup()
+        return runner
 
 
 class CoordinatorStation:

@@ -22,11 +22,13 @@ _State = TypeVar("_State")
 Result = tuple[Status, str]  # with feedback in plain words
 Answer = tuple[bool, str]  # with the values that it rests on
 
+_VISITED = "_multicap_visited"
+
 
 class _Node(Behaviour):
     """Ticks by plain calls: py_trees' nested generators and debug lines took half of a rehearsal's time.
 
-    After a tick, exactly the nodes that it visited have a status other than INVALID.
+    After a tick, exactly those of these nodes that it visited have a status other than INVALID.
     """
 
     def run(self) -> Status:
@@ -80,13 +82,24 @@ class _Composite(_Node, composites.Composite):
 
     @cached_property
     def runner(self) -> Callable[[], Status]:
-        return self._make_runner(self.children)
+        return self._make_runner(list(self.children), 0)
 
-    def _make_runner(self, children: list[Behaviour]) -> Callable[[], Status]:
-        runs, goes_on_after, reached = list(enumerate(map(_runner, children))), self._goes_on_after, 0
+    def _run_anew(self, known: list[Behaviour]) -> Status:
+        """The children have changed. A parent may keep the old closure, which comes here from now on."""
+        if known[-1:] != [self]:
+            known.append(self)
+            del self.runner
+        return self.runner()
+
+    def _make_runner(self, known: list[Behaviour], first: int) -> Callable[[], Status]:
+        children, goes_on_after = known[first:], self._goes_on_after
+        runs, reached = list(enumerate(map(_runner, children))), len(children)
 
         def run() -> Status:
             nonlocal reached
+            if self.children != known:
+                return self._run_anew(known)
+            index, status = 0, goes_on_after
             for index, run_child in runs:  # noqa: B007
                 if (status := run_child()) is not goes_on_after:
                     break
@@ -94,7 +107,7 @@ class _Composite(_Node, composites.Composite):
                 for pre_empted in children[index + 1 : reached + 1]:
                     if pre_empted.status is not INVALID:
                         pre_empted.stop(INVALID)
-            reached, self.current_child, self.status = index, children[index], status
+            reached, self.current_child, self.status = index, children[index] if runs else None, status
             return status
 
         return run
@@ -103,14 +116,15 @@ class _Composite(_Node, composites.Composite):
 class Sequence(_Composite, composites.Sequence):
     _goes_on_after = SUCCESS
 
-    def _make_runner(self, children: list[Behaviour]) -> Callable[[], Status]:
+    def _make_runner(self, known: list[Behaviour], first: int) -> Callable[[], Status]:
         """Most sequences begin with a condition that goes on failing, and then no status changes."""
-        guard, *rest = children
-        if not (rest and isinstance(guard, Condition)):
-            return super()._make_runner(children)
-        ask, state, run_rest = guard._ask, guard._state, super()._make_runner(rest)
+        if not (len(known) > 1 and isinstance(guard := known[0], Condition)):
+            return super()._make_runner(known, first)
+        ask, state, run_rest, guard.status = guard._ask, guard._state, super()._make_runner(known, 1), INVALID
 
         def run() -> Status:
+            if self.children != known:
+                return self._run_anew(known)
             holds, guard.feedback_message = ask(state)
             if holds:
                 guard.status = SUCCESS
@@ -155,16 +169,19 @@ def _runner(node: Behaviour) -> Callable[[], Status]:
 
 def _run_foreign(branch: Behaviour) -> Status:
     """Tick a user's own branch, as py_trees does."""
+    vars(branch)[_VISITED] = visited = []
     for node in branch.tick():
         if node.status is INVALID:  # py_trees would only log it, and let the work run
             raise TypeError(f"the behaviour {node.name!r} returned no status")
+        visited.append(node)
     return branch.status
 
 
-def _visited(node: Behaviour) -> Iterator[Behaviour]:
+def _visited(node: _Node) -> Iterator[Behaviour]:
+    """With memory, a user's composite has children with a status that it did not visit."""
     for child in node.children:
         if child.status is not INVALID:
-            yield from _visited(child)
+            yield from _visited(child) if isinstance(child, _Node) else vars(child).get(_VISITED, ())
     yield node
 
 

@@ -14,7 +14,7 @@ import msgspec
 import multicap_bt
 from multicap_bt._errors import InputError
 
-_Saved = TypeVar("_Saved")
+Saved = TypeVar("Saved")
 
 NAME = "runs.jsonl"
 _VERSION = 1
@@ -31,18 +31,16 @@ class _Line(msgspec.Struct):
     result: msgspec.Raw
 
 
-class Ledger(Generic[_Saved]):
+class Ledger(Generic[Saved]):
     """Holds its folder, against other processes too, for the length of a `with` block."""
 
-    def __init__(
-        self, folder: Path, batch: bytes, result_type: type[_Saved], overwrite: bool = False
-    ) -> None:
+    def __init__(self, folder: Path, batch: bytes, result_type: type[Saved], overwrite: bool = False) -> None:
         self.folder, self._result_type, self._overwrite = folder, result_type, overwrite
         self._header = _Header(_VERSION, hashlib.sha256(batch).hexdigest()[:16], code_digest())
-        self.done: dict[str, _Saved] = {}
+        self.done: dict[str, Saved] = {}
         self.replaced = False  # whether an earlier batch was discarded
 
-    def __enter__(self) -> "Ledger[_Saved]":
+    def __enter__(self) -> "Ledger[Saved]":
         folder, path = self.folder, self.folder / NAME
         with explained(folder):
             if folder.exists() and not folder.is_dir():
@@ -62,7 +60,7 @@ class Ledger(Generic[_Saved]):
     def __exit__(self, *_: object) -> None:
         self._file.close()
 
-    def add(self, key: str, result: _Saved) -> None:
+    def add(self, key: str, result: Saved) -> None:
         with explained(self.folder):
             self._append({"key": key, "result": result})
         self.done[key] = result

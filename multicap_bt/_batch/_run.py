@@ -4,25 +4,24 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from itertools import islice
 
-from multicap_bt._batch._ledger import Ledger
+from multicap_bt._batch._ledger import Ledger, Saved
 from multicap_bt._errors import InputError
-from multicap_bt._report._trouble_text import Row
 
 _POLL = 0.1  # s
 
 
 def run_batch(
-    runs: Mapping[str, Callable[[], Row]],
-    ledger: Ledger[Row],
+    runs: Mapping[str, Callable[[], Saved]],
+    ledger: Ledger[Saved],
     executor: Executor,
     *,
     at_once: int,
-    on_result: Callable[[str, Row], None] = lambda key, result: None,
+    on_result: Callable[[str, Saved], None] = lambda key, result: None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> None:
     """Runs must be picklable. `on_result` comes first, so the ledger never holds a run without its files."""
     waiting = iter([key for key in runs if key not in ledger.done])
-    running: dict[Future[Row], str] = {}
+    running: dict[Future[Saved], str] = {}
     try:
         while not should_stop():
             running |= {executor.submit(runs[key]): key for key in islice(waiting, at_once - len(running))}

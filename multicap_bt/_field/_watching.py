@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from py_trees.behaviour import Behaviour
+from py_trees.behaviours import Success
 from py_trees.visitors import VisitorBase
 
 from multicap_bt._field._node import Node
@@ -16,6 +17,7 @@ def watchable_tick(node: Node, root: Behaviour) -> Callable[[], None]:
             f"py_trees_ros is not available ({error}), so py-trees-tree-watcher will not see this tree."
         )
         return root.tick_once
-    tree = BehaviourTree(root)
-    tree.setup(node=node.ros, visitor=VisitorBase())  # its own visitor logs a line for each behaviour
+    tree = BehaviourTree(Success("Starting"))  # so that it sets up none of the real tree's nodes
+    tree.setup(node=node.ros, visitor=VisitorBase())
+    tree.root = root
     return tree.tick

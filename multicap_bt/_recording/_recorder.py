@@ -3,6 +3,7 @@
 import itertools
 import logging
 import math
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import BinaryIO, Protocol
@@ -18,7 +19,7 @@ from multicap_bt._recording._pen import Pen
 from multicap_bt._recording._plan import Cadence, Detail, field_plan
 from multicap_bt._recording._radio_log import RadioLog
 from multicap_bt._recording._robot import RecordedRobot
-from multicap_bt._recording._sink import Sink, slug
+from multicap_bt._recording._sink import Sink
 from multicap_bt.hardware import Clock, Devices, Radio
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
@@ -81,7 +82,8 @@ class Recorder:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             for number in itertools.count(1):
-                path = folder / f"{slug(station)}{'' if number == 1 else f'.{number}'}.mcap"
+                stem = re.sub(r"\W", "_", station)
+                path = folder / f"{stem}{'' if number == 1 else f'.{number}'}.mcap"
                 try:
                     return cls(path, path.open("xb"), briefing, title, field_plan(detail, simulated))
                 except FileExistsError:

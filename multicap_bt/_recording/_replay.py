@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
@@ -78,23 +78,26 @@ def _replay_life(
         behaviours = [partial(StandIn, life.shape, number, recorded) for number in added]
     devices = playback.devices(life.boot.devices)
     runner = RobotRunner(briefing, life.station, devices, playback, life.boot.boot, behaviours)
-    trace = Trace(runner.root)
-    compare = _Comparison(life.shape, Shape(trace.nodes()))
-    for calls in tape:
-        recorded.apply(ticks.popleft())
-        playback.load(calls)
-        raised = None
-        try:
-            runner.tick()
-        except Exception as error:  # the recorded robot may have ended in the same way
-            raised = describe(error)
-        difference = compare.trees(recorded.status, trace.read_status()) or _outputs(
-            playback.recorded, playback.given
-        )
-        yield (
-            recorded.clock + life.offset,
-            difference and (f"It now raises {raised}" if raised else difference),
-        )
+    runner.setup()
+    with ExitStack() as stack:
+        stack.callback(runner.shutdown)
+        trace = Trace(runner.root)
+        compare = _Comparison(life.shape, Shape(trace.nodes()))
+        for calls in tape:
+            recorded.apply(ticks.popleft())
+            playback.load(calls)
+            raised = None
+            try:
+                runner.tick()
+            except Exception as error:  # the recorded robot may have ended in the same way
+                raised = describe(error)
+            difference = compare.trees(recorded.status, trace.read_status()) or _outputs(
+                playback.recorded, playback.given
+            )
+            yield (
+                recorded.clock + life.offset,
+                difference and (f"It now raises {raised}" if raised else difference),
+            )
 
 
 def _inputs(life: Life, ticks: deque[Tick]) -> Iterator[memoryview]:

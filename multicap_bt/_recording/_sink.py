@@ -2,7 +2,6 @@
 
 import os
 import queue
-import re
 import threading
 import time
 from collections.abc import Callable
@@ -13,17 +12,13 @@ from mcap.writer import CompressionType, Writer
 
 from multicap_bt import __version__
 from multicap_bt._recording import _cdr
+from multicap_bt.hardware._ros._wiring import ros_name
 
 # (station, stream), the ROS type, the stamp in nanoseconds, the message
 Entry = tuple[tuple[str, str], str, int, bytes]
 
 _BACKLOG = 240  # flushes that may wait for a stalled disk
 _SYNC_EVERY = 0.4  # s
-
-
-def slug(station: str) -> str:
-    """A station's name as part of a topic or a frame."""
-    return re.sub(r"\W", "_", station)
 
 
 class Sink:
@@ -107,7 +102,7 @@ class Sink:
         station, stream = key
         if kind not in self._schemas:
             self._schemas[kind] = self._writer.register_schema(kind, "ros2msg", _cdr.definition(kind))
-        topic = f"/{slug(station)}/{stream}" if station else f"/{stream}"
+        topic = f"/{ros_name(station)}/{stream}" if station else f"/{stream}"
         about = {"offered_qos_profiles": "", "station": station, "stream": stream}
         self._channels[key] = self._writer.register_channel(topic, "cdr", self._schemas[kind], about)
         return self._channels[key]

@@ -11,8 +11,8 @@ from multicap_bt._recording import _cdr
 from multicap_bt._recording._format import Grid
 from multicap_bt._recording._pen import Pen
 from multicap_bt._recording._probe import FLOOR_OF_ODDS, covered
-from multicap_bt._recording._sink import slug
 from multicap_bt.hardware import Scan
+from multicap_bt.hardware._ros._wiring import ros_name
 from multicap_bt.planners._arrays import Floats, Point
 
 _OCCUPANCY_OF_ODDS = np.array([-1, 0, 100], np.int8)[FLOOR_OF_ODDS]
@@ -24,7 +24,9 @@ class Standard:
     def __init__(self, pen: Pen, tiling: Grid) -> None:
         self._pen, self._tiling = pen, tiling
         self._cos, self._sin = math.cos(tiling.yaw), math.sin(tiling.yaw)
-        self._base, self._laser = (f"{slug(pen.station)}/{part}".encode() for part in ("base_link", "laser"))
+        self._base, self._laser = (
+            f"{ros_name(pen.station)}/{part}".encode() for part in ("base_link", "laser")
+        )
         self._scan: Scan | None = None
         self._bearings: Floats | None = None
         self._beams: tuple[float, float, NDArray[np.intp] | None] = 0.0, 0.0, None

@@ -60,7 +60,7 @@ def plan_tsp(window: Window, lease: FloorLease) -> FloorPath:
 def _plan(
     window: Window, lease: FloorLease, link: Callable[[Lanes], Iterable[list[Stroke]]], cells: float
 ) -> FloorPath:
-    """Along the walls, in lanes over what that leaves, and at the scraps. It ends towards the lease's exit."""
+    """Along the walls, in lanes over what that leaves, and at the scraps. It ends towards the exit."""
     window.keep_near_seen_floor()
     leased, reached = np.isin(window.cell_ids, lease.cells), window.cells_with(window.reach)
     marks = _to_sweep(window, leased, reached & (lease.symbols != OBSTACLE))

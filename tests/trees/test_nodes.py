@@ -4,17 +4,28 @@ import random
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from py_trees import composites
+from py_trees import composites, decorators
 from py_trees.behaviour import Behaviour
+from py_trees.common import OneShotPolicy, ParallelPolicy
+from py_trees.trees import BehaviourTree
+from py_trees.visitors import VisitorBase
 
 from multicap_bt.trees._nodes import FAILURE, RUNNING, SUCCESS, Action, Condition, Selector, Sequence
 
+LEAVES = st.sampled_from(["condition", "action", "user's"])
+USERS = ("memory sequence", "memory selector", "parallel", "inverter", "once")
 SHAPES = st.recursive(
-    st.sampled_from(["condition", "action", "user's"]),
-    lambda shape: st.tuples(
-        st.sampled_from(["sequence", "selector"]), st.lists(shape, min_size=1, max_size=4)
+    LEAVES,
+    lambda shape: (
+        st.tuples(st.sampled_from(["sequence", "selector"]), st.lists(shape, max_size=4))
+        | st.tuples(st.sampled_from(USERS), st.lists(shape, min_size=1, max_size=3))
     ),
     max_leaves=14,
+)
+EDITS = st.dictionaries(
+    st.integers(1, 10),
+    st.tuples(st.sampled_from(["insert", "replace", "prune"]), st.integers(0, 99), SHAPES),
+    max_size=3,
 )
 
 
@@ -46,6 +57,8 @@ class Plain(Behaviour):
 
 
 def build(shape, script, is_ours, name="n"):
+    if isinstance(shape, tuple) and shape[0] in USERS:
+        return users_branch(shape, script, name)
     if isinstance(shape, tuple):
         kinds = (Sequence, Selector) if is_ours else (composites.Sequence, composites.Selector)
         children = [build(child, script, is_ours, f"{name}.{i}") for i, child in enumerate(shape[1])]
@@ -57,20 +70,62 @@ def build(shape, script, is_ours, name="n"):
     return Plain(name, shape, script)
 
 
-def observe(root, script):
-    script.tick, script.log = script.tick + 1, []
-    visited = {node.name: node.status for node in root.tick()}
-    busy = [node.name for node in root.iterate() if getattr(node, "kind", "") == "user's" and node.is_busy]
-    return script.log, visited, busy
+def users_branch(shape, script, name):
+    kind, children = (
+        shape[0],
+        [build(child, script, False, f"{name}.{i}") for i, child in enumerate(shape[1])],
+    )
+    if kind == "parallel":
+        return composites.Parallel(name, ParallelPolicy.SuccessOnAll(), children)
+    if kind == "inverter":
+        return decorators.Inverter(name, children[0])
+    if kind == "once":
+        return decorators.OneShot(name, children[0], OneShotPolicy.ON_SUCCESSFUL_COMPLETION)
+    return (composites.Selector if "selector" in kind else composites.Sequence)(name, True, children)
 
 
-@settings(max_examples=200)
-@given(SHAPES, st.integers(0, 1000))
-def test_the_same_leaves_run_with_the_same_outcome_and_a_users_leaf_is_ended_when_pre_empted(shape, seed):
-    ours, theirs = Script(seed), Script(seed)
-    root, reference = build(shape, ours, True), build(shape, theirs, False)
-    for _ in range(12):
-        log, visited, busy = observe(root, ours)
-        assert (log, visited, busy) == observe(reference, theirs)
-        assert {node.name for node in root.iterate() if node.status.name != "INVALID"} == set(visited)
-        assert root.tip().name == log[-1]
+class Observer(VisitorBase):
+    def initialise(self):
+        self.names = []
+
+    def run(self, behaviour):
+        self.names.append(behaviour.name)
+
+
+class Subject:
+    def __init__(self, shape, seed, is_ours):
+        self.script, self.is_ours, self.observer = Script(seed), is_ours, Observer()
+        self.tree = BehaviourTree(build(("selector", [shape]), self.script, is_ours))
+        self.tree.add_visitor(self.observer)
+
+    def tick(self):
+        self.script.tick, self.script.log = self.script.tick + 1, []
+        self.tree.tick()
+        nodes = self.tree.root.iterate()
+        busy = [node.name for node in nodes if getattr(node, "kind", "") == "user's" and node.is_busy]
+        return self.script.log, self.observer.names, self.tree.root.status, busy
+
+    def edit(self, how, parent, shape):
+        (parent,) = [node for node in self.tree.root.iterate() if node.name == parent]
+        new = build(shape, self.script, self.is_ours, f"new at {self.script.tick}")
+        if how == "insert" or not parent.children:
+            self.tree.insert_subtree(new, parent.id, self.script.tick % (len(parent.children) + 1))
+        elif how == "replace":
+            self.tree.replace_subtree(parent.children[0].id, new)
+        else:
+            self.tree.prune_subtree(parent.children[-1].id)
+
+
+@settings(max_examples=400)
+@given(SHAPES, st.integers(0, 1000), EDITS)
+def test_the_same_nodes_are_visited_and_ended_however_the_tree_is_changed(shape, seed, edits):
+    ours, theirs = Subject(shape, seed, True), Subject(shape, seed, False)
+    for tick in range(12):
+        if tick in edits:
+            how, number, new = edits[tick]
+            parents = [
+                node.name for node in ours.tree.root.iterate() if isinstance(node, Sequence | Selector)
+            ]
+            for subject in ours, theirs:
+                subject.edit(how, parents[number % len(parents)], new)
+        assert ours.tick() == theirs.tick()

@@ -11,16 +11,15 @@ from multicap_bt.trees._nodes import CatchErrors, selector, sequence
 from multicap_bt.trees._paths._errands import run_errands
 from multicap_bt.trees._patterns._cover import cover
 from multicap_bt.trees._robot._state import RobotState
-from multicap_bt.trees._robot._view import BehaviourFactory, RobotView
 from multicap_bt.trees._traffic._road import follow_path, idle, review_ground, share_the_road
 
 
-def robot_tree(robot: RobotState, behaviours: Sequence[BehaviourFactory] = ()) -> Behaviour:
+def robot_tree(robot: RobotState, branches: Sequence[Behaviour] = ()) -> Behaviour:
     """A user's branch pre-empts the work, never safety: the robot stands while it does not fail."""
     goals = selector("Choose a goal", run_errands(robot), cover(robot), idle(robot))
     act = selector(
         "Act",
-        *(make(RobotView(robot)) for make in behaviours),
+        *branches,
         recover(robot),
         share_the_road(robot),
         sequence("Drive on", follow_path(robot), goals),

@@ -1,22 +1,31 @@
 """What a user's own behaviour may know about its robot."""
 
 from collections.abc import Callable
+from itertools import count
 
 from py_trees.behaviour import Behaviour
 
 from multicap_bt.hardware import Pose, Scan
+from multicap_bt.hardware._ros._wiring import ros_name
 from multicap_bt.trees._robot._state import RobotState
+
+_NUMBERS = count(1)  # py_trees has one blackboard for the whole process
 
 
 class RobotView:
     """Read-only, and current on every tick. It is made by the tree, not by the user."""
 
     def __init__(self, _robot: RobotState) -> None:
-        self._robot = _robot
+        self._robot, self._namespace = _robot, f"/{ros_name(_robot.name)}_{next(_NUMBERS)}"
 
     @property
     def name(self) -> str:
         return self._robot.name
+
+    @property
+    def namespace(self) -> str:
+        """For py_trees' blackboard. It is this robot's alone, and is emptied when the robot shuts down."""
+        return self._namespace
 
     @property
     def time(self) -> float:

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -10,6 +11,8 @@ import pytest
 from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+import multicap_bt
 
 HUMBLE = get_typestore(Stores.ROS2_HUMBLE)
 
@@ -80,3 +83,17 @@ def test_paths_tours_faults_and_fleet_messages_are_there(topics):
     assert {"lidar_failed", "imu_failed"} <= {event["code"] for event in parsed("/coordinator/events")}
     sent = {(each["message"]["type"], each["to"]) for each in parsed("/radio")}
     assert sent >= {("Report", "coordinator"), ("Orders", "r1"), ("Orders", "r2")}
+
+
+def test_any_robots_name_gives_valid_topics_of_its_own(tmp_path):
+    names = ["1", "Jürgen", "a-b", "a.b"]
+    (tmp_path / "hall.map").write_text("type octile\nheight 1\nwidth 5\nmap\n.....\n")
+    mission = {"world": "hall.map", "robots": [{"name": name} for name in names]}
+    (tmp_path / "mission.yaml").write_text(json.dumps(mission))
+
+    multicap_bt.rehearse(tmp_path / "mission.yaml", out=tmp_path / "run")
+
+    with (tmp_path / "run/run.mcap").open("rb") as file:
+        topics = [channel.topic for channel in make_reader(file).get_summary().channels.values()]
+    assert len(set(topics)) == len(topics) and sum(topic.endswith("/scan") for topic in topics) == 4
+    assert all(re.fullmatch(r"(/[A-Za-z][A-Za-z0-9_]*)+", topic) for topic in topics)
