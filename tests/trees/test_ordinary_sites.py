@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from multicap_bt.planners._control._curves import compose
 from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
@@ -55,6 +56,28 @@ def test_a_robot_goes_round_someone_who_steps_in_its_way_and_keeps_its_lease():
     run_until(rehearsal, 45.0)
     assert robot.covering.task.lease.id == lease and (robot.claims.swept - before) * 0.05**2 > 1.0
     swept(scenario, finish(rehearsal))
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_somebody_who_walks_up_pauses_and_then_steps_into_its_path_is_not_touched(side):
+    site = replace(ORDINARY, people=0, radio_loss=0.0, radio_outage=0.0)
+    rehearsal = begun(replace(floor_scenario(np.ones((60, 200), bool), [(0.6, 0.6)]), site=site), 10.0)
+    robot, chassis = rehearsal.robots["r1"].runner.robot, rehearsal.arena.chassis["r1"]
+    while not (
+        chassis.speed > 0.49
+        and abs(math.sin(chassis.pose[2])) < 0.02
+        and 1 < chassis.pose[1] < 2
+        and 4 < chassis.pose[0] < 6
+    ):
+        rehearsal.step()
+    start, person = chassis.pose, [1.2, side * 1.0]
+    for _ in range(60):
+        gap = math.dist(chassis.pose[:2], compose(start, (*person, 0.0))[:2]) - 0.2
+        is_arriving, cuts_in = abs(person[1]) > 0.5, gap < 0.33 and abs(person[1]) > 0.3
+        person = [person[0] + 0.06 * cuts_in, person[1] - side * 0.06 * (is_arriving or cuts_in)]
+        rehearsal.arena.people = [(*compose(start, (*person, 0.0))[:2], 0.2)]
+        rehearsal.step()
+    assert abs(person[1]) <= 0.3 and rehearsal.arena.contacts == [] and robot.covering.task
 
 
 @pytest.mark.parametrize("site", [SiteConditions(), replace(ORDINARY, people=0)], ids=["ideal", "ordinary"])

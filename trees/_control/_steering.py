@@ -13,6 +13,7 @@ from multicap_bt.trees._robot._state import RobotState
 # stops within the third. From there, noise may seem to take it as near as the last.
 _KEPT, _SLOW, _GUARDED, _LEAST = 1.1, 0.7, 0.4, 0.2
 _CREEP = 0.3  # of its top speed
+_NOTICED_IN = 0.4  # s from somebody's step until a scan has shown it
 
 
 def steer(robot: RobotState) -> str:
@@ -51,6 +52,10 @@ def _look_ahead(robot: RobotState) -> float:
     course.aside, course.top_speed = 0.0, min(top, _speed_for_drops(robot)) if robot.devices.cliff else top
     overrun = course.speed * robot.senses.motion.lag_doubt
     reach = stopping_distance(robot, top) + spacing + overrun
+    if leeway and robot.senses.movers.are_near(
+        robot.pose, body.radius + reach + top * _NOTICED_IN, body.radius
+    ):
+        course.top_speed = min(course.top_speed, _CREEP * top)
     ahead = max(reach, 2.5 * course.settling * (leeway > 0))
     margin = body.safety_margin * (_KEPT if leeway else _GUARDED) + leeway
     near = ahead + body.radius + margin + spacing + math.dist(sight.origin, (x, y))

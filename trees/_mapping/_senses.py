@@ -11,6 +11,7 @@ from multicap_bt.planners._body import Body
 from multicap_bt.planners._control import _curves as curves
 from multicap_bt.planners._control._chassis import Velocity
 from multicap_bt.planners._control._motion import ORIGIN, Motion
+from multicap_bt.planners._control._movers import Movers
 from multicap_bt.planners._control._surroundings import Surroundings
 from multicap_bt.planners._layout import Layout
 from multicap_bt.planners._mapping._occupancy import LogOdds
@@ -37,6 +38,7 @@ class Senses:
         self.lead: curves.LocalPose | None = None  # the pose once the commands already sent have taken effect
         braking = body.max_speed**2 / (1.8 * body.max_accel) * (body.motion != "grid")
         self.surroundings = Surroundings(3 * body.radius + braking + body.max_speed * _SEES_AHEAD)
+        self.movers, self._watched = Movers(), 2 * body.radius + braking + body.max_speed * _SEES_AHEAD
         self._alert = 1.5 * body.radius + body.safety_margin + braking + body.max_speed * TICK
         self._look_every = min(MAP_EVERY, 2 * body.radius / body.max_speed)
         self.scan: Scan | None = None  # the last sound one
@@ -66,6 +68,15 @@ class Senses:
         """The same against the map frame, where its own map is about as far off as its localiser."""
         locator = self.locator
         return max(locator.error[0], locator.doubt[0]) if locator and not locator.is_trusting else 0.0
+
+    @property
+    def error(self) -> float:
+        """How far off what it sees may be, at the most."""
+        return 3 * self.doubt + 2 * self.eye.noise
+
+    @property
+    def are_exact(self) -> bool:
+        return self.error < self._body.radius / 40 or self._body.motion == "grid"
 
     def read(self, now: float, sent: Velocity, pixels: LogOdds) -> None:
         """`sent` is the drive's command since the last call."""
@@ -140,6 +151,8 @@ class Senses:
             self._weigh_jump(now, pixels, locator)
         assert self.sight
         self.surroundings.see(now, self.sight)
+        if self.eye.before and not self.are_exact:
+            self.movers.see(now, self.sight, self.eye.before, self._watched)
 
     def _needs_sight(self, now: float, scan: Scan, locator: Locator) -> bool:
         """With an exact pose and nothing near, one now and then is enough."""

@@ -184,10 +184,7 @@ class RobotState:
     def leeway(self) -> float:
         """How far it may leave its path to keep clear of what it sees. None is needed with perfect senses."""
         senses, body = self.senses, self.body
-        error = 3 * senses.doubt + 2 * senses.eye.noise
-        if error < body.radius / 40 or body.motion == "grid":
-            return 0.0
-        return min(body.safety_margin / 2 + error, 0.6 * body.radius)
+        return 0.0 if senses.are_exact else min(body.safety_margin / 2 + senses.error, 0.6 * body.radius)
 
     @property
     def held(self) -> HeldGround:
