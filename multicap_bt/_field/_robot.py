@@ -53,9 +53,8 @@ def run_robot(
             node.await_clock()
             node.await_topics(sensors.are_heard)
             runner = start_robot(mission, name, sensors.devices(actuators, radio), jobs, behaviours, recorder)
-            runner.setup(node=node.ros)
             stack.callback(runner.shutdown)
-            runner.tick_tree = watchable_tick(node, runner.root)
+            runner.tick_tree = watchable_tick(node, runner.root, runner.setup)
             meter = Meter(node.clock, radio, runner.robot.senses.motion.lag)
             watch = _Watch(node, name, runner, sensors, meter, recorder)
             node.log.info(

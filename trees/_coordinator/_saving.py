@@ -28,7 +28,7 @@ class Notes(msgspec.Struct):
 @action("Save progress")
 def save_progress(fleet: FleetState) -> Result:
     """It comes before the orders, so nothing is acknowledged that is not saved, while the disk has room."""
-    unsaved, log = fleet.saving.unsaved, fleet.log
+    unsaved, journal, log = fleet.saving.unsaved, fleet.saving.journal, fleet.log
     unsaved.incidents.update((index, msgspec.json.encode(log.incidents[index])) for index in log.unsaved)
     log.unsaved.clear()
     if fleet.now - fleet.saving.saved_at >= _MAP_EVERY or fleet.now == fleet.booted_at:
@@ -36,17 +36,11 @@ def save_progress(fleet: FleetState) -> Result:
     if not unsaved:
         return SUCCESS, "nothing new"
     try:
-        fleet.saving.journal.save(unsaved)
+        journal.save(unsaved)
     except JournalError as error:
         log.track("journal_failed", None, True, fleet.elapsed, str(error))
         return SUCCESS, f"not saved: {error}"
-    log.track(
-        "journal_failed",
-        None,
-        bool(fleet.saving.journal.disk_error),
-        fleet.elapsed,
-        fleet.saving.journal.disk_error,
-    )
+    log.track("journal_failed", None, bool(journal.disk_error), fleet.elapsed, journal.disk_error)
     fleet.saving.unsaved = Entries()
     return SUCCESS, "saved"
 
@@ -85,16 +79,16 @@ def resume(fleet: FleetState) -> None:
 
 
 def _gather_map(fleet: FleetState) -> None:
-    survey = fleet.survey
-    for index in fleet.saving.chunks:
+    survey, saving = fleet.survey, fleet.saving
+    for index in saving.chunks:
         part = np.s_[index * CHUNK : (index + 1) * CHUNK]
         values = survey.pixels.ravel()[part] * ~survey.forbidden.ravel()[part]
-        fleet.saving.unsaved.chunks[index] = values.tobytes().translate(_AS_SAVED)
-    while fleet.saving.marks and fleet.coverage.marks is not None:
-        index = fleet.saving.marks.pop()
+        saving.unsaved.chunks[index] = values.tobytes().translate(_AS_SAVED)
+    while saving.marks and fleet.coverage.marks is not None:
+        index = saving.marks.pop()
         marks = fleet.coverage.marks.ravel()[index * CHUNK : (index + 1) * CHUNK]
-        fleet.saving.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
+        saving.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
     boots = {name: peer.boot for name, peer in fleet.peers.items()}
     notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.stirs.appeared), fleet.wrap_up.began_at)
-    fleet.saving.unsaved.notes[0] = msgspec.json.encode(notes)
-    fleet.saving.chunks, fleet.saving.saved_at = set(), fleet.now
+    saving.unsaved.notes[0] = msgspec.json.encode(notes)
+    saving.chunks, saving.saved_at = set(), fleet.now

@@ -97,10 +97,8 @@ def look_again(fleet: FleetState) -> Result:
 
 
 def _is_round_due(fleet: FleetState) -> bool:
-    recheck = fleet.wrap_up
-    is_time = fleet.worked - recheck.round_at >= fleet.limits.retry and has_patience(
-        fleet, fleet.patience.covered_at
-    )
+    recheck, is_patient = fleet.wrap_up, has_patience(fleet, fleet.patience.covered_at)
+    is_time = is_patient and fleet.worked - recheck.round_at >= fleet.limits.retry
     return bool(fleet.workers()) and (is_time or fleet.survey.covered.sum() != recheck.covered_then)
 
 

@@ -70,10 +70,8 @@ class RobotRunner:
         self._reporter.send()
 
     def _act(self) -> None:
-        robot = self.robot
-        intents = self.robot.intents
-        ground = self.robot.road.ground
-        orders = self.robot.link.orders
+        robot, intents = self.robot, self.robot.intents
+        ground, orders = robot.road.ground, robot.link.orders
         if intents.velocity is not None:
             intents.sent = intents.velocity
         elif ground and not intents.cut:
