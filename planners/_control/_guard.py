@@ -47,6 +47,12 @@ def as_driven(path: Floats, x: float, y: float, askew: float, aside: float, sett
     return points
 
 
+def uncorrected(path: Floats, x: float, y: float, askew: float) -> Floats:
+    """The points that a robot will pass if it only steers as the path bends."""
+    cos, sin = math.cos(askew), math.sin(askew)
+    return (path - path[0]) @ np.array([[cos, sin], [-sin, cos]]) + (x, y)
+
+
 @kernel()
 def clear_points(hits: Floats, points: Floats, radius: float, least: float, noise: float) -> int:
     """How many points after the first keep `radius` from every hit.

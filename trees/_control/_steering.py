@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from multicap_bt.planners._arrays import Floats, Point
-from multicap_bt.planners._control._guard import as_driven, clear_points, sidestep
+from multicap_bt.planners._control._guard import as_driven, clear_points, sidestep, uncorrected
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._robot._state import RobotState
 
@@ -66,9 +66,13 @@ def _look_ahead(robot: RobotState) -> float:
     line = np.array([course.place, *path])
     course.aside = sidestep(around.hits, line, body.radius + _KEPT * body.safety_margin, leeway)
     points = as_driven(line, x, y, course.askew(robot.pose), course.aside, course.settling)
-    if _room(robot, points, spacing, _SLOW) < stopping_distance(robot, course.speed) + overrun + spacing:
+    ways = [points]
+    if body.motion == "car":  # at full lock it cannot steer back onto its path
+        ways.append(uncorrected(line, x, y, course.askew(robot.pose)))
+    slow, guarded = (min(_room(robot, way, spacing, share) for way in ways) for share in (_SLOW, _GUARDED))
+    if slow < stopping_distance(robot, course.speed) + overrun + spacing:
         course.top_speed = min(course.top_speed, _CREEP * top)
-    return max(_room(robot, points, spacing, _GUARDED) - overrun, 0.0)
+    return max(guarded - overrun, 0.0)
 
 
 def _room(robot: RobotState, points: Floats, spacing: float, margin: float) -> float:

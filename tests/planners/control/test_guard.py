@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from multicap_bt.planners._control._guard import as_driven, clear_points, sidestep
+from multicap_bt.planners._control._curves import advance
+from multicap_bt.planners._control._guard import as_driven, clear_points, sidestep, uncorrected
 from multicap_bt.planners._control._surroundings import Surroundings
 from tests.planners.sensing.sights import ALL_ROUND, SENSOR, ranges_from, sight_from, sight_of
 
@@ -63,3 +64,12 @@ def test_the_local_map_forgets_what_has_gone_but_not_what_it_cannot_see():
     assert nearest_after(box, *[sight_from(HERE)] * 6) == math.inf
     assert nearest_after(box, *[looking_away] * 20) == pytest.approx(0.4)
     assert nearest_after(box, *[looking_over] * 20) == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("gear", [1, -1])
+def test_a_car_at_full_lock_keeps_its_error_of_heading(gear):
+    path, driven = (
+        np.array([advance(start, gear * 0.05 * step, 0.125 * step)[:2] for step in range(8)])
+        for start in ((1.0, 1.0, 0.5), (1.02, 0.99, 0.7))
+    )
+    assert uncorrected(path, 1.02, 0.99, 0.2) == pytest.approx(driven)
