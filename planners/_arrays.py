@@ -16,8 +16,12 @@ Bytes = NDArray[np.uint8]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def kernel(**options: Any) -> Callable[[_Function], _Function]:
-    """numba's njit. The machine code is kept on disk, unless there is nowhere to write it."""
+def kernel(allocates: bool = True, **options: Any) -> Callable[[_Function], _Function]:
+    """numba's njit. The machine code is kept on disk, unless there is nowhere to write it.
+
+    One that allocates nothing need not count references to the arrays that it is passed.
+    """
+    options |= {} if allocates else {"_nrt": False}
 
     def compiled(function: _Function) -> Any:
         try:

@@ -42,11 +42,12 @@ class Ether:
 
     def carry(self, sender: str, to: str, data: bytes) -> None:
         schedule, chance, now = self._schedule, self._chance, self._clock.now()
-        if schedule.on("radio_loss", sender) or schedule.on("radio_loss", to):
+        is_calm = schedule.is_calm
+        if not is_calm and (schedule.on("radio_loss", sender) or schedule.on("radio_loss", to)):
             return
         if self._reception and self._reception.loses(sender, to, now):
             return
-        noise = schedule.on("radio_noise", sender) or schedule.on("radio_noise", to)
+        noise = None if is_calm else schedule.on("radio_noise", sender) or schedule.on("radio_noise", to)
         if not noise:
             heapq.heappush(self._waiting[to], (now, next(self._order), data))
         elif chance.random() >= noise.drop:

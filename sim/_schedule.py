@@ -34,6 +34,10 @@ class Schedule:
                 if fault.is_active(time) or fault.at in begun:
                     self._active.setdefault(fault.kind, []).append(fault)
 
+    @property
+    def is_calm(self) -> bool:
+        return not self._active
+
     def all(self, kind: Kind) -> Sequence[Fault]:
         return self._active.get(kind, ())
 

@@ -60,14 +60,12 @@ def is_settling(fleet: FleetState) -> Answer:
 @action("Search for patches")
 def search_for_patches(fleet: FleetState) -> Result:
     """Before each look round, on a floor where things move. It fails once there is nothing to wait for."""
-    recheck, none = fleet.wrap_up, np.zeros(0, np.int64)
+    recheck = fleet.wrap_up
     if not _is_round_due(fleet):
         recheck.search.drop()
     elif not recheck.search.is_busy and (search := fleet.coverage.patch_search(fleet.workers().values())):
         recheck.search.start(search)
-    # With no search to go by, whatever appeared may be in the way.
-    guess = np.array([*fleet.survey.stirs.appeared], np.int64), np.array(recheck.disturbed, np.int64)
-    recheck.found = fleet.poll(recheck.search, partial(LeftBehind, none, none, *guess))
+    recheck.found = fleet.poll(recheck.search, partial(_guess, fleet))
     return (SUCCESS, "searching") if recheck.search.is_busy else (FAILURE, "no search is under way")
 
 
@@ -94,6 +92,12 @@ def look_again(fleet: FleetState) -> Result:
         recheck.began_at = fleet.elapsed
     feedback = f"{len(looks)} obstacles to look at, {patches} cells to sweep again"
     return SUCCESS if looks or mended or patches else FAILURE, feedback
+
+
+def _guess(fleet: FleetState) -> LeftBehind:
+    """With no search to go by, whatever appeared may be in the way."""
+    parts = [], [], [*fleet.survey.stirs.appeared], fleet.wrap_up.disturbed
+    return LeftBehind(*(np.array(part, np.int64) for part in parts))
 
 
 def _is_round_due(fleet: FleetState) -> bool:

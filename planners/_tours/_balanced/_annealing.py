@@ -32,6 +32,15 @@ class Budget(NamedTuple):
     tolerance: float  # the share of the mean time over which the penalty grows by a factor of e
 
 
+class _Scratch(NamedTuple):
+    pieces: Ints
+    gaps: Floats
+    totals: Floats
+    cells: Ints
+    sums: Floats
+    costs: Floats
+
+
 @kernel(inline="always")
 def _cost(robots: Floats, robot: int, steps: float, turns: float, mean: float, scale: float) -> float:
     time = robots[robot, 0] + (steps + robots[robot, 2] * turns) / robots[robot, 1]
@@ -40,19 +49,22 @@ def _cost(robots: Floats, robot: int, steps: float, turns: float, mean: float, s
     return robots[robot, 1] * (_PLAIN * time + (1 - _PLAIN) * scale * penalty)
 
 
-@kernel(error_model="numpy")
+@kernel(allocates=False, error_model="numpy")
 def _cool(
-    tours: Tours, network: Distances, stops: Ints, effort: Budget, mean: float, luck: int, saved: Tours
+    tours: Tours,
+    network: Distances,
+    stops: Ints,
+    effort: Budget,
+    mean: float,
+    luck: int,
+    saved: Tours,
+    room: _Scratch,
 ) -> tuple[float, int]:
     """Anneal the moves of some stops, saving each tour before it changes. Returns the gain and the effort."""
     cells, sizes, sums, owners, ranks, work, robots = tours
     joins, cols, places, near = network.joins, network.cols, network.places, network.near
-    pieces = np.zeros((2, MOST_PIECES + 1, 3), np.int64)
-    gaps = np.zeros((2, MOST_PIECES + 1))
-    totals = np.zeros((2, 2))
-    spare_cells, spare_sums = np.empty((2, cells.shape[1]), np.int64), np.empty((2, cells.shape[1], 2))
+    pieces, gaps, totals, spare_cells, spare_sums, costs = room
     scale, moves, gain, rewritten = effort.tolerance * mean + 1, effort.moves_each * len(stops), 0.0, 0
-    costs = np.empty(len(sizes))
     for r in range(len(sizes)):
         costs[r] = _cost(robots, r, sums[r, sizes[r] - 1, 0], sums[r, sizes[r] - 1, 1], mean, scale)
     for move in range(moves):
@@ -128,6 +140,10 @@ def anneal(
     Returns how many centres the effort lasted for.
     """
     stops, spent, near = np.empty(effort.stops + 1, np.int64), 0, network.near
+    pieces, gaps = np.zeros((2, MOST_PIECES + 1, 3), np.int64), np.zeros((2, MOST_PIECES + 1))
+    robots, longest = tours.cells.shape
+    spare = np.empty((2, longest), np.int64), np.empty((2, longest, 2))
+    room = _Scratch(pieces, gaps, np.zeros((2, 2)), spare[0], spare[1], np.empty(robots))
     for index, centre in enumerate(centres):
         if spent >= effort.moves:
             return index
@@ -140,7 +156,7 @@ def anneal(
         for robot in range(len(saved.sizes)):
             saved.sizes[robot] = 0
         gain, cost = _cool(
-            tours, network, stops[:count], effort, mean, (seed + index) * 0x9E3779B97F4A7C1, saved
+            tours, network, stops[:count], effort, mean, (seed + index) * 0x9E3779B97F4A7C1, saved, room
         )
         spent += cost
         for robot in range(len(saved.sizes)):

@@ -15,7 +15,7 @@ def _add(pieces: Ints, side: int, tour: int, first: int, last: int, backwards: b
         pieces[side, row, 1], pieces[side, row, 2] = (last, first) if backwards else (first, last)
 
 
-@kernel(error_model="numpy")
+@kernel(allocates=False, error_model="numpy")
 def propose(
     pieces: Ints,
     cells: Ints,

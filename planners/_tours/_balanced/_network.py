@@ -42,7 +42,7 @@ def least_steps(places: Ints, one: int, other: int) -> int:
     return abs(places[one, 0] - places[other, 0]) + abs(places[one, 1] - places[other, 1])
 
 
-@kernel()
+@kernel(allocates=False)
 def steps_between(network: Distances, one: int, other: int, limit: int) -> int:
     """The length of the shortest path or, if that is over `limit`, some number that is too."""
     joins, cols, places, _, known, scratch = network
@@ -78,7 +78,7 @@ def steps_between(network: Distances, one: int, other: int, limit: int) -> int:
     return estimate
 
 
-@kernel()
+@kernel(allocates=False)
 def stops_near(network: Distances, owners: Ints, start: int, found: Ints) -> int:
     """Fill `found` with the stops nearest to a cell, other than itself, and return how many."""
     joins, cols, scratch = network.joins, network.cols, network.scratch

@@ -23,7 +23,7 @@ def turns_at(before: int, cell: int, after: int) -> float:
     return 0.0 if cell - before == after - cell or before < 0 else 2.0 if before == after else 1.0
 
 
-@kernel()
+@kernel(allocates=False)
 def measure(tours: Tours, network: Distances) -> None:
     """Work out the sums, owners and ranks from the cells."""
     cells, sizes, sums, owners, ranks, work, robots = tours
@@ -49,12 +49,13 @@ def are_joined(joins: Ints, cols: int, one: int, other: int) -> bool:
     )
 
 
-@kernel()
+@kernel(allocates=False)
 def rebuild(tours: Tours, pieces: Ints, gaps: Floats, spare_cells: Ints, spare_sums: Floats) -> int:
     """Make the move. `gaps` holds the leg into each piece. Returns how many stops were rewritten."""
-    sides, sizes, rewritten = 2 if pieces[1, 0, 1] else 1, [0, 0], 0
+    sides, sizes, rewritten = 2 if pieces[1, 0, 1] else 1, (0, 0), 0
     for side in range(sides):
-        sizes[side] = _join(tours, pieces[side], gaps[side], spare_cells[side], spare_sums[side])
+        size = _join(tours, pieces[side], gaps[side], spare_cells[side], spare_sums[side])
+        sizes = sizes[0] if side else size, size
     for side in range(sides):
         robot, first = pieces[side, 0, 0], pieces[side, 1, 2] + 1
         _put(tours, robot, first, sizes[side], spare_cells[side], spare_sums[side])
@@ -62,7 +63,7 @@ def rebuild(tours: Tours, pieces: Ints, gaps: Floats, spare_cells: Ints, spare_s
     return rewritten
 
 
-@kernel()
+@kernel(allocates=False)
 def _join(tours: Tours, pieces: Ints, gaps: Floats, cells: Ints, sums: Floats) -> int:
     """Write a tour's pieces, after the first, into `cells` and `sums`. Returns its new size.
 
@@ -98,7 +99,7 @@ def _join(tours: Tours, pieces: Ints, gaps: Floats, cells: Ints, sums: Floats) -
     return size
 
 
-@kernel()
+@kernel(allocates=False)
 def _put(tours: Tours, robot: int, first: int, size: int, cells: Ints, sums: Floats) -> None:
     """Replace a tour from rank `first` on."""
     tours.sizes[robot], owners, ranks = size, tours.owners, tours.ranks
@@ -111,6 +112,6 @@ def _put(tours: Tours, robot: int, first: int, size: int, cells: Ints, sums: Flo
         owners[np.uint64(cell)], ranks[np.uint64(cell)] = robot, first + i  # unsigned, to spare a check
 
 
-@kernel()
+@kernel(allocates=False)
 def copy_tour(source: Tours, target: Tours, robot: int) -> None:
     _put(target, robot, 1, source.sizes[robot], source.cells[robot], source.sums[robot])
