@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,14 +15,17 @@ from multicap_bt._report._folder import RunFolder
 
 # The simulator and the drawing libraries take seconds to load, so they wait until the input is known good.
 if TYPE_CHECKING:
+    from py_trees.behaviour import Behaviour
+
     from multicap_bt._mission import Mission
     from multicap_bt._recording._plan import Detail
     from multicap_bt._recording._recorder import Recorder
     from multicap_bt._recording._replay import Replay
+    from multicap_bt._tree_files._executive import TreeFiles
     from multicap_bt.planners import Planner
     from multicap_bt.sim._scenario import Outcome, Progress, Record, Scenario
     from multicap_bt.sim._stations import Host
-    from multicap_bt.trees import BehaviourFactory
+    from multicap_bt.trees import BehaviourFactory, FleetView
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,9 @@ def rehearse(
     seed: int | None = None,
     site: Literal["ideal", "ordinary", "harsh"] | None = None,
     behaviours: Sequence[BehaviourFactory] = (),
+    coordinator_behaviours: Sequence[Callable[[FleetView], Behaviour]] = (),
+    tree: TreeFiles = None,
+    nodes: Mapping[str, Callable[..., Behaviour]] | None = None,
     overwrite: bool = False,
     record: Literal["auto", "full", "light", "off"] = "auto",
 ) -> Run:
@@ -62,6 +68,9 @@ def rehearse(
         seed: The random seed, in place of the mission's.
         site: How imperfect sensors, motors and radio are, and who walks about, in place of the mission's.
         behaviours: Each is called once for each robot, and returns a branch to add to its tree.
+        coordinator_behaviours: Likewise for the coordinator.
+        tree: An XML tree for the robots or for the coordinator, or a list of one of each.
+        nodes: What makes each node of your own that `tree` uses, by its tag.
         overwrite: Whether an earlier run in `out` may be replaced.
         record: How much goes into `out`'s run.mcap. `light` leaves out the inputs that `replay` needs,
             and `auto` is `full` for all but large runs.
@@ -71,24 +80,29 @@ def rehearse(
         KeyboardInterrupt: On Ctrl-C, once the run so far is saved as `aborted`.
     """
     from multicap_bt._mission import load
+    from multicap_bt._tree_files._executive import read_executive
 
     if record not in ("auto", "full", "light", "off"):
         raise InputError(f"record={record!r:.40} is not known. Choose from: auto, full, light, off.")
     source = None if mission is None else os.fspath(mission)
     loaded = load(source, robots=robots, planner=planner, seed=seed, site=site)
+    loaded = read_executive(tree, nodes, behaviours, coordinator_behaviours).applied_to(loaded)
     with (
         Interrupts() as interrupts,
         nullcontext() if out is None else claim_folder(loaded, source, Path(out), overwrite) as folder,
     ):
-        run = carry_out(
-            loaded, folder, interrupts, behaviours=behaviours, detail=None if record == "off" else record
-        )
+        run = carry_out(loaded, folder, interrupts, detail=None if record == "off" else record)
     interrupts.pass_on()
     return run
 
 
 def replay(
-    run: str | os.PathLike[str], robot: str, *, behaviours: Sequence[BehaviourFactory] | None = None
+    run: str | os.PathLike[str],
+    robot: str,
+    *,
+    behaviours: Sequence[BehaviourFactory] | None = None,
+    tree: TreeFiles = None,
+    nodes: Mapping[str, Callable[..., Behaviour]] | None = None,
 ) -> Replay:
     """Give a fresh tree one robot's recorded inputs, and find the first tick at which it decides differently.
 
@@ -96,15 +110,19 @@ def replay(
         run: A run's folder, or an .mcap file.
         robot: The robot's name.
         behaviours: Your own branches, as for `rehearse`. By default, each recorded one repeats what it did.
+        tree, nodes: As for `rehearse`. By default, the tree that was recorded.
 
     Raises:
         InputError: There is no such recording or robot, or the robot's inputs were not recorded.
     """
     from multicap_bt._recording._recording import Recording
     from multicap_bt._recording._replay import replay_robot
+    from multicap_bt._tree_files._executive import read_executive
 
+    is_given = behaviours is not None or tree or nodes
+    changes = read_executive(tree, nodes, behaviours or ()).of("robot") if is_given else None
     with Recording([Path(run)]) as recording:
-        return replay_robot(recording, robot, behaviours)
+        return replay_robot(recording, robot, changes)
 
 
 def claim_folder(mission: Mission, source: str | None, out: Path | None, overwrite: bool) -> RunFolder:
@@ -120,14 +138,13 @@ def carry_out(
     folder: RunFolder | None,
     interrupts: Interrupts,
     *,
-    behaviours: Sequence[BehaviourFactory] = (),
     on_progress: Callable[[Progress], None] | None = None,
     detail: Detail | None = "auto",
     attend: Callable[[Recorder], Host] | None = None,
 ) -> Run:
     """Rehearse, measure, and fill the folder if there is one. `attend` makes the host of a live rehearsal."""
     # All loaded first: an import that an interrupt breaks off cannot be trusted afterwards.
-    from multicap_bt._report._findings import Findings, summarise
+    from multicap_bt._report._results import Results, summarise
     from multicap_bt.sim import _rehearsal
     from multicap_bt.sim._judging._metrics import measure
 
@@ -146,7 +163,6 @@ def carry_out(
         record = interrupts.run(
             lambda: _rehearsal.rehearse(
                 scenario,
-                behaviours=behaviours,
                 on_progress=on_progress,
                 should_stop=interrupts.should_stop,
                 host=host,
@@ -160,10 +176,10 @@ def carry_out(
         map(_encodable, [*mission.notes, *([recorder.error] if recorder and recorder.error else [])])
     )
     metrics = measure(scenario, record)
-    findings = Findings(_encodable(mission.name), notes, scenario, record, metrics, mission.regions.datum)
-    summary: dict[str, Any] = {**summarise(findings), "files": []}
+    results = Results(_encodable(mission.name), notes, scenario, record, metrics, mission.regions.datum)
+    summary: dict[str, Any] = {**summarise(results), "files": []}
     if folder is not None:
-        folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, findings, summary))
+        folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, results, summary))
     return Run(
         outcome=record.outcome,
         reason=record.reason,

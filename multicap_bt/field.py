@@ -1,9 +1,11 @@
 """Run the trees on devices of your own, without ROS. Call each `tick` ten times a second of its clock."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
+
+from py_trees.behaviour import Behaviour
 
 from multicap_bt._field import _reading as reading
 from multicap_bt._field._planning import PlanningProcess
@@ -15,9 +17,10 @@ from multicap_bt._field._stations import (
     start_robot,
 )
 from multicap_bt._mission import load
+from multicap_bt._tree_files._executive import TreeFiles, read_executive
 from multicap_bt.hardware import Clock, Devices, Radio, Twist
 from multicap_bt.planners import Planner
-from multicap_bt.trees import BehaviourFactory
+from multicap_bt.trees import BehaviourFactory, Finding, FleetView
 from multicap_bt.trees._briefing import COORDINATOR
 
 __all__ = ["Coordinator", "Robot"]
@@ -37,14 +40,16 @@ class Robot:
         devices: Devices,
         *,
         behaviours: Sequence[BehaviourFactory] = (),
+        tree: TreeFiles = None,
+        nodes: Mapping[str, Callable[..., Behaviour]] | None = None,
         record: str | os.PathLike[str] | None = None,
     ) -> None:
         loaded = load(os.fspath(mission), field=True)
-        name = member_named(loaded, name).name
+        name, changes = member_named(loaded, name).name, read_executive(tree, nodes, behaviours).of("robot")
         with ExitStack() as stack:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             recorder = open_recorder(stack, loaded, name, _path(record))
-            self._runner = start_robot(loaded, name, devices, jobs, behaviours, recorder)
+            self._runner = start_robot(loaded, name, devices, jobs, changes, recorder)
             self._runner.setup()
             stack.callback(self._runner.shutdown)
             if devices.tool:
@@ -72,7 +77,7 @@ class Coordinator:
     """The coordinator of a mission file, at the radio address "coordinator". Use it in a `with` block.
 
     With a `journal` file it saves its progress, and resumes from what is there. With a `record` folder
-    it writes coordinator.mcap there. `planner` is as for `rehearse`.
+    it writes coordinator.mcap there. `behaviours` are for its own tree. The rest is as for `rehearse`.
     Raises InputError if the mission is not valid or the journal cannot be used.
     """
 
@@ -85,13 +90,19 @@ class Coordinator:
         journal: str | os.PathLike[str] | None = None,
         record: str | os.PathLike[str] | None = None,
         planner: str | Callable[[], Planner] | None = None,
+        behaviours: Sequence[Callable[[FleetView], Behaviour]] = (),
+        tree: TreeFiles = None,
+        nodes: Mapping[str, Callable[..., Behaviour]] | None = None,
     ) -> None:
         loaded = load(os.fspath(mission), planner=planner, field=True)
+        changes = read_executive(tree, nodes, (), behaviours).of("coordinator")
         with ExitStack() as stack:
             jobs = stack.enter_context(closing(PlanningProcess(loaded.scenario.briefing)))
             book = stack.enter_context(closing(open_journal(loaded, _path(journal))))
             recorder = open_recorder(stack, loaded, COORDINATOR, _path(record))
-            self._runner = resume_coordinator(loaded, radio, clock, jobs, book, recorder)
+            self._runner = resume_coordinator(loaded, radio, clock, jobs, book, changes, recorder)
+            self._runner.setup()
+            stack.callback(self._runner.shutdown)
             self._stack = stack.pop_all()
 
     def __enter__(self) -> "Coordinator":
@@ -104,6 +115,11 @@ class Coordinator:
     def outcome(self) -> str | None:
         """`complete`, `incomplete` or `aborted`, once it has ended. Tick on until the robots know too."""
         return reading.fleet_outcome(self._runner)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """All that the robots' branches have noted so far."""
+        return reading.findings(self._runner)
 
     def tick(self) -> None:
         self._runner.tick()

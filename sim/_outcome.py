@@ -52,6 +52,7 @@ def make_record(
         claimed=survey.covered.reshape(shape).copy(),
         left={reason: cells.reshape(shape) for reason, cells in cells_left(fleet).items() if cells.any()},
         incidents=tuple(fleet.log.incidents),
+        findings=tuple(fleet.findings.all),
         dropped=dict(sum((robot.dropped for robot in robots.values()), coordinator.dropped)),
         out_of_work=out_of_work,
         immobile=immobile,

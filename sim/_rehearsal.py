@@ -20,7 +20,7 @@ from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import ScriptedCommand
 from multicap_bt.sim._stations import CoordinatorStation, Host, RobotStation
 from multicap_bt.trees import BehaviourFactory
-from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
+from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK
 from multicap_bt.trees._coordinator._commands import awaits_release
 from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._lifecycles import ENDED
@@ -122,7 +122,8 @@ class Rehearsal:
         unchanging = not self._commands and not self.schedule.has_more
         down = not self.coordinator.is_up and fleet.mission.state not in ENDED
         self._held_for = self._held_for + _PROGRESS_TICKS if (held or down) and unchanging else 0
-        if self._held_for >= _HELD_TICKS:
+        patience = fleet.limits.stall / TICK if fleet.branches.are_present else 0  # which may release it
+        if self._held_for >= max(_HELD_TICKS, patience):
             fleet.reason = "The fleet is held, and nothing in the mission's faults or commands releases it."
             fleet.mission.give_up()
 

@@ -1,5 +1,6 @@
 """What goes into a rehearsal, and what comes out."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -10,6 +11,8 @@ from multicap_bt.sim._script import Fault, Noise, ScriptedCommand
 from multicap_bt.sim._site import IDEAL, SiteConditions
 from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._coverage._certainty import Certainty
+from multicap_bt.trees._editing._blueprint import UNCHANGED, TreeChanges, TreeKind
+from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
 
 Outcome = Literal["complete", "incomplete", "aborted"]
@@ -36,6 +39,10 @@ class Scenario:
     commands: tuple[ScriptedCommand, ...] = ()
     noise: Noise = field(default_factory=Noise)
     site: SiteConditions = IDEAL
+    trees: Mapping[TreeKind, TreeChanges] = field(default_factory=dict)
+
+    def changes_to(self, kind: TreeKind) -> TreeChanges:
+        return self.trees.get(kind, UNCHANGED)
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,7 @@ class Record:
     claimed: Bools  # [row, column] of the tiling: cells that the coordinator holds to be covered
     left: dict[str, Bools]  # reason -> cells of the tiling that the coordinator knows it left
     incidents: tuple[Incident, ...] = ()  # what the operator was told
+    findings: tuple[Finding, ...] = ()
     dropped: dict[str, int] = field(default_factory=dict)  # messages refused by any station, by the reason
     out_of_work: tuple[str, ...] = ()  # robots that could take no work at the end
     immobile: tuple[str, ...] = ()  # those of them that could not make way either

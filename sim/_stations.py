@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from random import Random
@@ -60,10 +61,12 @@ class RobotStation:
         self._briefing = scenario.briefing
         self._bench = bench
         self._radio = radio
-        self._behaviours = [*behaviours]
+        changes = scenario.changes_to("robot")
+        branches = [*changes.behaviours, *behaviours]
         self._host = host
         if host.is_attended or any(fault.kind == "behaviour_error" for fault in scenario.faults):
-            self._behaviours.insert(0, partial(Bug, schedule=bench.schedule))
+            branches.insert(0, partial(Bug, schedule=bench.schedule))
+        self._changes = replace(changes, behaviours=branches)
         self.battery = SimBattery(bench, scenario.briefing.layout.cell_size)
         self.drift = Drift(bench.chassis, bench.site, Random(f"drift {scenario.seed} {bench.member.name}"))
         self.is_up, self._boots = True, 0
@@ -96,7 +99,7 @@ class RobotStation:
         self._boots += 1
         devices = robot_devices(bench, self._radio, self.battery, self.drift)
         jobs = SimJobs(bench.clock, bench.schedule, name)
-        runner = self._host.robot(self._briefing, name, devices, jobs, self._boots, self._behaviours)
+        runner = self._host.robot(self._briefing, name, devices, jobs, self._boots, self._changes)
         runner.setup()
         return runner
 
@@ -108,7 +111,7 @@ class CoordinatorStation:
         self, scenario: Scenario, clock: SimClock, schedule: Schedule, radio: SimRadio, host: Host
     ) -> None:
         self._briefing, self._clock, self._schedule, self._radio = scenario.briefing, clock, schedule, radio
-        self._host = host
+        self._host, self._changes = host, scenario.changes_to("coordinator")
         restarts = host.is_attended or any(fault.kind == "coordinator_restart" for fault in scenario.faults)
         self._disk = TemporaryDirectory(prefix="multicap-") if restarts else None
         self.is_up, self._boots = True, 0
@@ -125,18 +128,26 @@ class CoordinatorStation:
             self._radio.receive()
             return
         if not was_up:
-            self.runner.fleet.saving.journal.close()
+            self._shut_down()
             self._dropped, self.runner = self.dropped, self._boot()
         self.runner.tick()
 
     def close(self) -> None:
-        self.runner.fleet.saving.journal.close()
+        self._shut_down()
         if self._disk:
             self._disk.cleanup()
+
+    def _shut_down(self) -> None:
+        self.runner.shutdown()
+        self.runner.fleet.saving.journal.close()
 
     def _boot(self) -> CoordinatorRunner:
         self._boots += 1
         path = Path(self._disk.name, "journal.sqlite") if self._disk else None
         journal = SimJournal(path, self._briefing.mission_id, self._schedule)
         jobs = SimJobs(self._clock, self._schedule, None)
-        return self._host.coordinator(self._briefing, self._radio, self._clock, jobs, journal, self._boots)
+        runner = self._host.coordinator(
+            self._briefing, self._radio, self._clock, jobs, journal, self._boots, self._changes
+        )
+        runner.setup()
+        return runner

@@ -7,6 +7,7 @@ import numpy as np
 
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._script import Fault, ScriptedCommand
+from multicap_bt.trees._editing._blueprint import TreeChanges
 from tests.worlds import drawn
 
 HALL = "1.......  ........  .......2"
@@ -22,6 +23,10 @@ def scripted(drawing, *script, motion="grid", robot=None, briefing=None, **limit
         faults=tuple(entry for entry in script if isinstance(entry, Fault)),
         commands=tuple(entry for entry in script if isinstance(entry, ScriptedCommand)),
     )
+
+
+def with_branches(scenario, robot=(), coordinator=()):
+    return replace(scenario, trees={"robot": TreeChanges(robot), "coordinator": TreeChanges(coordinator)})
 
 
 def run_until(rehearsal, time):

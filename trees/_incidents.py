@@ -24,6 +24,7 @@ Code = Literal[
     "command",
     "bumped",
     "cliff",
+    "branch_failed",
 ]
 
 
@@ -84,6 +85,11 @@ RESPONSES: dict[Code, Response] = {
         "A behaviour or planner of the coordinator raised an error",
         "If the VRP failed, robots take their nearest subareas. If anything else keeps failing, "
         "the mission ends.",
+    ),
+    "branch_failed": Response(
+        "Alongside the work",
+        "One of your branches on the coordinator raised an error",
+        "It is started again on the next tick, and the fleet works on.",
     ),
     "journal_failed": Response(
         "Save progress",

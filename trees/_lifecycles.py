@@ -23,6 +23,7 @@ def mission_lifecycle() -> Machine:
             ["stop", ["running", "paused"], "stopped"],
             ["release", "stopped", "running"],
             ["finish", "running", "complete"],
+            ["conclude", _UNDER_WAY, "complete"],
             ["give_up", _UNDER_WAY, "incomplete"],
             ["abort", _UNDER_WAY, "aborted"],
         ],

@@ -56,6 +56,9 @@ class Action(_Node, Generic[_State]):
         super().__init__(name)
         self._act, self._state, self.reads = act, state, reads
 
+    def again(self, name: str) -> Behaviour:
+        return Action(name, self._act, self._state, *self.reads)
+
     def run(self) -> Status:
         self.status, self.feedback_message = self._act(self._state)
         return self.status
@@ -65,6 +68,9 @@ class Condition(_Node, Generic[_State]):
     def __init__(self, name: str, ask: Callable[[_State], Answer], state: _State, *reads: str) -> None:
         super().__init__(name)
         self._ask, self._state, self.reads = ask, state, reads
+
+    def again(self, name: str) -> Behaviour:
+        return Condition(name, self._ask, self._state, *self.reads)
 
     def run(self) -> Status:
         holds, self.feedback_message = self._ask(self._state)
@@ -141,23 +147,41 @@ class Selector(_Composite, composites.Selector):
     _goes_on_after = FAILURE
 
 
-class CatchErrors(_Node, decorators.Decorator):
+class Wrapper(_Node, decorators.Decorator, Generic[_State]):
+    title: str
+
+    def __init__(self, child: Behaviour, state: _State, name: str = "") -> None:
+        super().__init__(name or self.title, child)
+        self._state, self._known = state, (child, _runner(child))
+
+    def again(self, name: str, child: Behaviour) -> Behaviour:
+        return type(self)(child, self._state, name)
+
+    def run_child(self) -> Status:
+        if self._known[0] is not self.children[0]:
+            self._known = self.children[0], _runner(self.children[0])
+        return self._known[1]()
+
+    def stop_child(self) -> None:
+        """Also after an error, which may have left any node below running."""
+        for node in self.children[0].iterate():
+            if node.status is not INVALID:
+                with suppress(Exception):  # the first error is the one to report
+                    node.stop(INVALID)
+
+
+class CatchErrors(Wrapper[Callable[[Exception], None]]):
     """Passes on its child's status. If a node below raises or has no status, it says so and succeeds."""
 
-    def __init__(self, child: Behaviour, on_error: Callable[[Exception], None]) -> None:
-        super().__init__("Catch errors", child)
-        self._on_error, self._run_child = on_error, _runner(child)
+    title = "Catch errors"
 
     def run(self) -> Status:
         try:
-            self.status, self.feedback_message = self._run_child(), ""
+            self.status, self.feedback_message = self.run_child(), ""
         except Exception as error:
-            self._on_error(error)
+            self._state(error)
             self.status, self.feedback_message = SUCCESS, describe(error)
-            for node in self.decorated.iterate():
-                if node.status is not INVALID:
-                    with suppress(Exception):  # the first error is the one to report
-                        node.stop(INVALID)
+            self.stop_child()
         return self.status
 
 

@@ -94,6 +94,10 @@ class Claims(Protocol):
     swept: int  # pixels that it was the first over, as far as it knew
 
     @property
+    def area(self) -> float:
+        """In square metres."""
+
+    @property
     def marks(self) -> Bytes | None: ...
 
     @property

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from scipy import ndimage
 
-from multicap_bt._field._findings import Finding, good, problem, warning
+from multicap_bt._field._remarks import Remark, good, problem, warning
 from multicap_bt._report._backdrop import FLOOR, WALL, backdrop, rgb
 from multicap_bt._report._sheet import FAINT, Sheet, marker, plain_style
 from multicap_bt.planners._arrays import Bools, Floats
@@ -56,7 +56,7 @@ class BuiltMap:
         cols, rows = (self.layout.frame.to_local(points) // self.layout.resolution).astype(int).T
         return self._clear[rows.clip(0, len(self._clear) - 1), cols.clip(0, self._clear.shape[1] - 1)]
 
-    def finding(self) -> Finding:
+    def remark(self) -> Remark:
         if not self.free.any():
             return problem(
                 "map", "it shows no floor. Check the LiDAR's mount, and ros.lidar_heights for a cloud."

@@ -15,7 +15,7 @@ from multicap_bt._bags._playback import BagPlayer
 from multicap_bt._bags._site import site_yaml
 from multicap_bt._bags._stand_ins import commands_topic, fit_wiring, other_poses
 from multicap_bt._field._checkup import Checkup, Probe
-from multicap_bt._field._findings import Finding, good, problem, warning
+from multicap_bt._field._remarks import Remark, good, problem, warning
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._freshness import SLOWEST_SCAN
 from multicap_bt.hardware._ros._drivers import Drivers
@@ -33,7 +33,7 @@ _LEAST_DRIVEN = 1.0  # m from the first pose, over which the localiser's error s
 
 @dataclass(frozen=True)
 class Diagnosis:
-    findings: list[Finding]
+    remarks: list[Remark]
     chart: BuiltMap | None = None  # None if no scan could be placed
     site: str = ""  # YAML
 
@@ -42,11 +42,11 @@ def examine_bag(mission: Mission, member: Member, path: Path) -> Diagnosis:
     """Raises InputError if the bag cannot be read, or has no LiDAR."""
     briefing = mission.scenario.briefing
     with closing(Bag(path)) as bag:
-        wiring, findings = fit_wiring(bag, mission.network.wiring(member.name))
+        wiring, remarks = fit_wiring(bag, mission.network.wiring(member.name))
         hearing = _Hearing(bag, wiring, member)
-        findings += [hearing.clock(), *hearing.checkup.findings(hearing.absence)]
+        remarks += [hearing.clock(), *hearing.checkup.remarks(hearing.absence)]
         # A bag need not begin where a mission would.
-        findings += [
+        remarks += [
             warning("place", each.text) for each in hearing.checkup.place(briefing) if each.level != "ok"
         ]
         for other, source in other_poses(bag, wiring) if hearing.checkup.scan else ():
@@ -54,24 +54,24 @@ def examine_bag(mission: Mission, member: Member, path: Path) -> Diagnosis:
                 break
             if len((second := _Hearing(bag, other, member)).track) > _MOST_PLACED * second.scans:
                 hearing = second
-                findings.append(
+                remarks.append(
                     problem("map", f"the mission's pose did not serve, so it is drawn by {source}.")
                 )
         if not hearing.track:
-            return Diagnosis([*findings, problem("map", "no scan had a fresh pose, so there is no map.")])
+            return Diagnosis([*remarks, problem("map", "no scan had a fresh pose, so there is no map.")])
         reach = min(member.body.lidar_range, hearing.reach) + member.body.radius
         layout = layout_around(np.array(hearing.track), reach, briefing.layout)
         if math.prod(layout.fine_shape) > MOST_PIXELS:
             span = f"{layout.cols * layout.cell_size:,.0f} × {layout.rows * layout.cell_size:,.0f} m"
             mend = "Record a smaller part, or mend the localiser if it leapt."
-            return Diagnosis([*findings, problem("map", f"{span} is too much to draw. {mend}")])
+            return Diagnosis([*remarks, problem("map", f"{span} is too much to draw. {mend}")])
         chart, keys = _survey(bag, hearing, layout, member)
         if keys["reach"] < min(member.body.lidar_range, hearing.reach):
             text = (
                 f"no return is longer than {keys['reach']:.1f} m, and the robot takes floor beyond for open."
             )
-            findings.append(warning("reach", f"{text} If that is its limit, set robot.lidar_range to it."))
-        return Diagnosis([*findings, chart.finding()], chart, site_yaml(keys))
+            remarks.append(warning("reach", f"{text} If that is its limit, set robot.lidar_range to it."))
+        return Diagnosis([*remarks, chart.remark()], chart, site_yaml(keys))
 
 
 class _Hearing:
@@ -91,7 +91,7 @@ class _Hearing:
         self.scans, self.reach = pairing.offered, checkup.scan.range_max if checkup.scan else 0.0
         self.wiring = replace(wiring, lidar_order=drivers.lidar.order.found)
 
-    def clock(self) -> Finding:
+    def clock(self) -> Remark:
         if self._playback.has_arrival_times:
             return good("clock", "the recorder's agrees with the stamps")
         return warning(
@@ -100,7 +100,7 @@ class _Hearing:
             "If the LiDAR stamps the end of a sweep, set ros.lidar_stamp to end.",
         )
 
-    def absence(self, probe: Probe, _is_needed: bool) -> Finding | None:
+    def absence(self, probe: Probe, _is_needed: bool) -> Remark | None:
         if probe.feed.has_publisher:
             return None
         key, topic, source = probe.key, probe.topic, self.wiring.pose_source

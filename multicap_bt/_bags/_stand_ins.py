@@ -7,7 +7,7 @@ from typing import Any
 from multicap_bt._bags._file import Bag
 from multicap_bt._errors import InputError
 from multicap_bt._field._checkup import inputs
-from multicap_bt._field._findings import Finding, warning
+from multicap_bt._field._remarks import Remark, warning
 from multicap_bt._recording._format import printable
 from multicap_bt.hardware._ros._topics import CLOUD, LASER_SCAN, TF, TWIST, TWIST_STAMPED
 from multicap_bt.hardware._ros._wiring import Wiring
@@ -15,7 +15,7 @@ from multicap_bt.hardware._ros._wiring import Wiring
 _GUESSED = ("scan", "cloud", "odom", "pose", "imu", "battery")  # a Bool could be anything
 
 
-def fit_wiring(bag: Bag, wiring: Wiring) -> tuple[Wiring, list[Finding]]:
+def fit_wiring(bag: Bag, wiring: Wiring) -> tuple[Wiring, list[Remark]]:
     """Raises InputError if it cannot tell which topic is the LiDAR's."""
     found: dict[str, Any] = {}
     for key, (kind, topic) in inputs(wiring).items():

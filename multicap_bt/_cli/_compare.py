@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from multicap_bt._cli._batches import MAX_JOBS, MAX_RUNS, JobsOption, Overwrite, Scheduler, check_count
+from multicap_bt._cli._own import BehaviourOption, CoordinatorOption, NodeOption, TreeOption
 from multicap_bt._cli._site import SiteOption
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._errors import InputError
@@ -43,6 +44,10 @@ def compare(
         Path | None, typer.Option(metavar="DIR", help="Where results gather. Default: runs/NAME-compare.")
     ] = None,
     overwrite: Overwrite = False,
+    tree: TreeOption = None,
+    node: NodeOption = None,
+    behaviour: BehaviourOption = None,
+    coordinator_behaviour: CoordinatorOption = None,
 ) -> None:
     """Compare planners and team sizes over many rehearsals."""
     check_count("--seeds", seeds, _MAX_SEEDS)
@@ -63,9 +68,13 @@ def compare(
 
     from multicap_bt import _compare
     from multicap_bt._batch import Workers
-    from multicap_bt._report._findings import counted
+    from multicap_bt._report._results import counted
+    from multicap_bt._tree_files._executive import from_options
 
-    study = _compare.Study(_compare.Comparison(tuple(sources), tuple(planners), sizes, seeds, within, site))
+    trees = from_options(tree, node, behaviour, coordinator_behaviour)
+    study = _compare.Study(
+        _compare.Comparison(tuple(sources), tuple(planners), sizes, seeds, within, site, trees)
+    )
     folder = out or Path("runs", f"{next(iter(study.sizes))}-compare")
     what = counted(len(study.planners), "planner"), counted(len(sources), "mission"), counted(seeds, "seed")
     say("Comparing {} on {}, with {}".format(*what))

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Annotated, Any, cast, get_args
 import typer
 from typer.core import TyperCommand
 
+from multicap_bt._cli._own import BehaviourOption, CoordinatorOption, NodeOption, TreeOption
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._cli._view import ViewHost, ViewPort
 from multicap_bt._errors import InputError
 from multicap_bt._field import require_ros
 
 if TYPE_CHECKING:
-    from multicap_bt._field._findings import Finding
+    from multicap_bt._field._remarks import Remark
     from multicap_bt._recording._plan import Detail
     from multicap_bt._recording._recorder import Recorder
 
@@ -69,6 +70,9 @@ def coordinator(
     view: Annotated[bool, typer.Option("--view", help="Serve the viewer, which takes commands too.")] = False,
     host: ViewHost = "127.0.0.1",
     port: ViewPort = None,
+    tree: TreeOption = None,
+    node: NodeOption = None,
+    coordinator_behaviour: CoordinatorOption = None,
 ) -> None:
     """Lead a mission as a ROS 2 node, resuming from its journal."""
     if view and record is NodeRecording.OFF:
@@ -80,11 +84,13 @@ def coordinator(
     from multicap_bt._field._results import ACCOUNT_FILE
     from multicap_bt._field._stations import station_folder
     from multicap_bt._mission import load
+    from multicap_bt._tree_files._executive import from_options
 
     mission = load(source, planner=planner, field=True)
+    changes = from_options(tree, node, None, coordinator_behaviour).of("coordinator")
     folder = station_folder(mission, "coordinator", out)
     attend = partial(_viewing, host, port) if view else None
-    account = run_coordinator(mission, folder, fresh, record.detail, attend, context.meta[ROS_ARGS])
+    account = run_coordinator(mission, folder, fresh, record.detail, changes, attend, context.meta[ROS_ARGS])
     if account is None:
         say("Stopped before the mission's end. The same command, without --fresh, resumes it.")
         raise typer.Exit(1)
@@ -110,21 +116,22 @@ def robot(
     source: MissionArgument,
     name: NameOption,
     out: FolderOption = None,
-    behaviour: Annotated[
-        list[str] | None, typer.Option(metavar="MODULE:NAME", help="A branch of your own. May be repeated.")
-    ] = None,
     record: RecordOption = NodeRecording.FULL,
+    tree: TreeOption = None,
+    node: NodeOption = None,
+    behaviour: BehaviourOption = None,
 ) -> None:
     """Drive one robot as a ROS 2 node."""
     require_ros()
     from multicap_bt._field._robot import run_robot
-    from multicap_bt._field._stations import import_behaviour, member_named, station_folder
+    from multicap_bt._field._stations import member_named, station_folder
     from multicap_bt._mission import load
+    from multicap_bt._tree_files._executive import from_options
 
     mission = load(source, field=True)
-    member, behaviours = member_named(mission, name), [*map(import_behaviour, behaviour or ())]
+    member, changes = member_named(mission, name), from_options(tree, node, behaviour).of("robot")
     folder = station_folder(mission, member.name, out)
-    outcome = run_robot(mission, member, folder, record.detail, behaviours, context.meta[ROS_ARGS])
+    outcome = run_robot(mission, member, folder, record.detail, changes, context.meta[ROS_ARGS])
     raise typer.Exit(outcome != "complete")
 
 
@@ -215,7 +222,7 @@ def _doctor_a_bag(source: str, name: str | None, bag: Path, out: Path | None) ->
     mission = load(source, field=True)
     member = mission.scenario.briefing.team[0] if name is None else member_named(mission, name)
     diagnosis = examine_bag(mission, member, bag)
-    problems = _list(diagnosis.findings)
+    problems = _list(diagnosis.remarks)
     verdict = f"Problems to mend: {problems}." if problems else "Nothing in it would stop the robot."
     say(f"\nThe bag was read as {member.name}. {verdict}")
     if diagnosis.chart:
@@ -229,14 +236,14 @@ def _doctor_a_bag(source: str, name: str | None, bag: Path, out: Path | None) ->
     return problems > 0
 
 
-def _list(findings: "Sequence[Finding]") -> int:
+def _list(remarks: "Sequence[Remark]") -> int:
     """Returns the number of problems."""
     from multicap_bt._recording._format import printable
 
-    for finding in findings:
-        level = finding.level.upper() if finding.level == "problem" else finding.level
-        say(f"{level:<8} {finding.subject:<15} {printable(finding.text, 1000)}")
-    return sum(finding.level == "problem" for finding in findings)
+    for remark in remarks:
+        level = remark.level.upper() if remark.level == "problem" else remark.level
+        say(f"{level:<8} {remark.subject:<15} {printable(remark.text, 1000)}")
+    return sum(remark.level == "problem" for remark in remarks)
 
 
 def _corners(zone: str | None) -> list[tuple[float, float]]:

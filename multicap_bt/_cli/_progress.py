@@ -15,7 +15,7 @@ from rich.text import Text
 
 from multicap_bt._cli._terminal import can_show, warn
 from multicap_bt._interrupts import Interrupts
-from multicap_bt._report._findings import duration
+from multicap_bt._report._results import duration
 from multicap_bt.sim._judging._coverable import true_floor, wanted_pixels
 from multicap_bt.sim._scenario import Progress, Scenario
 

@@ -3,6 +3,7 @@
 import gc
 import shlex
 import textwrap
+from collections import Counter
 from contextlib import nullcontext
 from enum import Enum
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from multicap_bt._cli._own import BehaviourOption, CoordinatorOption, NodeOption, TreeOption
 from multicap_bt._cli._site import SiteOption
 from multicap_bt._cli._terminal import say
 from multicap_bt._cli._view import ViewHost, ViewPort
@@ -61,12 +63,17 @@ def rehearse(
     paused: Annotated[bool, typer.Option("--paused", help="With --view, wait at the first tick.")] = False,
     host: ViewHost = "127.0.0.1",
     port: ViewPort = None,
+    tree: TreeOption = None,
+    node: NodeOption = None,
+    behaviour: BehaviourOption = None,
+    coordinator_behaviour: CoordinatorOption = None,
 ) -> None:
     """Run a mission in simulation, and write a report on it."""
     gc.set_threshold(_YOUNG_OBJECTS)
     from multicap_bt._api import carry_out, claim_folder
     from multicap_bt._interrupts import Interrupts
     from multicap_bt._mission import load
+    from multicap_bt._tree_files._executive import from_options
 
     if view and record is RunRecording.OFF:
         raise InputError("--view shows the recording, so it cannot go with --record off. Leave one out.")
@@ -75,6 +82,7 @@ def rehearse(
     if not view and (paused or port is not None or host != "127.0.0.1"):
         raise InputError("--paused, --host and --port are for the viewer. Add --view.")
     mission = load(source, robots=robots, planner=planner, seed=seed, site=site, resolution=resolution)
+    mission = from_options(tree, node, behaviour, coordinator_behaviour).applied_to(mission)
     if ros and site and not mission.scenario.site.is_ideal:
         raise InputError("Over ROS, only the ideal site can be rehearsed. Leave out --site, or --ros.")
     if ros:
@@ -109,12 +117,16 @@ def rehearse(
 
 
 def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
-    from multicap_bt._report._findings import area, counted, headline_figures, site_lines
+    from multicap_bt._recording._format import printable
     from multicap_bt._report._folder import NODES, PAGE, PICTURE, RECORDING
+    from multicap_bt._report._results import area, counted, headline_figures, site_lines
     from multicap_bt._report._trouble_text import trouble_lines
 
     rows = headline_figures(summary)
     rows += [("Left", area(left["area_m2"]), f"{left['kind']}: {left['reason']}") for left in summary["left"]]
+    if found := Counter(finding["kind"] for finding in summary["findings"]):
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in found.most_common(5))
+        rows.append(("Findings", f"{found.total():,}", printable(kinds)))
     if summary["false_claims"]:
         rows.append(("False claims", counted(summary["false_claims"], "cell"), "reported, but not covered"))
     width = max(len(value) for _, value, _ in rows)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from multicap_bt._cli._batches import MAX_JOBS, MAX_RUNS, JobsOption, Overwrite, Scheduler, check_count
+from multicap_bt._cli._own import BehaviourOption, CoordinatorOption, NodeOption, TreeOption
 from multicap_bt._cli._site import SiteOption
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._errors import InputError
@@ -31,6 +32,10 @@ def stress(
         Path | None, typer.Option(metavar="DIR", help="Where results gather. Default: runs/NAME-stress.")
     ] = None,
     overwrite: Overwrite = False,
+    tree: TreeOption = None,
+    node: NodeOption = None,
+    behaviour: BehaviourOption = None,
+    coordinator_behaviour: CoordinatorOption = None,
 ) -> None:
     """Rehearse a mission many times under random faults."""
     check_count("--runs", runs, MAX_RUNS)
@@ -39,8 +44,10 @@ def stress(
     from multicap_bt._mission import load
     from multicap_bt._mission._planners import planner_version
     from multicap_bt._mission._schema import MAX_SEED
+    from multicap_bt._tree_files._executive import from_options, trees_version
 
     mission = load(source, robots=robots, planner=planner, seed=seed, site=site)
+    mission = from_options(tree, node, behaviour, coordinator_behaviour).applied_to(mission)
     scenario = mission.scenario
     seeds = range(scenario.seed, scenario.seed + runs)
     if seeds[-1] > MAX_SEED:
@@ -53,7 +60,13 @@ def stress(
     # What a plan replaces is left out, so that more runs or other seeds add to the same folder.
     basis = replace(mission, scenario=replace(scenario, seed=0, faults=(), commands=())).to_yaml(folder)
     batch = (
-        ascii((basis, scenario.briefing.mission_id, planner_version(scenario.briefing))).encode()
+        ascii(
+            (
+                basis,
+                scenario.briefing.mission_id,
+                planner_version(scenario.briefing) + trees_version(scenario),
+            )
+        ).encode()
         + scenario.world.free.tobytes()
     )
     with Ledger(folder, batch, _stress.Trial, overwrite) as ledger:

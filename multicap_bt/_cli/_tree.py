@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from multicap_bt._cli._own import NodeOption, TreeOption
 from multicap_bt._errors import InputError
 
 if TYPE_CHECKING:
     from py_trees.behaviour import Behaviour
+
+    from multicap_bt.trees._editing._blueprint import TreeKind
 
 from multicap_bt._cli._terminal import can_show, emit, say
 
@@ -35,17 +38,31 @@ def tree(
         str | None, typer.Option(metavar="NAME", help="Draw only this, such as Cover.")
     ] = None,
     depth: Annotated[int | None, typer.Option(metavar="N", min=1, help="Draw only the top N levels.")] = None,
+    file: TreeOption = None,
+    node: NodeOption = None,
 ) -> None:
     """Draw a behaviour tree on standard output."""
-    from multicap_bt._report._tree_formats import as_dot, as_groot_xml, as_text
+    from multicap_bt._report._tree_formats import as_dot, as_text
     from multicap_bt._report._tree_svg import as_svg
+    from multicap_bt._tree_files._executive import from_options
+    from multicap_bt._tree_files._write import as_xml
+    from multicap_bt.trees._editing._blueprint import blueprint_of
+    from multicap_bt.trees._editing._vetting import drawn
     from multicap_bt.trees._outline import outline
 
-    root = _part(outline("robot" if which is Which.ROBOT else "coordinator"), subtree, depth)
+    kind: TreeKind = "robot" if which is Which.ROBOT else "coordinator"
+    changes, is_whole = from_options(file, node).of(kind), subtree is None and depth is None
+    if form is Format.XML and file and not is_whole:
+        raise InputError("A tree file is written out whole. Leave out --subtree and --depth.")
+    root = _part(
+        drawn(changes.blueprint, kind, changes.nodes) if changes.blueprint else outline(kind), subtree, depth
+    )
     if form is Format.TEXT:
         say(as_text(root, ascii_only=not can_show(as_text(root), sys.stdout)))
+    elif form is Format.XML:
+        emit(as_xml(kind, changes, None if is_whole else blueprint_of(root)))
     else:
-        emit({Format.DOT: as_dot, Format.SVG: as_svg, Format.XML: as_groot_xml}[form](root))
+        emit(as_dot(root) if form is Format.DOT else as_svg(root))
 
 
 def _part(root: "Behaviour", name: str | None, depth: int | None) -> "Behaviour":

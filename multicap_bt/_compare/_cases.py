@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from multicap_bt._errors import InputError
@@ -12,6 +12,7 @@ from multicap_bt._mission._planners import PlannerFactory, choose_planner, plann
 from multicap_bt._mission._scattering import scatter
 from multicap_bt._mission._schema import MAX_SEED
 from multicap_bt._report._folder import safe_name
+from multicap_bt._tree_files._executive import Executive, trees_version
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Comparison:
     seeds: int
     within: float | None  # s
     site: str | None = None  # in place of each mission's
+    trees: Executive = field(default_factory=Executive)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +86,13 @@ class Study:
         """Seed 0 is the mission as written. The others move its starts, and reseed its noise and faults."""
         if (name, robots) not in self._missions:
             first = load(self._sources[name], robots=robots, site=self.request.site)
+            first = self.request.trees.applied_to(first)
             missions, scenario = [first], first.scenario
             for seed in range(1, self.request.seeds):
                 reseeded = replace(scenario, seed=(scenario.seed + seed) % (MAX_SEED + 1))
                 missions.append(scatter(replace(first, scenario=reseeded), seed))
             basis = scenario.briefing.mission_id.encode() + scenario.world.free.tobytes()
+            basis += trees_version(scenario).encode()
             self._missions[name, robots] = [
                 (mission, _digest(basis + ascii(mission.to_yaml(Path("/"))).encode())) for mission in missions
             ]

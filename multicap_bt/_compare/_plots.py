@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from multicap_bt._compare._statistics import Estimate, Group
 from multicap_bt._report._backdrop import backdrop
 from multicap_bt._report._canvas import team_colours
-from multicap_bt._report._findings import counted, duration, percent
+from multicap_bt._report._results import counted, duration, percent
 from multicap_bt._report._sheet import FAINT, clipped, plain_style
 
 _PANELS = (

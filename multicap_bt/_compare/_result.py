@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import shapely
 
-from multicap_bt._report._findings import counted
+from multicap_bt._report._results import counted
 from multicap_bt.sim._judging._metrics import Metrics, measure
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Record, Scenario

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from multicap_bt._compare._sizing import NEARLY, diminishing, enough
 from multicap_bt._compare._statistics import FIGURES, Estimate, Group, against
-from multicap_bt._report._findings import counted, duration
+from multicap_bt._report._results import counted, duration
 
 _VERSION = 1
 _OF_A_RUN = ("outcome", "covered_fraction", "collisions", *FIGURES, "time_over_bound", "problem")

@@ -63,7 +63,7 @@ def tree_lines(
     return lines(0, "", "")
 
 
-def _table(findings: list[Saying]) -> list[str]:
-    names = max((len(finding.name) for finding in findings), default=0)
-    answers = max((len(finding.answer) for finding in findings), default=0)
-    return [f"{f.name:<{names}}  {f.answer:<{answers}}  {f.feedback}".rstrip() for f in findings]
+def _table(sayings: list[Saying]) -> list[str]:
+    names = max((len(saying.name) for saying in sayings), default=0)
+    answers = max((len(saying.answer) for saying in sayings), default=0)
+    return [f"{f.name:<{names}}  {f.answer:<{answers}}  {f.feedback}".rstrip() for f in sayings]

@@ -69,8 +69,8 @@ def explain(recording: Recording, station: str, time: float) -> Explanation:
     decision, mood = life.shape.decision(state.status), str(state.data.get("mood"))
     since = next((spell.start for spell in _last_episode(spells)), None)
     causes, response = _causes(recording, station, time, state)
-    chosen_by = [_finding(life, state, node) for node in decision.chosen_by]
-    doing = [_finding(life, state, node) for node in (*decision.steps, *decision.path[-1:])]
+    chosen_by = [_saying(life, state, node) for node in decision.chosen_by]
+    doing = [_saying(life, state, node) for node in (*decision.steps, *decision.path[-1:])]
     return Explanation(
         f"{who}{'' if station == COORDINATOR else _motion(state)}: {decision.activity}.",
         decision.activity,
@@ -82,7 +82,7 @@ def explain(recording: Recording, station: str, time: float) -> Explanation:
         [life.shape.nodes[node].name for node in decision.path],
         chosen_by,
         doing,
-        [_finding(life, state, node) for node in decision.ruled_out],
+        [_saying(life, state, node) for node in decision.ruled_out],
         history,
     )
 
@@ -154,7 +154,7 @@ def _waiting(robot: str, state: Moment, fleet: FleetEntry | None) -> list[str]:
     return []
 
 
-def _finding(life: Life, state: Moment, number: int) -> Saying:
+def _saying(life: Life, state: Moment, number: int) -> Saying:
     node, letter = life.shape.nodes[number], state.status[number]
     words = {"S": "yes", "F": "no"} if node.kind == "condition" else {"S": "done", "F": "failed"}
     return Saying(number, node.name, words.get(letter, "running"), state.feedback.get(number, ""))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from multicap_bt._field._findings import Finding, good, problem, warning
+from multicap_bt._field._remarks import Remark, good, problem, warning
 from multicap_bt._field._timing import Timing, check_timing
 from multicap_bt._field._view import View
 from multicap_bt.hardware import Pose, Scan
@@ -56,7 +56,7 @@ class Probe:
 
 
 # What keeps a probe from hearing its topic, given whether the robot needs that.
-Absence = Callable[[Probe, bool], Finding | None]
+Absence = Callable[[Probe, bool], Remark | None]
 
 
 class Checkup:
@@ -100,18 +100,18 @@ class Checkup:
         for probe in self.probes.values():
             probe.timing = Timing()
 
-    def findings(self, absence: Absence) -> Iterator[Finding]:
+    def remarks(self, absence: Absence) -> Iterator[Remark]:
         for probe in self.probes.values():
             yield self._stream(probe, absence)
             if probe is self.lidar:
-                yield from filter(None, (self._view.finding(self._clock.is_simulated), self._sweep()))
+                yield from filter(None, (self._view.remark(self._clock.is_simulated), self._sweep()))
             elif probe.key == "odom" and probe.last:
                 yield from self._odometry_frame(probe)
         if self._wiring.pose_source == "tf":
             refusal = self._drivers.localiser.problem
             yield problem("tf", refusal) if refusal else check_timing("tf", "the chain", self._chain)
 
-    def place(self, briefing: Briefing) -> Iterator[Finding]:
+    def place(self, briefing: Briefing) -> Iterator[Remark]:
         if not (pose := self._first_pose):
             return
         layout, at = briefing.layout, f"({pose.x:.2f}, {pose.y:.2f})"
@@ -127,7 +127,7 @@ class Checkup:
         else:
             yield good("place", f"at {at}, {away:.2f} m from its start")
 
-    def _stream(self, probe: Probe, absence: Absence) -> Finding:
+    def _stream(self, probe: Probe, absence: Absence) -> Remark:
         key, topic, wiring, drivers = probe.key, probe.topic, self._wiring, self._drivers
         fixes = drivers.localiser.fixes
         if key == "pose" and fixes and fixes.stand_in and not drivers.localiser.problem:
@@ -163,7 +163,7 @@ class Checkup:
         last_beam = median(self._last_beams or [0.0]) if probe is self.lidar else None
         return check_timing(key, topic, probe.timing, last_beam)
 
-    def _sweep(self) -> Finding | None:
+    def _sweep(self) -> Remark | None:
         scan, lidar = self.scan, self._drivers.lidar
         if not scan:
             return None
@@ -182,7 +182,7 @@ class Checkup:
         end = "end" if lidar.stamps.is_at_end else "start"
         return good("sweep", f"{scan.sweep_time:.2f} s, stamped at its {end}; {order}")
 
-    def _odometry_frame(self, probe: Probe) -> Iterator[Finding]:
+    def _odometry_frame(self, probe: Probe) -> Iterator[Remark]:
         child, base = probe.last.child_frame_id, self._wiring.base_frame
         if child and not is_same_frame(child, base):
             yield warning(

@@ -11,10 +11,10 @@ from multicap_bt._field import _reading as reading
 from multicap_bt._field import _results as results
 from multicap_bt._field._displays import Displays
 from multicap_bt._field._health import PERIOD, Diagnostics, Health
-from multicap_bt._field._node import Every, Node
+from multicap_bt._field._node import Metronome, Node
 from multicap_bt._field._planning import PlanningProcess
 from multicap_bt._field._results import ACCOUNT_FILE, JOURNAL
-from multicap_bt._field._stations import open_journal, open_recorder, resume_coordinator
+from multicap_bt._field._stations import keep_tree, open_journal, open_recorder, resume_coordinator
 from multicap_bt._field._watching import watchable_tick
 from multicap_bt._mission import Mission
 from multicap_bt._recording._plan import Detail
@@ -23,6 +23,7 @@ from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._editing._blueprint import TreeChanges
 from multicap_bt.trees._radio._bulletins import ACCOUNT, STATUS, Account, Status, encode
 
 Attend = Callable[[Recorder, CoordinatorRunner], AbstractContextManager[None]]  # such as the viewer
@@ -37,6 +38,7 @@ def run_coordinator(
     folder: Path,
     fresh: bool,
     detail: Detail | None,
+    changes: TreeChanges,
     attend: Attend | None,
     ros_args: Sequence[str],
 ) -> Account | None:
@@ -46,6 +48,7 @@ def run_coordinator(
         results.set_aside(mission, folder)
     results.refuse_if_over(folder)
     fleet, team = mission.network.fleet, [member.name for member in mission.scenario.briefing.team]
+    keep_tree(folder, "coordinator", changes)
     with ExitStack() as stack:
         jobs = stack.enter_context(closing(PlanningProcess(mission.scenario.briefing)))
         journal = stack.enter_context(closing(open_journal(mission, folder / JOURNAL)))
@@ -54,8 +57,9 @@ def run_coordinator(
         node.catch_signals()
         radio = RosRadio(node.ros, fleet, COORDINATOR, [*team, OPERATOR])
         node.await_clock()
-        runner = resume_coordinator(mission, radio, node.clock, jobs, journal, recorder)
-        runner.tick_tree = watchable_tick(node, runner.root)
+        runner = resume_coordinator(mission, radio, node.clock, jobs, journal, changes, recorder)
+        stack.callback(runner.shutdown)
+        runner.tick_tree = watchable_tick(node, runner.root, runner.setup)
         if attend and recorder:
             stack.enter_context(attend(recorder, runner))
         herald, displays = _Herald(node, fleet, runner, folder), Displays(node, mission, runner)
@@ -83,7 +87,7 @@ class _Herald:
         self._status = node.ros.create_publisher(String, f"{fleet}/{STATUS}", reliable())
         self._account = node.ros.create_publisher(String, f"{fleet}/{ACCOUNT}", latched())
         self._diagnostics = Diagnostics(node, COORDINATOR)
-        self._is_due, self._is_progress_due = Every(PERIOD), Every(_PROGRESS_EVERY)
+        self._is_due, self._is_progress_due = Metronome(PERIOD), Metronome(_PROGRESS_EVERY)
         self._cells, self._phase, self._ended_at = (0, 0), "", 0.0
         self._told = max(len(reading.incidents(runner)) - 1, 0)  # after a restart, only that is news
 

@@ -14,9 +14,13 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from multicap_bt._imports import Imported
 from multicap_bt._mission import Mission
+from multicap_bt._report._folder import TREES
+from multicap_bt._tree_files._write import as_xml
 from multicap_bt.hardware._ros._wiring import ros_name
 from multicap_bt.trees._briefing import COORDINATOR
+from multicap_bt.trees._editing._blueprint import TreeKind
 
 # Any of these could lead DDS off this machine.
 _REACHING_OUT = (
@@ -71,9 +75,11 @@ class Crew:
         own = (
             ["--planner", mission.scenario.briefing.planner] if mission.scenario.briefing.own_planner else []
         )
+        own += _tree_options(mission, "coordinator", folder)
+        changed = _tree_options(mission, "robot", folder)
         self._commands = {COORDINATOR: ["coordinator", *own, *coordinator_options, *shared]}
         for member in mission.scenario.briefing.team:
-            self._commands[member.name] = ["robot", "--name", member.name, *shared]
+            self._commands[member.name] = ["robot", "--name", member.name, *changed, *shared]
         self._running: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> "Crew":
@@ -132,6 +138,17 @@ class Crew:
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+def _tree_options(mission: Mission, kind: TreeKind, folder: Path) -> list[str]:
+    changes, options = mission.scenario.changes_to(kind), []
+    for make in (*changes.behaviours, *changes.nodes.values()):
+        assert isinstance(make, Imported), "only the command line rehearses over ROS"
+        options += [make.option, make.reference]
+    if changes.blueprint:
+        (given := folder / f"given-{TREES[kind]}").write_text(as_xml(kind, changes), encoding="utf-8")
+        options += ["--tree", str(given)]
+    return options
 
 
 _libc = ctypes.CDLL(None) if sys.platform == "linux" else None

@@ -16,7 +16,7 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from multicap_bt._field import _reading as reading
-from multicap_bt._field._node import Every, Node
+from multicap_bt._field._node import Metronome, Node
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._inbox import latched
 from multicap_bt.hardware._ros._wiring import ros_name
@@ -39,11 +39,11 @@ class Displays:
         self._stride = math.ceil(math.sqrt(math.prod(self._layout.fine_shape) / _MOST_PIXELS))
         self._frame_id = mission.network.default.map_frame.replace("{name}", ros_name(briefing.team[0].name))
 
-        def topic(kind: Any, name: str, build: Callable[[], Any]) -> tuple[Any, Callable[[], Any], Every]:
+        def topic(kind: Any, name: str, build: Callable[[], Any]) -> tuple[Any, Callable[[], Any], Metronome]:
             return (
                 node.ros.create_publisher(kind, f"{mission.network.fleet}/{name}", latched()),
                 build,
-                Every(_PERIOD),
+                Metronome(_PERIOD),
             )
 
         self._turns = cycle(

@@ -12,9 +12,9 @@ from functools import partial
 from std_msgs.msg import String
 
 from multicap_bt._field._checkup import Checkup
-from multicap_bt._field._findings import Finding, good, problem, warning
 from multicap_bt._field._graph import check_listeners, check_publishers
 from multicap_bt._field._node import Node
+from multicap_bt._field._remarks import Remark, good, problem, warning
 from multicap_bt._field._robot import open_sensors
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._inbox import Inbox, LiveTopics, best_effort
@@ -28,12 +28,12 @@ _POLL = 0.02  # s
 _MOST_SKEW = 1.0  # s between machines
 
 
-def examine(mission: Mission, member: Member, seconds: float, ros_args: Sequence[str]) -> list[Finding]:
+def examine(mission: Mission, member: Member, seconds: float, ros_args: Sequence[str]) -> list[Remark]:
     wiring = mission.network.wiring(member.name)
     with Node(f"multicap_doctor_{ros_name(member.name)}", wiring.namespace, ros_args) as node:
         patient = _Patient(node, mission, member)
         patient.listen(seconds)
-        return list(patient.findings())
+        return list(patient.remarks())
 
 
 class _Patient:
@@ -58,10 +58,10 @@ class _Patient:
         while time.monotonic() - began < seconds:
             self._poll()
 
-    def findings(self) -> Iterator[Finding]:
+    def remarks(self) -> Iterator[Remark]:
         node, wiring = self._node, self._wiring
         yield self._time()
-        yield from self._checkup.findings(partial(check_publishers, node))
+        yield from self._checkup.remarks(partial(check_publishers, node))
         yield from self._checkup.place(self._mission.scenario.briefing)
         velocity = TWIST_STAMPED if wiring.cmd_vel_stamped else TWIST
         yield from check_listeners(node, "cmd_vel", wiring.cmd_vel, velocity, is_needed=True)
@@ -80,7 +80,7 @@ class _Patient:
                 self._status = status
                 self._skew = min(self._skew, status.time - self._node.clock.ros_seconds(), key=abs)
 
-    def _time(self) -> Finding:
+    def _time(self) -> Remark:
         clock, has_topic = self._node.clock, self._node.ros.count_publishers("/clock") > 0
         if clock.is_simulated and not clock.ros_seconds():
             return problem(
@@ -92,7 +92,7 @@ class _Patient:
             )
         return good("clock", "simulated, from /clock" if clock.is_simulated else "the system's")
 
-    def _coordinator(self) -> Iterator[Finding]:
+    def _coordinator(self) -> Iterator[Remark]:
         status, own = self._status, self._mission.scenario.briefing.mission_id
         if not status:
             yield problem(

@@ -8,8 +8,8 @@ from rclpy.duration import Duration
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
 from multicap_bt._field._checkup import Probe
-from multicap_bt._field._findings import Finding, good, problem, warning
 from multicap_bt._field._node import Node
+from multicap_bt._field._remarks import Remark, good, problem, warning
 from multicap_bt.hardware._ros._inbox import reliable
 
 _FOR_EVER = Duration(nanoseconds=2**63 - 1)
@@ -28,7 +28,7 @@ _SWITCH = {
 }
 
 
-def check_publishers(node: Node, probe: Probe, is_needed: bool) -> Finding | None:
+def check_publishers(node: Node, probe: Probe, is_needed: bool) -> Remark | None:
     key, topic = probe.key, probe.topic
     if not (publishers := node.ros.get_publishers_info_by_topic(topic)):
         text = f"nothing publishes {topic}. {_mend_missing(node, key, topic, probe.kind, True)}"
@@ -37,7 +37,7 @@ def check_publishers(node: Node, probe: Probe, is_needed: bool) -> Finding | Non
     return problem(key, mismatch) if mismatch else None
 
 
-def check_listeners(node: Node, key: str, written: str, kind: str, is_needed: bool) -> Iterator[Finding]:
+def check_listeners(node: Node, key: str, written: str, kind: str, is_needed: bool) -> Iterator[Remark]:
     topic = node.ros.resolve_topic_name(written)
     listeners = node.ros.get_subscriptions_info_by_topic(topic)
     offered = reliable()

@@ -108,7 +108,7 @@ class Node:
             raise KeyboardInterrupt
 
 
-class Every:
+class Metronome:
     """True once in each period of a clock."""
 
     def __init__(self, period: float) -> None:

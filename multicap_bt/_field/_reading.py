@@ -16,6 +16,7 @@ from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._coordinator._watch import is_following, is_heard
 from multicap_bt.trees._coverage._certainty import certainty
 from multicap_bt.trees._coverage._ending import cells_left
+from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import RESPONSES, Incident
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._radio._bulletins import Account, Status
@@ -57,6 +58,10 @@ def has_team_left(runner: CoordinatorRunner) -> bool:
 
 def incidents(runner: CoordinatorRunner) -> list[Incident]:
     return runner.fleet.log.incidents
+
+
+def findings(runner: CoordinatorRunner) -> list[Finding]:
+    return list(runner.fleet.findings.all)
 
 
 def open_incidents(runner: CoordinatorRunner) -> list[tuple[Incident, str]]:
@@ -114,6 +119,7 @@ def account(runner: CoordinatorRunner) -> Account:
             or ("behaviour_failed" in fleet.log.open_codes(name) and peer.last_ground)
         ],
         parked=[name for name, peer in peers if peer.connection and peer.connection.report.duty == "parked"],
+        findings=findings(runner),
         certainty=certainty(fleet),
         added_zones=zlib.compress(np.packbits(survey.forbidden).tobytes()) if has_zones else None,
         swept=None if marks is None else zlib.compress(np.packbits(marks == SWEPT).tobytes()),

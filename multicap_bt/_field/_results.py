@@ -8,14 +8,27 @@ from multicap_bt._errors import InputError
 from multicap_bt._field import _reading as reading
 from multicap_bt._field._stations import open_journal
 from multicap_bt._mission import Mission
-from multicap_bt._report._exports import patch_features, write_discovered_map, write_geojson
-from multicap_bt._report._folder import DISCOVERED, IN_DEGREES, LEFT
+from multicap_bt._report._exports import (
+    finding_features,
+    patch_features,
+    write_discovered_map,
+    write_features,
+)
+from multicap_bt._report._folder import DISCOVERED, FINDINGS, IN_DEGREES, LEFT
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 
 JOURNAL, ACCOUNT_FILE = "journal.sqlite", "account.json"
 
-_OWN = (f"{JOURNAL}*", ACCOUNT_FILE, f"{COORDINATOR}.*mcap", "discovered.*", LEFT, IN_DEGREES[LEFT])
+_OWN = (
+    f"{JOURNAL}*",
+    ACCOUNT_FILE,
+    f"{COORDINATOR}.*mcap",
+    "discovered.*",
+    LEFT,
+    FINDINGS,
+    *IN_DEGREES.values(),
+)
 
 
 def refuse_own_input(mission: Mission, folder: Path) -> None:
@@ -61,6 +74,6 @@ def export(mission: Mission, runner: CoordinatorRunner, folder: Path) -> None:
         for reason, cells in reading.left(runner).items()
         for feature in patch_features(cells.reshape(layout.rows, layout.cols), placing, True, reason)
     ]
-    write_geojson(folder / LEFT, patches)
-    if datum := mission.regions.datum:
-        write_geojson(folder / IN_DEGREES[LEFT], patches, datum)
+    write_features(folder, LEFT, patches, mission.regions.datum)
+    if found := reading.findings(runner):
+        write_features(folder, FINDINGS, finding_features(found), mission.regions.datum)

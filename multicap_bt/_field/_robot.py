@@ -10,9 +10,9 @@ from multicap_bt._field import _reading as reading
 from multicap_bt._field._dead_man import DeadMan
 from multicap_bt._field._health import PERIOD, Diagnostics, Health, TroubleLog
 from multicap_bt._field._meter import Meter
-from multicap_bt._field._node import Every, Node
+from multicap_bt._field._node import Metronome, Node
 from multicap_bt._field._planning import PlanningProcess
-from multicap_bt._field._stations import open_recorder, start_robot
+from multicap_bt._field._stations import keep_tree, open_recorder, start_robot
 from multicap_bt._field._watching import watchable_tick
 from multicap_bt._mission import Mission
 from multicap_bt._recording._plan import Detail
@@ -21,8 +21,8 @@ from multicap_bt.hardware._ros._actuators import Actuators
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.hardware._ros._rig import Sensors
 from multicap_bt.hardware._ros._wiring import Wiring, ros_name
-from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR, Member
+from multicap_bt.trees._editing._blueprint import TreeChanges
 from multicap_bt.trees._robot._runner import RobotRunner
 
 _DISCOVERY = 2.0  # s after the start in which a silent topic is not worth a warning
@@ -34,12 +34,13 @@ def run_robot(
     member: Member,
     folder: Path,
     detail: Detail | None,
-    behaviours: Sequence[BehaviourFactory],
+    changes: TreeChanges,
     ros_args: Sequence[str],
 ) -> str | None:
     """Returns the mission's outcome, or None if a signal came first."""
     name, wiring = member.name, mission.network.wiring(member.name)
     node_name = f"multicap_{ros_name(name)}"
+    keep_tree(folder, "robot", changes)
     with ExitStack() as stack:
         dead_man = stack.enter_context(closing(DeadMan(node_name, wiring, ros_args)))
         jobs = stack.enter_context(closing(PlanningProcess(mission.scenario.briefing)))
@@ -52,7 +53,7 @@ def run_robot(
             dead_man.arm(actuators, node.clock)
             node.await_clock()
             node.await_topics(sensors.are_heard)
-            runner = start_robot(mission, name, sensors.devices(actuators, radio), jobs, behaviours, recorder)
+            runner = start_robot(mission, name, sensors.devices(actuators, radio), jobs, changes, recorder)
             stack.callback(runner.shutdown)
             runner.tick_tree = watchable_tick(node, runner.root, runner.setup)
             meter = Meter(node.clock, radio, runner.robot.senses.motion.lag)
@@ -101,7 +102,7 @@ class _Watch:
         self._recorder = recorder
         self._clock, self._runner, self._sensors, self._meter = node.clock, runner, sensors, meter
         self._diagnostics, self._log = Diagnostics(node, name), TroubleLog(node)
-        self._is_due, self._from = Every(PERIOD), node.clock.now() + _DISCOVERY
+        self._is_due, self._from = Metronome(PERIOD), node.clock.now() + _DISCOVERY
 
     def tick(self) -> None:
         now = self._clock.now()

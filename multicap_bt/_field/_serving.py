@@ -19,9 +19,9 @@ from multicap_bt._interrupts import Interrupts
 from multicap_bt._mission import Mission
 from multicap_bt._mission._network import shared_topic
 from multicap_bt._recording._sources import mark_start
-from multicap_bt._report._findings import Findings, summarise
 from multicap_bt._report._folder import RunFolder
 from multicap_bt._report._outputs import write_outputs
+from multicap_bt._report._results import Results, summarise
 from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._scenario import Progress
 from multicap_bt.sim._warm_up import warm_up
@@ -63,15 +63,13 @@ def serve(
             world = WorldNode(node, mission, serving.speed, serving.wall_clock, crew)
             record = world.run(interrupts.should_stop, report)
     name, *notes = map(_encodable, (mission.name, *mission.notes))
-    findings = Findings(
-        name, tuple(notes), scenario, record, measure(scenario, record), mission.regions.datum
-    )
-    summary = summarise(findings)
+    results = Results(name, tuple(notes), scenario, record, measure(scenario, record), mission.regions.datum)
+    summary = summarise(results)
     if crew:
         _add_node_figures(summary, crew)
         with suppress(OSError):
             mark_start(crew.folder, world.began_at)
-    folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, findings, summary))
+    folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, results, summary))
     return summary
 
 

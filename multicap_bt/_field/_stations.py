@@ -1,24 +1,22 @@
 """What a robot's or the coordinator's host needs, whether or not it speaks ROS."""
 
-import importlib
 import os
-import sys
 import time
 import unicodedata
-from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from multicap_bt._errors import InputError
 from multicap_bt._mission import Mission
 from multicap_bt._recording._plan import Detail
 from multicap_bt._recording._recorder import Recorder
-from multicap_bt._report._folder import safe_name
+from multicap_bt._report._folder import TREES, safe_name
+from multicap_bt._tree_files._write import as_xml
 from multicap_bt.hardware import Clock, Devices, Radio
-from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import Member
 from multicap_bt.trees._coordinator._journal import Journal, JournalError
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._editing._blueprint import TreeChanges, TreeKind
 from multicap_bt.trees._jobs import Jobs
 from multicap_bt.trees._robot._runner import RobotRunner
 
@@ -49,6 +47,13 @@ def station_folder(mission: Mission, station: str, out: Path | None) -> Path:
     return folder
 
 
+def keep_tree(folder: Path, kind: TreeKind, changes: TreeChanges) -> None:
+    """A tree from a file is kept beside the recording, which holds it too."""
+    if changes.blueprint:
+        with suppress(OSError):
+            (folder / TREES[kind]).write_text(as_xml(kind, changes), encoding="utf-8")
+
+
 def open_journal(mission: Mission, path: Path | None) -> Journal:
     try:
         return Journal(path, mission.scenario.briefing.mission_id)
@@ -57,11 +62,17 @@ def open_journal(mission: Mission, path: Path | None) -> Journal:
 
 
 def resume_coordinator(
-    mission: Mission, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal, recorder: Recorder | None
+    mission: Mission,
+    radio: Radio,
+    clock: Clock,
+    jobs: Jobs,
+    journal: Journal,
+    changes: TreeChanges,
+    recorder: Recorder | None,
 ) -> CoordinatorRunner:
     make = recorder.coordinator if recorder else CoordinatorRunner
     try:
-        return make(mission.scenario.briefing, radio, clock, jobs, journal, new_boot())
+        return make(mission.scenario.briefing, radio, clock, jobs, journal, new_boot(), changes)
     except JournalError as error:
         raise InputError(str(error)) from None
 
@@ -85,20 +96,8 @@ def start_robot(
     name: str,
     devices: Devices,
     jobs: Jobs,
-    behaviours: Sequence[BehaviourFactory],
+    changes: TreeChanges,
     recorder: Recorder | None,
 ) -> RobotRunner:
     make = recorder.robot if recorder else RobotRunner
-    return make(mission.scenario.briefing, name, devices, jobs, new_boot(), behaviours)
-
-
-def import_behaviour(reference: str) -> BehaviourFactory:
-    """From `module:name`. The module may lie in the current folder."""
-    module, _, name = reference.partition(":")
-    if not all(part.isidentifier() for part in (*module.split("."), name)):
-        raise InputError(f"--behaviour {reference}: write it as module:name, such as photos:TakePhoto.")
-    sys.path.append(str(Path.cwd()))
-    try:
-        return getattr(importlib.import_module(module), name)
-    except (ImportError, AttributeError) as error:
-        raise InputError(f"--behaviour {reference}: {error}. Check the name, and PYTHONPATH.") from None
+    return make(mission.scenario.briefing, name, devices, jobs, new_boot(), changes)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from multicap_bt._field._findings import Finding, good, problem, warning
+from multicap_bt._field._remarks import Remark, good, problem, warning
 from multicap_bt.hardware._freshness import FRESH, SLOWEST_SCAN, oldest_scan
 from multicap_bt.hardware._ros._track import MOST_LATENCY
 
@@ -30,7 +30,7 @@ class Timing:
         return float(np.median(gaps)) if len(gaps) else math.inf
 
 
-def check_timing(key: str, topic: str, timing: Timing, last_beam: float | None = None) -> Finding:
+def check_timing(key: str, topic: str, timing: Timing, last_beam: float | None = None) -> Remark:
     """For a LiDAR, `last_beam` is how long after a message's stamp that was taken."""
     stamps, period = np.unique(timing.stamps), timing.period
     delay = float(np.median(timing.delays)) - (last_beam or 0.0) if timing.delays else 0.0

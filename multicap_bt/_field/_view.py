@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from multicap_bt._field._findings import Finding, good, problem, warning
+from multicap_bt._field._remarks import Remark, good, problem, warning
 from multicap_bt.hardware import Pose, Scan
 from multicap_bt.hardware._ros._lidar import COVERED
 from multicap_bt.hardware._ros._silence import LEAST_RETURNS, sectors_of, share_of_returns
@@ -42,7 +42,7 @@ class View:
             moved = max(math.dist((pose.x, pose.y), (there.x, there.y)), abs(wrap(pose.yaw - there.yaw)))
             self._is_frozen |= moved > _MOVED
 
-    def finding(self, is_simulated: bool) -> Finding | None:
+    def remark(self, is_simulated: bool) -> Remark | None:
         if not self._scans:
             return None
         valid, returns, nearest, degrees = map(median, zip(*self._scans, strict=True))

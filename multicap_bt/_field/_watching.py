@@ -8,9 +8,7 @@ from py_trees.visitors import VisitorBase
 from multicap_bt._field._node import Node
 
 
-def watchable_tick(
-    node: Node, root: Behaviour, setup: Callable[..., None] | None = None
-) -> Callable[[], None]:
+def watchable_tick(node: Node, root: Behaviour, setup: Callable[..., None]) -> Callable[[], None]:
     """It sets the tree up too: by `setup`, unless py_trees_ros does."""
     try:
         from py_trees_ros.trees import BehaviourTree
@@ -18,8 +16,7 @@ def watchable_tick(
         node.log.info(
             f"py_trees_ros is not available ({error}), so py-trees-tree-watcher will not see this tree."
         )
-        if setup:
-            setup(node=node.ros)
+        setup(node=node.ros)
         return root.tick_once
     tree = BehaviourTree(root)
     tree.setup(node=node.ros, visitor=VisitorBase())  # its own visitor logs a line for each behaviour

@@ -17,6 +17,7 @@ from multicap_bt.hardware import Clock, Radio
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
 from multicap_bt.trees._coordinator._journal import Journal
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._editing._blueprint import TreeChanges
 from multicap_bt.trees._jobs import Jobs
 
 if TYPE_CHECKING:
@@ -35,12 +36,13 @@ class RecordedCoordinator(CoordinatorRunner):
         jobs: Jobs,
         journal: Journal,
         boot: int,
+        changes: TreeChanges,
     ) -> None:
         self.before_tick: Callable[[], None] = lambda: None
         self._recorder = recorder
         self._radio = SiftedRadio(copied := recorder.copying(radio))
         super().__init__(
-            briefing, copied if recorder.plan.rehearsed else self._radio, clock, jobs, journal, boot
+            briefing, copied if recorder.plan.rehearsed else self._radio, clock, jobs, journal, boot, changes
         )
         self.trace = Trace(self.root, partial(_probe.coordinator_data, self.fleet), recorder.plan.data_every)
         now, origin = self.fleet.now, self.fleet.started_at
@@ -49,10 +51,12 @@ class RecordedCoordinator(CoordinatorRunner):
         self._glimpses = Glimpses(pen, briefing.mission_id, {mate.name for mate in briefing.team}, origin)
         self._ticks: list[Tick] = []
         self._subareas: dict[int, SubareaEntry | None] = {}
-        self._incidents_told = 0
+        self._incidents_told = self._findings_told = 0
         self._incidents_open: list[int] = []
         self._surveyed_at, self._within_reach, self._phase = -math.inf, 0, ""
-        pen.write("tree", now, Boot(boot, now, self.trace.nodes(), pen.wall, origin))
+        pen.write(
+            "tree", now, Boot(boot, now, self.trace.nodes(), pen.wall, origin, blueprint=changes.blueprint)
+        )
 
     def tick(self) -> None:
         self.before_tick()
@@ -69,6 +73,9 @@ class RecordedCoordinator(CoordinatorRunner):
         self._write_maps(now, is_last)
         self._write_fleet(now, is_last)
         self._write_incidents(now)
+        if found := _probe.findings(self.fleet)[self._findings_told :]:
+            pen.write("findings", now, dict(enumerate(found, self._findings_told)))
+            self._findings_told += len(found)
 
     def _note(self) -> float:
         now = self.fleet.now
@@ -98,7 +105,7 @@ class RecordedCoordinator(CoordinatorRunner):
                 self._within_reach = covered + left
             for name, peer in robots.items():
                 self._standard.tour(now, name, peer.tour)
-        left = 0 if phase == "complete" else max(self._within_reach - covered, 0)
+        left = 0 if _probe.is_all_covered(fleet) else max(self._within_reach - covered, 0)
         self._pen.write("fleet", now, FleetEntry(now, phase, fleet.reason, covered, left, robots))
 
     def _write_incidents(self, now: float) -> None:

@@ -23,7 +23,7 @@ from mcap.writer import MCAP0_MAGIC
 from multicap_bt._errors import InputError
 
 MAX_CHUNK = 1 << 29  # bytes
-VIEWED = frozenset(("mission", "tree", "ticks", "changes", "fleet", "events"))
+VIEWED = frozenset(("mission", "tree", "ticks", "changes", "fleet", "events", "findings"))
 
 _HEAD = struct.Struct("<BQ")  # of every record: its opcode and its length
 _INDEX_HEAD = struct.Struct("<BQH")

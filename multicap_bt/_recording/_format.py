@@ -16,13 +16,14 @@ from numpy.typing import NDArray
 
 from multicap_bt._report._tree_formats import NodeKind
 from multicap_bt.planners._arrays import Point
+from multicap_bt.trees._editing._blueprint import Blueprint
 
 VERSION = 1
 WORLD = "@world"  # the station that records a rehearsal's truth; no robot's name can start with @
 MAX_NODES = 2000
 MAX_ENTRIES = 1 << 28  # of an array
 
-Topic = Literal["mission", "tree", "ticks", "changes", "fleet", "events"]
+Topic = Literal["mission", "tree", "ticks", "changes", "fleet", "events", "findings"]
 Mood = Literal["moving", "standing", "trouble"]
 Time = Annotated[float, Meta(ge=-1e11, le=1e11)]
 _Size = Annotated[int, Meta(ge=0, le=MAX_ENTRIES)]
@@ -99,6 +100,7 @@ class Boot(Struct, omit_defaults=True):
     origin: Time | None = None  # the clock at the mission's start, if the station knows it
     relayed: bool = False  # glimpses that the coordinator heard, in place of the robot's own ticks
     devices: list[str] = []
+    blueprint: Blueprint | None = None  # of a tree that came from a file
 
 
 class Tick(Struct, omit_defaults=True, gc=False):

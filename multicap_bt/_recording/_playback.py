@@ -13,9 +13,10 @@ from py_trees.common import Status
 from multicap_bt._recording._format import Array
 from multicap_bt._recording._life import Moment
 from multicap_bt._recording._shape import Shape
-from multicap_bt._recording._tape import JOB_DONE, JOB_RESULT, RAISED, Calls, device_calls
+from multicap_bt._recording._tape import ASKED, JOB_DONE, JOB_RESULT, RAISED, Calls, device_calls
 from multicap_bt._recording._trace import STATUSES
 from multicap_bt.hardware import Devices
+from multicap_bt.trees._branches._asks import Asks
 from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._jobs import Job, Value
 
@@ -33,6 +34,7 @@ class Playback:
     def __init__(self) -> None:
         self.given: Calls = []  # what the fresh tree told its devices in this tick
         self.recorded: Calls = []  # and what the recorded one told them
+        self.asked = Asks()  # by the recorded branches
         self._answers: defaultdict[str, deque[tuple[bool, Any]]] = defaultdict(deque)
         self._last: dict[str, Any] = {JOB_DONE: True}
         self._types = {
@@ -42,10 +44,12 @@ class Playback:
         }
 
     def load(self, calls: Calls) -> None:
-        self.given, self.recorded = [], []
+        self.given, self.recorded, self.asked = [], [], Asks()
         self._answers.clear()
         for call, value in calls:
-            if call.endswith(RAISED):
+            if call == ASKED:
+                self.asked = msgspec.convert(value, Asks)
+            elif call.endswith(RAISED):
                 self._answers[call.removesuffix(RAISED)].append((True, value))
             elif self._types.get(call) is type(None):
                 self.recorded.append((call, value))

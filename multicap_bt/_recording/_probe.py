@@ -18,6 +18,7 @@ from multicap_bt.planners._mapping._occupancy import is_free, is_occupied
 from multicap_bt.planners._mapping._tiling import COVERED
 from multicap_bt.trees._briefing import OPERATOR, Briefing, Verb
 from multicap_bt.trees._coordinator._state import FleetState
+from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._nodes import Selector, Sequence
 from multicap_bt.trees._radio._messages import PROTOCOL, Command, Header
@@ -67,6 +68,7 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
         "path": [step.point for step in ground.steps] if ground and not ground.given_back else None,
         "blocked": robot.intents.blocked_since is not None,
         "recovery tries": robot.recovery.stall and robot.recovery.stall.tries,
+        "errand": robot.branches.trip and robot.branches.trip.says,
         "duty": robot.errands.duty,
         "tool on": robot.intents.tool_on,
     }
@@ -185,6 +187,14 @@ def open_cells(fleet: FleetState) -> int | None:
 
 def incidents(fleet: FleetState) -> list[Incident]:
     return fleet.log.incidents
+
+
+def findings(fleet: FleetState) -> list[Finding]:
+    return fleet.findings.all
+
+
+def is_all_covered(fleet: FleetState) -> bool:
+    return fleet.mission.state == "complete" and not fleet.branches.has_ended_it
 
 
 def give_command(

@@ -4,7 +4,7 @@ import itertools
 import logging
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
@@ -21,9 +21,9 @@ from multicap_bt._recording._radio_log import RadioLog
 from multicap_bt._recording._robot import RecordedRobot
 from multicap_bt._recording._sink import Sink
 from multicap_bt.hardware import Clock, Devices, Radio
-from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
 from multicap_bt.trees._coordinator._journal import Journal
+from multicap_bt.trees._editing._blueprint import UNCHANGED, TreeChanges
 from multicap_bt.trees._jobs import Jobs
 
 _log = logging.getLogger("multicap_bt")
@@ -107,17 +107,24 @@ class Recorder:
         devices: Devices,
         jobs: Jobs,
         boot: int,
-        behaviours: Sequence[BehaviourFactory] = (),
+        changes: TreeChanges = UNCHANGED,
     ) -> RecordedRobot:
         self._retire(name)
-        self._stations[name] = runner = RecordedRobot(self, briefing, name, devices, jobs, boot, behaviours)
+        self._stations[name] = runner = RecordedRobot(self, briefing, name, devices, jobs, boot, changes)
         return runner
 
     def coordinator(
-        self, briefing: Briefing, radio: Radio, clock: Clock, jobs: Jobs, journal: Journal, boot: int
+        self,
+        briefing: Briefing,
+        radio: Radio,
+        clock: Clock,
+        jobs: Jobs,
+        journal: Journal,
+        boot: int,
+        changes: TreeChanges = UNCHANGED,
     ) -> RecordedCoordinator:
         self._retire(COORDINATOR)
-        runner = RecordedCoordinator(self, briefing, radio, clock, jobs, journal, boot)
+        runner = RecordedCoordinator(self, briefing, radio, clock, jobs, journal, boot, changes)
         self._stations[COORDINATOR] = runner
         return runner
 

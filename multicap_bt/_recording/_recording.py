@@ -16,6 +16,7 @@ from multicap_bt._recording._format import WORLD, Boot, Changes, Event, FleetEnt
 from multicap_bt._recording._life import OFF, SLACK, Life, Spell, read_fleet, read_ticks
 from multicap_bt._recording._sources import check_together, find_files, marked_start, read_mission
 from multicap_bt.trees._briefing import COORDINATOR
+from multicap_bt.trees._findings import Finding
 
 _NAMES_SHOWN = 12
 _LATENCY = 0.5  # s
@@ -27,6 +28,7 @@ class Recording:
     def __init__(self, places: Sequence[Path]) -> None:
         self.files: list[McapFile] = []
         self.events: dict[tuple[str, int], Event] = {}
+        self.findings: dict[int, Finding] = {}
         self.wall: float | None = None  # Unix time at the mission's start, unless time was simulated
         self.start = self.end = 0.0
         self._places = places
@@ -187,6 +189,9 @@ class Recording:
                 event.start -= self._zero
                 event.end = None if event.end is None else event.end - self._zero
                 self.events[event.source, event.number] = event
+        elif stream == "findings":
+            for number, one in msgspec.json.decode(data, type=dict[int, Finding]).items():
+                self.findings[number] = msgspec.structs.replace(one, time=one.time - self._zero)
         elif stream == "fleet":
             life, fleet = self._writing[file, station], read_fleet(data)
             life.add_fleet(fleet.t, message.where)

@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import zip_longest
 from typing import Any
@@ -21,8 +21,8 @@ from multicap_bt._recording._recording import Recording
 from multicap_bt._recording._shape import Shape
 from multicap_bt._recording._tape import Calls, read_tape
 from multicap_bt._recording._trace import Trace
-from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import Briefing
+from multicap_bt.trees._editing._blueprint import BadTree, Blueprint, Maker, TreeChanges
 from multicap_bt.trees._nodes import describe
 from multicap_bt.trees._robot._runner import RobotRunner
 
@@ -40,18 +40,19 @@ class Replay:
     difference: str | None  # in plain words; None if every decision was the same
 
 
-def replay_robot(
-    recording: Recording, robot: str, behaviours: Sequence[BehaviourFactory] | None = None
-) -> Replay:
+def replay_robot(recording: Recording, robot: str, changes: TreeChanges | None = None) -> Replay:
+    """With no `changes`, each of the user's branches repeats what it did."""
     robot = recording.station(robot)
     ticks, time, place = 0, 0.0, recording.files[0].path
     try:
         briefing = read_briefing(recording.mission.briefing)
         for life in recording.lives(robot) if robot in recording.robots else ():
-            for time, difference in _replay_life(life, briefing, behaviours):
+            for time, difference in _replay_life(life, briefing, changes):
                 if difference:
                     return Replay(robot, ticks, round(time, 3), printable(difference, 1000))
                 ticks += 1
+    except BadTree as error:
+        raise InputError(f"{place}: in the recorded tree, {printable(error)}") from None
     except (ValueError, IndexError, TypeError, msgspec.DecodeError) as error:
         raise InputError(
             f"{place}: its inputs do not fit this software ({printable(error, 200)}). "
@@ -66,18 +67,19 @@ def replay_robot(
 
 
 def _replay_life(
-    life: Life, briefing: Briefing, behaviours: Sequence[BehaviourFactory] | None
+    life: Life, briefing: Briefing, changes: TreeChanges | None
 ) -> Iterator[tuple[float, str | None]]:
     ticks: deque[Tick] = deque()
     tape, playback, recorded = read_tape(_inputs(life, ticks)), Playback(), Moment()
     if life.boot.relayed or (start := next(tape, None)) is None:
         return
     playback.load(start)
-    if behaviours is None:
-        added = [number for number, node in enumerate(life.shape.nodes) if node.added]
-        behaviours = [partial(StandIn, life.shape, number, recorded) for number in added]
+    if changes is None:
+        own = _stand_ins(life, recorded)
+    else:
+        own = replace(changes, blueprint=changes.blueprint or life.boot.blueprint)
     devices = playback.devices(life.boot.devices)
-    runner = RobotRunner(briefing, life.station, devices, playback, life.boot.boot, behaviours)
+    runner = RobotRunner(briefing, life.station, devices, playback, life.boot.boot, own)
     runner.setup()
     with ExitStack() as stack:
         stack.callback(runner.shutdown)
@@ -86,7 +88,7 @@ def _replay_life(
         for calls in tape:
             recorded.apply(ticks.popleft())
             playback.load(calls)
-            raised = None
+            raised, runner.robot.asks = None, runner.robot.asks if changes else playback.asked
             try:
                 runner.tick()
             except Exception as error:  # the recorded robot may have ended in the same way
@@ -98,6 +100,21 @@ def _replay_life(
                 recorded.clock + life.offset,
                 difference and (f"It now raises {raised}" if raised else difference),
             )
+
+
+def _stand_ins(life: Life, recorded: Moment) -> TreeChanges:
+    shape, makers = life.shape, dict[str, Maker]()
+    left = {n: partial(StandIn, shape, n, recorded) for n, node in enumerate(shape.nodes) if node.added}
+
+    def replaced(node: Blueprint, number: int) -> Blueprint:
+        if number in left:
+            makers[tag := f"StandIn{number}"] = left.pop(number)
+            return Blueprint(tag)
+        pairs = zip(node.children, shape.children[number], strict=False)  # branches from Python come last
+        return msgspec.structs.replace(node, children=[replaced(*pair) for pair in pairs])
+
+    blueprint = life.boot.blueprint and replaced(life.boot.blueprint, 0)
+    return TreeChanges(list(left.values()), blueprint, makers)
 
 
 def _inputs(life: Life, ticks: deque[Tick]) -> Iterator[memoryview]:

@@ -1,22 +1,19 @@
 """A robot's control loop that records itself."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
-
-from py_trees.behaviour import Behaviour
 
 from multicap_bt._recording import _cdr, _probe
 from multicap_bt._recording._format import VERSION, Boot, Changes, Tick, encode
 from multicap_bt._recording._layers import Layers
 from multicap_bt._recording._relay import SHAPE_EVERY, Glimpse
 from multicap_bt._recording._standard import Standard
-from multicap_bt._recording._tape import END_OF_TICK, Tape, device_calls, join_pieces
+from multicap_bt._recording._tape import ASKED, END_OF_TICK, Tape, device_calls, join_pieces
 from multicap_bt._recording._trace import Trace
 from multicap_bt.hardware import Devices
-from multicap_bt.trees import BehaviourFactory, RobotView
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
+from multicap_bt.trees._editing._blueprint import UNCHANGED, TreeChanges
 from multicap_bt.trees._jobs import Jobs
 from multicap_bt.trees._robot._runner import RobotRunner
 
@@ -33,27 +30,18 @@ class RecordedRobot(RobotRunner):
         devices: Devices,
         jobs: Jobs,
         boot: int,
-        behaviours: Sequence[BehaviourFactory] = (),
+        changes: TreeChanges = UNCHANGED,
     ) -> None:
         self._recorder, self._plan, self._radio = recorder, recorder.plan, devices.radio
         self._tape = tape = Tape() if recorder.keeps_inputs else None
-        added: list[Behaviour] = []
-
-        def noting(make: BehaviourFactory) -> BehaviourFactory:
-            def made(view: RobotView) -> Behaviour:
-                added.append(make(view))
-                return added[-1]
-
-            return made
-
         devices = replace(devices, radio=recorder.copying(devices.radio))
         tapped, jobs = (tape.tap(devices), tape.tap_jobs(jobs)) if tape else (devices, jobs)
-        super().__init__(briefing, name, tapped, jobs, boot, list(map(noting, behaviours)))
+        super().__init__(briefing, name, tapped, jobs, boot, changes)
         self.trace = Trace(self.root, partial(_probe.robot_data, self), self._plan.data_every)
         self._time = now = _probe.robot_time(self)
         self._pen = pen = recorder.pen(name, now)
         self._standard, self._layers = Standard(pen, recorder.tiling), Layers(recorder.tiling)
-        self._nodes = self.trace.nodes(added)
+        self._nodes = self.trace.nodes()
         self._who = briefing.mission_id, name, boot
         self._ticks: list[Tick] = []
         self._inputs: list[bytes] = []
@@ -63,7 +51,11 @@ class RecordedRobot(RobotRunner):
             tape.log += END_OF_TICK
         present = [device for device in device_calls() if getattr(devices, device) is not None]
         origin = 0.0 if self._plan.rehearsed else None
-        pen.write("tree", now, Boot(boot, now, self._nodes, pen.wall, origin, devices=present))
+        pen.write(
+            "tree",
+            now,
+            Boot(boot, now, self._nodes, pen.wall, origin, devices=present, blueprint=changes.blueprint),
+        )
 
     def tick(self) -> None:
         self._recorder.run_tick(super().tick, self._note)
@@ -89,6 +81,7 @@ class RecordedRobot(RobotRunner):
         self._ticks.append(self.trace.note(now, pose))
         self._count += 1
         if self._tape:
+            self._tape.log += (ASKED, self.asked) if self.asked else ()
             self._tape.log += END_OF_TICK
             if not self._plan.rehearsed:  # a real driver may fill the same array again
                 self._cut_tape()

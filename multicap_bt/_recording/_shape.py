@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from multicap_bt._recording._format import NodeEntry
+from multicap_bt.trees._nodes import CatchErrors
 
 _MAX_DEPTH = 200
 
@@ -67,22 +68,28 @@ class Shape:
                 elif is_choosing and nodes[last := self.last_ticked(earlier, status)].kind == "action":
                     steps.append(last)
             is_choosing |= nodes[parent].kind == "selector"
+        steps += [n for n in [self._asking(status)] if n >= 0 and n not in path]
         if not path:
             return Decision((), (), (), (), "Starting")
         # A branch that a condition opens is named for its purpose, and its leaves only for their means.
         named = nodes[chosen_by[0]].parent if chosen_by else path[-1]
+        if own := [number for number in path if nodes[number].added]:
+            named = next((n for n in path if n >= own[0] and nodes[n].kind != "decorator"), own[0])
         return Decision(path, tuple(chosen_by), tuple(ruled_out), tuple(steps), nodes[named].name)
 
     def _refusals(self, number: int, status: str) -> list[int]:
         """The leaves by which a branch failed: those of each choice, and the last of a sequence."""
         ticked = [child for child in self.children[number] if status[child] != "-"]
+        if status[number] == "R" or (self.nodes[number].kind == "selector" and not ticked):
+            return []
         deciding = ticked if self.nodes[number].kind == "selector" else ticked[-1:]
-        return [leaf for child in deciding for leaf in self._refusals(child, status)] or [number]
+        return [leaf for child in deciding for leaf in self._refusals(child, status)] if ticked else [number]
 
     def _tip(self, status: str) -> int:
         """The running node or, if none is, the last one that a selector chose."""
         if (running := status.rfind("R")) >= 0:
-            return running
+            is_for_a_branch = "errand" in self.nodes[running].reads and self._asking(status) >= 0
+            return self._asking(status) if is_for_a_branch else running
         ticked = [number for number, letter in enumerate(status) if letter != "-"]
         for number in reversed(ticked):
             if self._has_caught(number, status):
@@ -92,9 +99,16 @@ class Shape:
                 return number
         return ticked[-1] if ticked else -1
 
+    def _asking(self, status: str) -> int:
+        """The last running node of a user's branch, or -1."""
+        running = [number for number, letter in enumerate(status) if letter == "R"]
+        return next((n for n in reversed(running) if any(self.nodes[a].added for a in self.path_to(n))), -1)
+
     def _has_caught(self, number: int, status: str) -> bool:
-        """Whether this is a decorator whose child never finished its tick."""
-        return self.nodes[number].kind == "decorator" and any(status[n] == "-" for n in self.children[number])
+        """Whether this catches errors, and its child never finished its tick."""
+        return self.nodes[number].name == CatchErrors.title and any(
+            status[n] == "-" for n in self.children[number]
+        )
 
     def last_ticked(self, number: int, status: str) -> int:
         ticked = [child for child in self.children[number] if status[child] != "-"]

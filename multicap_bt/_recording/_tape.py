@@ -20,6 +20,7 @@ from multicap_bt.trees._jobs import Job, Jobs, Value
 Calls = list[tuple[str, Any]]
 
 JOB_DONE, JOB_RESULT = "job.done", "job.result"
+ASKED = "branches.ask"  # what a user's branches asked of the robot
 END_OF_TICK = "", None
 RAISED = "!"  # after a call's name; the value is then the error's class and text
 FLOAT64, FLOAT32, AS_BEFORE, OTHER_ARRAY = 1, 2, 3, 4  # MessagePack extensions

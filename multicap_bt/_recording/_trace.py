@@ -1,7 +1,7 @@
 """Watching a tree from outside: its shape once, and on each tick whatever changed."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from itertools import chain, compress
 from operator import attrgetter, ne
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from py_trees.common import Status
 from multicap_bt._recording._format import MAX_NODES, NodeEntry, Tick, printable
 from multicap_bt._recording._probe import is_plain_composite
 from multicap_bt._report._tree_formats import kind_of
+from multicap_bt.trees._editing._building import added_to
 from multicap_bt.trees._nodes import Action, Condition, downwards
 
 KEY_EVERY = 100  # ticks; a reader never goes back further than this
@@ -57,8 +58,8 @@ class Trace:
         self._said: dict[int, object] = dict.fromkeys(range(len(self.behaviours)), "")  # as the nodes gave it
         self._count = 0
 
-    def nodes(self, added: Collection[Behaviour] = ()) -> list[NodeEntry]:
-        """`added` are the roots of a user's branches."""
+    def nodes(self) -> list[NodeEntry]:
+        added = set(added_to(self.behaviours[0]))
         return [
             NodeEntry(
                 printable(node.name),

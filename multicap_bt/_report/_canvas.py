@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from multicap_bt._report._backdrop import ZONE, Backdrop, Image, backdrop, rgb
 from multicap_bt._report._exports import without_waits
-from multicap_bt._report._findings import Findings
+from multicap_bt._report._results import Results
 from multicap_bt.planners._arrays import Bools, Floats
 from multicap_bt.sim._judging._leftovers import IN_KEEP_OUT, Leftover
 
@@ -34,10 +34,10 @@ class Canvas:
     strokes: tuple[list[Floats], ...]  # by robot, the stretches of its path that swept new floor
 
 
-def paint(findings: Findings) -> Canvas:
-    world, metrics = findings.scenario.world, findings.metrics
-    positions = findings.record.poses[..., :2]
-    base = backdrop(world, metrics.floor, _building(findings), positions.reshape(-1, 2))
+def paint(results: Results) -> Canvas:
+    world, metrics = results.scenario.world, results.metrics
+    positions = results.record.poses[..., :2]
+    base = backdrop(world, metrics.floor, _building(results), positions.reshape(-1, 2))
     covered_by, left_as = metrics.covered_by[base.view], metrics.left_as[base.view]
 
     colours = team_colours(len(metrics.robots))
@@ -57,7 +57,7 @@ def paint(findings: Findings) -> Canvas:
         strokes = tuple(
             [_simplified(stroke, tolerance) for stroke in _strokes(track, fresh, member.body.tool_width / 2)]
             for track, fresh, member in zip(
-                tracks, metrics.broke_ground.T, findings.scenario.briefing.team, strict=True
+                tracks, metrics.broke_ground.T, results.scenario.briefing.team, strict=True
             )
         )
     return Canvas(base, coverage, frozenset(marked), colours, paths, strokes)
@@ -92,9 +92,9 @@ def _strokes(track: Floats, fresh: Bools, reach: float) -> list[Floats]:
     return [track[run] for (run,) in ndimage.find_objects(ndimage.label(near)[0])]
 
 
-def _building(findings: Findings) -> Bools:
+def _building(results: Results) -> Bools:
     """The pixels worth showing. On a ROS map, specks and the free space around the outside are not."""
-    world, metrics = findings.scenario.world, findings.metrics
+    world, metrics = results.scenario.world, results.metrics
     shown = metrics.floor
     if not world.by_cell and metrics.coverable.any():
         parts = ndimage.label(metrics.floor)[0]

@@ -9,10 +9,12 @@ import numpy as np
 import shapely
 
 from multicap_bt._maps import Datum, RosMap, in_map_frame, pixel_polygons, write_ros_map
+from multicap_bt._report._folder import IN_DEGREES
 from multicap_bt.planners._arrays import Bools, Floats
 from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.planners._mapping._occupancy import LogOdds, is_free, is_occupied
 from multicap_bt.sim._judging._leftovers import kind_of, label_patches
+from multicap_bt.trees._findings import Finding
 
 VERSION = 1
 
@@ -59,6 +61,22 @@ def patch_features(
     for index in np.argsort(-areas, kind="stable"):
         area_m2 = round(float(areas[index]), 6)
         yield patches[index], {"name": kind_of(reason), "reason": reason, **more, "area_m2": area_m2}
+
+
+def finding_features(findings: Sequence[Finding]) -> list[Feature]:
+    return [
+        (
+            shapely.Point(one.x, one.y),
+            {"name": one.kind, "robot": one.robot, "time_s": one.time, "data": one.data},
+        )
+        for one in findings
+    ]
+
+
+def write_features(folder: Path, name: str, features: Sequence[Feature], datum: Datum | None) -> None:
+    write_geojson(folder / name, features)
+    if datum:
+        write_geojson(folder / IN_DEGREES[name], features, datum)
 
 
 def write_geojson(path: Path, features: Sequence[Feature], datum: Datum | None = None) -> None:

@@ -20,15 +20,22 @@ MISSION = "mission.yaml"
 PICTURE = "coverage.png"
 PAGE = "report.html"
 DISCOVERED = "discovered.yaml"
-PATHS, LEFT = "paths.geojson", "left.geojson"
-IN_DEGREES = {PATHS: "paths.wgs84.geojson", LEFT: "left.wgs84.geojson"}
+PATHS, LEFT, FINDINGS = "paths.geojson", "left.geojson", "findings.geojson"
+IN_DEGREES = {name: name.replace(".", ".wgs84.") for name in (PATHS, LEFT, FINDINGS)}
+TREES = {"robot": "robot-tree.xml", "coordinator": "coordinator-tree.xml"}
 RECORDING = "run.mcap"
 PARTIAL_RECORDING = "run.partial.mcap"  # while the rehearsal runs, and after it crashed
 NODES = "nodes"  # a folder of what the ROS nodes of a rehearsal wrote
 PARTIAL_NODES = "nodes.partial"
 
 _OUTPUTS = (TRAJECTORY, MISSION, PICTURE, PAGE, SUMMARY)
-_EXPORTS = (DISCOVERED, "discovered.png", *IN_DEGREES, *IN_DEGREES.values())  # a run need not have them all
+_EXPORTS = (
+    DISCOVERED,
+    "discovered.png",
+    *IN_DEGREES,
+    *IN_DEGREES.values(),
+    *TREES.values(),
+)  # not in every run
 _PROBE_BYTES = 65_536
 
 

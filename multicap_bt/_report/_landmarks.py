@@ -1,5 +1,7 @@
 """What faults and commands put on the map, drawn over coverage.png."""
 
+from collections import Counter
+
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
@@ -9,22 +11,24 @@ from matplotlib.patches import Polygon
 from multicap_bt._report._canvas import Canvas
 from multicap_bt._report._costs import stood_at_the_end
 from multicap_bt._report._episodes import episodes, footprint
-from multicap_bt._report._findings import Findings
+from multicap_bt._report._results import Results
+from multicap_bt._report._sheet import clipped
 from multicap_bt.sim._script import PLACED
 
 _THING, _ZONE, _OUT = "#6b3d12", "#a87400", "#b91c27"
+_FOUND = ("*", "#a21caf"), ("^", "#be185d"), ("P", "#1d2530"), ("v", "#0f766e"), ("p", "#7c2d12")
 _MOST_NUMBERS = 30
 _UNSEEN = {"low_obstacle": ("low obstacle", "...."), "drop": ("drop", "xxxx")}  # name and hatching
 
 
-def draw_landmarks(axes: Axes, findings: Findings, canvas: Canvas) -> list[tuple[Artist, str]]:
+def draw_landmarks(axes: Axes, results: Results, canvas: Canvas) -> list[tuple[Artist, str]]:
     """Returns the entries for the legend."""
-    legend = _draw_things(axes, findings) | _draw_robots(axes, findings, canvas)
+    legend = _draw_things(axes, results) | _draw_robots(axes, results, canvas) | _draw_findings(axes, results)
     return [(handle, label) for label, handle in legend.items()]
 
 
-def _draw_things(axes: Axes, findings: Findings) -> dict[str, Artist]:
-    scenario, record = findings.scenario, findings.record
+def _draw_things(axes: Axes, results: Results) -> dict[str, Artist]:
+    scenario, record = results.scenario, results.record
     names = [member.name for member in scenario.briefing.team]
     legend: dict[str, Artist] = {}
     for number, episode in enumerate(episodes(scenario, record), 1):
@@ -68,10 +72,10 @@ def _draw_things(axes: Axes, findings: Findings) -> dict[str, Artist]:
     return legend
 
 
-def _draw_robots(axes: Axes, findings: Findings, canvas: Canvas) -> dict[str, Artist]:
-    record = findings.record
+def _draw_robots(axes: Axes, results: Results, canvas: Canvas) -> dict[str, Artist]:
+    record = results.record
     legend: dict[str, Artist] = {}
-    for index, member in enumerate(findings.scenario.briefing.team):
+    for index, member in enumerate(results.scenario.briefing.team):
         if member.dock:
             axes.plot(*member.dock, "D", ms=13, mfc="none", mec=canvas.colours[index], mew=1.5, zorder=4)
             (legend["dock"],) = axes.plot([], [], "D", ms=8, mfc="none", mec="#5b6675", mew=1.5)
@@ -86,4 +90,17 @@ def _draw_robots(axes: Axes, findings: Findings, canvas: Canvas) -> dict[str, Ar
                 mew=2,
                 zorder=5,
             )
+    return legend
+
+
+def _draw_findings(axes: Axes, results: Results) -> dict[str, Artist]:
+    """The rarest kinds are drawn largest, and on top."""
+    found, legend, limits = results.record.findings, dict[str, Artist](), axes.axis()
+    counts = Counter(finding.kind for finding in found)
+    for (kind, count), (shape, colour) in zip(counts.most_common()[::-1], _FOUND, strict=False):
+        places = np.array([(finding.x, finding.y) for finding in found if finding.kind == kind])
+        size = np.clip(16 / count**0.25, 5, 13) * (1.4 if shape == "*" else 1)
+        style = {"ms": size, "mfc": colour, "mec": "white", "mew": 0.7, "zorder": 6 + 1 / count}
+        (legend[f"found: {clipped(kind, 16)}"],) = axes.plot(*places.T, shape, **style)
+    axes.axis(limits)
     return legend

@@ -1,30 +1,49 @@
-"""The files that are made from a run's findings."""
+"""The files that are made from a run's results."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from multicap_bt._report._canvas import paint
-from multicap_bt._report._exports import patch_features, path_features, write_discovered_map, write_geojson
-from multicap_bt._report._findings import Findings
-from multicap_bt._report._folder import DISCOVERED, IN_DEGREES, LEFT, PAGE, PATHS, PICTURE, TRAJECTORY
+from multicap_bt._report._exports import (
+    finding_features,
+    patch_features,
+    path_features,
+    write_discovered_map,
+    write_features,
+)
+from multicap_bt._report._folder import (
+    DISCOVERED,
+    FINDINGS,
+    LEFT,
+    PAGE,
+    PATHS,
+    PICTURE,
+    TRAJECTORY,
+    TREES,
+)
 from multicap_bt._report._page import compose_page
 from multicap_bt._report._picture import draw_coverage
+from multicap_bt._report._results import Results
 from multicap_bt._report._trajectory import write_trajectory
+from multicap_bt._tree_files._write import as_xml
+from multicap_bt.trees._editing._blueprint import TreeKind
 
 
-def write_outputs(folder: Path, findings: Findings, summary: dict[str, Any]) -> None:
-    names = [member.name for member in findings.scenario.briefing.team]
-    write_trajectory(folder / TRAJECTORY, names, findings.record)
-    canvas = paint(findings)
-    picture = draw_coverage(findings, canvas)
+def write_outputs(folder: Path, results: Results, summary: dict[str, Any]) -> None:
+    names = [member.name for member in results.scenario.briefing.team]
+    write_trajectory(folder / TRAJECTORY, names, results.record)
+    canvas = paint(results)
+    picture = draw_coverage(results, canvas)
     (folder / PICTURE).write_bytes(picture)
-    (folder / PAGE).write_text(compose_page(findings, summary, canvas, picture), encoding="utf-8")
-    _export(folder, findings)
+    (folder / PAGE).write_text(compose_page(results, summary, canvas, picture), encoding="utf-8")
+    _export(folder, results)
+    for kind in get_args(TreeKind):
+        (folder / TREES[kind]).write_text(as_xml(kind, results.scenario.changes_to(kind)), encoding="utf-8")
 
 
-def _export(folder: Path, findings: Findings) -> None:
-    world, briefing = findings.scenario.world, findings.scenario.briefing
-    record, metrics = findings.record, findings.metrics
+def _export(folder: Path, results: Results) -> None:
+    world, briefing = results.scenario.world, results.scenario.briefing
+    record, metrics = results.record, results.metrics
     if record.fine_map is not None:
         forbidden = briefing.forbidden if record.final_forbidden is None else record.final_forbidden
         write_discovered_map(folder / DISCOVERED, briefing.layout, record.fine_map, forbidden)
@@ -37,7 +56,7 @@ def _export(folder: Path, findings: Findings) -> None:
             metrics.left_as == place, placing, world.by_cell, left.reason, coverable=left.coverable
         )
     ]
-    for name, features in ((PATHS, paths), (LEFT, patches)):
-        write_geojson(folder / name, features)
-        if findings.datum:
-            write_geojson(folder / IN_DEGREES[name], features, findings.datum)
+    write_features(folder, PATHS, paths, results.datum)
+    write_features(folder, LEFT, patches, results.datum)
+    if record.findings:
+        write_features(folder, FINDINGS, finding_features(record.findings), results.datum)

@@ -11,8 +11,8 @@ from PIL import Image
 from multicap_bt._report import _backdrop
 from multicap_bt._report._canvas import Canvas
 from multicap_bt._report._chart import chart
-from multicap_bt._report._findings import (
-    Findings,
+from multicap_bt._report._results import (
+    Results,
     area,
     counted,
     duration,
@@ -31,9 +31,9 @@ _MOST_ROWS = 200  # of incidents in a table
 _MOST_PATCHES = {True: 12, False: 6}  # by whether they count against coverage
 
 
-def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, picture: bytes) -> str:
+def compose_page(results: Results, summary: dict[str, Any], canvas: Canvas, picture: bytes) -> str:
     view = _View(canvas)
-    briefing, subareas = findings.scenario.briefing, findings.record.subareas
+    briefing, subareas = results.scenario.briefing, results.record.subareas
     layout = briefing.layout
     robots = [
         figures | {"colour": colour, "body": member.body, "path": view.points(path)}
@@ -59,7 +59,7 @@ def compose_page(findings: Findings, summary: dict[str, Any], canvas: Canvas, pi
         subarea_borders=_borders(subareas),
         subarea_count=len(np.unique(subareas[subareas >= 0])),
         cell_size=layout.cell_size,
-        by_cell=findings.scenario.world.by_cell,
+        by_cell=results.scenario.world.by_cell,
         chart=chart(summary),
         faults=fault_rows(summary),
         others=incident_rows(summary),

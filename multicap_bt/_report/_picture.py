@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 
 from multicap_bt._report import _backdrop, _canvas
 from multicap_bt._report._canvas import Canvas
-from multicap_bt._report._findings import Findings, area, counted, duration, percent
 from multicap_bt._report._landmarks import draw_landmarks
+from multicap_bt._report._results import Results, area, counted, duration, percent
 from multicap_bt._report._sheet import FAINT, INK, Sheet, clipped, marker, plain_style
 
 _DOTS_PER_LANE = 16
@@ -24,24 +24,24 @@ _MARKS = {
 }
 
 
-def draw_coverage(findings: Findings, canvas: Canvas) -> bytes:
+def draw_coverage(results: Results, canvas: Canvas) -> bytes:
     """The map in the map frame, with each robot's path and the floor that was left, as a PNG."""
-    briefing = findings.scenario.briefing
+    briefing = results.scenario.briefing
     lane = briefing.layout.cell_size
-    if not findings.scenario.world.by_cell:
+    if not results.scenario.world.by_cell:
         lane = min(member.body.tool_width for member in briefing.team)
-    is_eventful = findings.scenario.faults or findings.record.incidents
+    is_eventful = results.scenario.faults or results.record.incidents or results.record.findings
     with plain_style():
         sheet = Sheet(
             canvas.base, _DOTS_PER_LANE / lane, _MIN_HEIGHT + (_LANDMARK_LEGEND if is_eventful else 0)
         )
-        _draw_robots(sheet, findings, canvas, lane * sheet.points_per_metre)
-        entries = _legend(findings, canvas, draw_landmarks(sheet.axes, findings, canvas))
-        return sheet.png(canvas.coverage, findings.name, _subtitle(findings), entries)
+        _draw_robots(sheet, results, canvas, lane * sheet.points_per_metre)
+        entries = _legend(results, canvas, draw_landmarks(sheet.axes, results, canvas))
+        return sheet.png(canvas.coverage, results.name, _subtitle(results), entries)
 
 
-def _draw_robots(sheet: Sheet, findings: Findings, canvas: Canvas, lane_points: float) -> None:
-    axes, team, record = sheet.axes, findings.scenario.briefing.team, findings.record
+def _draw_robots(sheet: Sheet, results: Results, canvas: Canvas, lane_points: float) -> None:
+    axes, team, record = sheet.axes, results.scenario.briefing.team, results.record
     crowded, width = len(team) > _ROBOTS_IN_LEGEND, float(np.clip(lane_points / 8, 0.25, 1.6))
     for member, colour, path, strokes in zip(team, canvas.colours, canvas.paths, canvas.strokes, strict=True):
         axes.plot(*path.T, color=colour, linewidth=max(width / 2.2, 0.18), alpha=0.6, zorder=1.5)
@@ -64,17 +64,17 @@ def _draw_robots(sheet: Sheet, findings: Findings, canvas: Canvas, lane_points: 
 
 
 def _legend(
-    findings: Findings, canvas: Canvas, landmarks: list[tuple[Artist, str]]
+    results: Results, canvas: Canvas, landmarks: list[tuple[Artist, str]]
 ) -> list[tuple[Artist, str]]:
-    briefing = findings.scenario.briefing
+    briefing = results.scenario.briefing
     entries: list[tuple[Artist, str]] = []
     if len(briefing.team) <= _ROBOTS_IN_LEGEND:
         for member, colour in zip(briefing.team, canvas.colours, strict=True):
             entries.append((Line2D([], [], color=colour, linewidth=2.5), clipped(member.name, 18)))
-    if not findings.scenario.world.by_cell:
+    if not results.scenario.world.by_cell:
         entries.append((Line2D([], [], color=FAINT, linewidth=0.6, alpha=0.6), "sweeping nothing new"))
     entries += [(marker("o", "white", FAINT), "start"), (marker("s", FAINT, INK), "end")]
-    if findings.record.contacts:
+    if results.record.contacts:
         entries.append((marker("X", "black", "none"), "collision"))
     entries += landmarks
     entries.append((Patch(color="#cee2f3"), "covered, tinted by\nthe first robot there"))
@@ -84,10 +84,10 @@ def _legend(
     return [*entries, (Patch(color=_backdrop.WALL), "wall or obstacle")]
 
 
-def _subtitle(findings: Findings) -> str:
-    metrics = findings.metrics
+def _subtitle(results: Results) -> str:
+    metrics = results.metrics
     return (
-        f"{findings.record.outcome.capitalize()}: {counted(len(metrics.robots), 'robot')} covered "
+        f"{results.record.outcome.capitalize()}: {counted(len(metrics.robots), 'robot')} covered "
         f"{percent(metrics.covered_fraction)} of the {area(metrics.coverable_m2)} within reach "
         f"in {duration(metrics.coverage_time_s)}, with {counted(metrics.collisions, 'collision')}"
     )

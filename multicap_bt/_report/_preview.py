@@ -8,7 +8,7 @@ from matplotlib.patches import Circle, Patch
 
 from multicap_bt._report import _backdrop, _canvas
 from multicap_bt._report._backdrop import backdrop, rgb
-from multicap_bt._report._findings import area, counted
+from multicap_bt._report._results import area, counted
 from multicap_bt._report._sheet import FAINT, Sheet, clipped, marker, plain_style
 from multicap_bt.planners._mapping._occupancy import STALE, UNSEEN
 from multicap_bt.sim._judging import _leftovers as reasons

@@ -1,15 +1,14 @@
 """A behaviour tree as text, as Graphviz DOT and as Groot2 XML."""
 
-import re
 from collections.abc import Iterator
 from typing import Literal
-from xml.etree import ElementTree
 
 from py_trees.behaviour import Behaviour
 from py_trees.composites import Parallel, Selector, Sequence
 from py_trees.decorators import Decorator
 
-from multicap_bt.trees._nodes import downwards
+from multicap_bt.trees._branches._conditions import Question
+from multicap_bt.trees._nodes import Condition, downwards
 
 NodeKind = Literal["sequence", "selector", "parallel", "decorator", "condition", "action"]
 
@@ -29,13 +28,6 @@ MARKS: dict[NodeKind, tuple[str, str]] = {  # in Unicode and in ASCII
 }
 BRANCHES = (("├─ ", "│  ", "└─ "), ("|- ", "|  ", "`- "))
 _DOT_SHAPES: dict[NodeKind, str] = {"condition": "ellipse", "decorator": "hexagon"}
-_GROOT_CONTROLS: dict[tuple[NodeKind, bool], str] = {  # by kind and memory
-    ("sequence", True): "Sequence",
-    ("sequence", False): "ReactiveSequence",
-    ("selector", True): "Fallback",
-    ("selector", False): "ReactiveFallback",
-    ("parallel", False): "Parallel",
-}
 
 
 def kind_of(node: Behaviour) -> NodeKind:
@@ -47,7 +39,7 @@ def kind_of(node: Behaviour) -> NodeKind:
         return "parallel"
     if isinstance(node, Decorator):
         return "decorator"
-    return "condition" if node.name.endswith("?") else "action"
+    return "condition" if isinstance(node, Condition | Question) or node.name.endswith("?") else "action"
 
 
 def label_of(node: Behaviour, ascii_only: bool = False) -> str:
@@ -81,42 +73,9 @@ def as_dot(root: Behaviour) -> str:
     return "\n".join([*lines, "}\n"])
 
 
-def as_groot_xml(root: Behaviour) -> str:
-    """BehaviorTree.CPP's format 4, with the model of our own nodes that Groot2 needs to open it."""
-    tree_id = _identifier(_name(root))
-    document = ElementTree.Element("root", BTCPP_format="4", main_tree_to_execute=tree_id)
-    models: dict[str, str] = {}
-
-    def add(parent: ElementTree.Element, node: Behaviour) -> None:
-        kind, name = kind_of(node), _name(node)
-        if control := _GROOT_CONTROLS.get((kind, getattr(node, "memory", False))):
-            element = ElementTree.SubElement(parent, control, name=name)
-        else:
-            tag = kind.capitalize()
-            model = _identifier(type(node).__name__ if kind == "decorator" else name)
-            # One ID names one model, and "Stop" and "Stop?" are two.
-            while models.setdefault(model, tag) != tag:
-                model += tag
-            element = ElementTree.SubElement(parent, tag, ID=model, name=name)
-        for child in node.children:
-            add(element, child)
-
-    add(ElementTree.SubElement(document, "BehaviorTree", ID=tree_id), root)
-    listing = ElementTree.SubElement(document, "TreeNodesModel")
-    for model, tag in sorted(models.items()):
-        ElementTree.SubElement(listing, tag, ID=model)
-    ElementTree.indent(document)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(document, "unicode")}\n'
-
-
 def _name(node: Behaviour) -> str:
     """On one line, and without the control characters that XML forbids and terminals obey."""
     return "".join(character if character.isprintable() else " " for character in node.name)
-
-
-def _identifier(name: str) -> str:
-    joined = "".join(word[0].upper() + word[1:] for word in re.findall("[A-Za-z0-9]+", name))
-    return joined if joined[:1].isalpha() else f"Node{joined}"
 
 
 def _dot_string(text: str) -> str:

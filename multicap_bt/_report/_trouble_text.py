@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from multicap_bt._report._findings import area, counted, duration
+from multicap_bt._report._results import area, counted, duration
 from multicap_bt.sim._scenario import DROP, LOW_OBSTACLE, OBSTACLE, PERSON
 
 _LINES = 8  # of faults, and of other incidents, on the terminal

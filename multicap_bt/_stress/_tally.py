@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from multicap_bt import __version__
-from multicap_bt._report._findings import counted, duration, percent
+from multicap_bt._report._results import counted, duration, percent
 from multicap_bt._stress._trial import Trial
 
 SUMMARY = "stress.json"

@@ -4,11 +4,13 @@ from typing import Any
 
 from multicap_bt._explain._why import explain, trouble_texts
 from multicap_bt._recording._format import FleetEntry, Mate
-from multicap_bt._recording._life import OFF
+from multicap_bt._recording._life import OFF, SLACK
 from multicap_bt._recording._recording import Recording
 from multicap_bt._report._canvas import team_colours
+from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._lifecycles import ENDED
 
+_LISTED, _DRAWN = 3, 2000  # findings: of each kind, and in all
 _RATE_OVER = 60.0  # s
 _RATE_FROM = 10.0  # s of work before any estimate
 
@@ -41,6 +43,7 @@ def describe_moment(recording: Recording, station: str, time: float) -> dict[str
             for event in recording.events.values()
             if event.source == "incident" and event.start <= time and (event.end is None or event.end > time)
         ],
+        "findings": _findings(recording, time),
         "tree": life
         and state
         and {
@@ -53,6 +56,23 @@ def describe_moment(recording: Recording, station: str, time: float) -> dict[str
         },
         "why": explain(recording, station, time),
     }
+
+
+def _findings(recording: Recording, time: float) -> list[dict[str, Any]]:
+    """By kind, the rarest first. The newest of each are given whole."""
+    kinds: dict[str, list[Finding]] = {}
+    for finding in recording.findings.values():
+        if finding.time <= time + SLACK:
+            kinds.setdefault(finding.kind, []).append(finding)
+    return [
+        {
+            "kind": kind,
+            "count": len(found),
+            "places": [(one.x, one.y) for one in found[-max(_DRAWN // len(kinds), 1) :]],
+            "newest": found[-_LISTED:][::-1],
+        }
+        for kind, found in sorted(kinds.items(), key=lambda entry: len(entry[1]))[:_DRAWN]
+    ]
 
 
 def _progress(recording: Recording, fleet: FleetEntry, time: float) -> dict[str, Any]:

@@ -31,10 +31,15 @@ class Chassis:
         self.previous, self.speed, self.turn_rate = self.pose, 0.0, 0.0
 
     def _slide(self, seconds: float) -> LocalPose:
-        (x, y, yaw), (forward, sideways, _) = self.pose, self.command
+        (x, y, yaw), (forward, sideways, turn) = self.pose, self.command
+        self.turn_rate = clamp(turn, self.body.max_turn_rate) if turn else 0.0
         self.speed = min(math.hypot(forward, sideways), self.body.max_speed)
         heading, distance = yaw + math.atan2(sideways, forward), self.speed * seconds
-        return x + distance * math.cos(heading), y + distance * math.sin(heading), yaw
+        return (
+            x + distance * math.cos(heading),
+            y + distance * math.sin(heading),
+            yaw + self.turn_rate * seconds,
+        )
 
     def _roll(self, seconds: float) -> LocalPose:
         body, (forward, _, turn) = self.body, self.command

@@ -59,6 +59,12 @@ def shuffle(start: LocalPose, turn: float, radius: float, swing: float) -> list[
         parts += 1
 
 
+def headings(yaw: float, angle: float) -> list[float]:
+    """Those that a turn passes through, near enough together for the shorter way to be the right one."""
+    parts = max(math.ceil(abs(angle) / (0.75 * math.pi)), 1)
+    return [wrap(yaw + angle * (part + 1) / parts) for part in range(parts)]
+
+
 def compose(frame: LocalPose, pose: LocalPose) -> LocalPose:
     """A pose that is given in `frame`, in the frame that `frame` is given in."""
     cos, sin, (x, y, yaw) = math.cos(frame[2]), math.sin(frame[2]), pose

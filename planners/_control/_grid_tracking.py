@@ -5,24 +5,34 @@ from collections import deque
 
 from multicap_bt.planners._arrays import Point
 from multicap_bt.planners._control._chassis import Velocity
-from multicap_bt.planners._control._curves import LocalPose
-from multicap_bt.planners._control._tracking import ARRIVED
+from multicap_bt.planners._control._curves import LocalPose, headings
+from multicap_bt.planners._control._tracking import ALIGNED, ARRIVED
+from multicap_bt.planners._layout import clamp, wrap
 
 
 class GridCourse:
-    """The robot slides without turning, and lands on each corner so that it never leaves the lines."""
+    """The robot slides whichever way it faces, and lands on each corner so that it never leaves the lines."""
 
-    def __init__(self, start: LocalPose, top_speed: float, tick: float) -> None:
+    def __init__(self, start: LocalPose, top_speed: float, tick: float, turn_rate: float) -> None:
         self.passed, self.speed, self.heading = 0, 0.0, start[2]
         self.aside, self.settling = 0.0, top_speed * tick
         self.top_speed, self._tick = top_speed, tick
         self._points: deque[Point] = deque([start[:2]])  # from the last one passed
         self._legs: deque[tuple[float, float, float]] = deque()  # between those: direction and length
         self._along = 0.0
+        self._turn_rate, self._headings = turn_rate, deque[float]()
 
     @property
     def finished(self) -> bool:
         return not self._legs
+
+    @property
+    def is_turning(self) -> bool:
+        return bool(self._headings)
+
+    def turn(self, yaw: float, angle: float) -> None:
+        self._headings.extend(headings(yaw, angle))
+        self.heading = self._headings[-1]
 
     @property
     def place(self) -> Point:
@@ -35,6 +45,8 @@ class GridCourse:
         self._points.append(point)
 
     def locate(self, pose: LocalPose) -> None:
+        if self._headings and abs(wrap(self._headings[0] - pose[2])) < ALIGNED:
+            self._headings.popleft()
         while self._legs:
             (x, y), (dx, dy, length) = self._points[0], self._legs[0]
             self._along = (pose[0] - x) * dx + (pose[1] - y) * dy
@@ -49,6 +61,8 @@ class GridCourse:
         return [self._ahead(min(k * spacing, run)) for k in range(1, math.ceil(run / spacing) + 1)]
 
     def steer(self, pose: LocalPose, room: float) -> Velocity:
+        if self._headings and room > 0:
+            return 0.0, 0.0, clamp(wrap(self._headings[0] - pose[2]) / self._tick, self._turn_rate)
         if self.finished or room <= 0:
             self.halt()
             return 0.0, 0.0, 0.0

@@ -28,6 +28,7 @@ class Motion:
             body.motion != "grid"
         )  # s by which the base may be later than learned
         self.driven = 0.0  # m that its rim has been told to move, in all
+        self.travelled = 0.0  # m, by its centre
         self._body, self._model = body, Chassis(body, ORIGIN)
         self._effort = self._pushed_for = self._jitter = self._distance = 0.0
         self._reading: LocalPose | None = None
@@ -59,6 +60,7 @@ class Motion:
         if wheels or self._wheels:
             step = self._by_wheels(step, seconds, wheels)
         distance, turn = math.hypot(step[0], step[1]), step[2]
+        self.travelled += distance
         if turn_rate is not None and self.still_for > _STUCK_AFTER and abs(turn_rate) < _MOST_BIAS:
             self._bias += (turn_rate - self._bias) / 50
         gyro = turn if turn_rate is None else (turn_rate - self._bias) * seconds

@@ -7,11 +7,11 @@ from typing import Protocol
 from multicap_bt.planners._arrays import Point
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._control._chassis import Velocity
-from multicap_bt.planners._control._curves import Curve, LocalPose, arcs, line, shuffle
+from multicap_bt.planners._control._curves import Curve, LocalPose, arcs, headings, line, shuffle
 from multicap_bt.planners._layout import clamp, wrap
 
 ARRIVED = 2e-3  # m
-_ALIGNED = 0.01  # rad
+ALIGNED = 0.01  # rad
 _ACCEL_USED = 0.9  # of max_accel, when speeding up or braking for a stop that is known
 _GENTLE_CORNER = 0.6  # rad; a diff robot stops and turns on the spot at sharper ones
 
@@ -39,7 +39,14 @@ class Course(Protocol):
     def place(self) -> Point:
         """The point of the path that the robot is at, or beside."""
 
+    @property
+    def is_turning(self) -> bool:
+        """Whether the last `turn` is still under way."""
+
     def extend(self, point: Point) -> None: ...
+
+    def turn(self, yaw: float, angle: float) -> None:
+        """Where a finished course ends, turn from `yaw` by any angle, within the ground that it holds."""
 
     def locate(self, pose: LocalPose) -> None:
         """Catch up with where the robot is."""
@@ -76,6 +83,7 @@ class WheeledCourse:
         self._curves: deque[Curve] = deque()
         self._along = 0.0  # on the first curve
         self._end = start
+        self._turn_end: Curve | None = None
 
     @property
     def finished(self) -> bool:
@@ -89,6 +97,17 @@ class WheeledCourse:
     def place(self) -> Point:
         return (self._curves[0].at(self._along) if self._curves else self._end)[:2]
 
+    @property
+    def is_turning(self) -> bool:
+        return any(curve is self._turn_end for curve in self._curves)
+
+    def turn(self, yaw: float, angle: float) -> None:
+        self._end = (*self._end[:2], yaw)
+        for heading in headings(yaw, angle):
+            self._curves.extend(self._turn_at_stop(wrap(heading - self._end[2])))
+            self._end = (*self._end[:2], heading)
+        self._turn_end = self._curves[-1]
+
     def extend(self, point: Point) -> None:
         x, y, yaw = self._end
         if math.dist((x, y), point) < ARRIVED:
@@ -100,7 +119,7 @@ class WheeledCourse:
         turn = wrap(math.atan2(point[1] - y, point[0] - x) - yaw)
         gear = -1 if self._is_car and abs(turn) > 0.75 * math.pi else 1
         turn = turn if gear > 0 else wrap(turn - math.pi)
-        corner = [] if abs(turn) < _ALIGNED else self._round(turn, gear, point) or self._turn_at_stop(turn)
+        corner = [] if abs(turn) < ALIGNED else self._round(turn, gear, point) or self._turn_at_stop(turn)
         start = corner[-1].end if corner else (x, y, yaw + turn)
         self._curves.extend([*corner, line(start, point, gear)])
         self._end = (*point, start[2])
@@ -112,7 +131,8 @@ class WheeledCourse:
 
     def _round(self, turn: float, gear: int, point: Point) -> list[Curve]:
         """Cut the corner with two arcs. A reversing car changes gear between them."""
-        if not self._curves or (not self._is_car and abs(turn) > _GENTLE_CORNER):
+        is_sharp = not self._is_car and abs(turn) > _GENTLE_CORNER
+        if is_sharp or not self._curves or self._curves[-1] is self._turn_end:
             return []
         last, half, leg = self._curves[-1], abs(turn) / 2, math.dist(self._end[:2], point)
         if last.gear != gear:
@@ -141,7 +161,7 @@ class WheeledCourse:
         while self._curves:
             curve = self._curves[0]
             if self._is_spin(curve):
-                if abs(wrap(curve.start[2] - pose[2])) > _ALIGNED:
+                if abs(wrap(curve.start[2] - pose[2])) > ALIGNED:
                     return
             else:
                 for _ in range(2):

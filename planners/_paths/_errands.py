@@ -20,12 +20,12 @@ def cell_for(tiling: Tiling, layout: Layout, point: Point) -> int | None:
     return min(cells, key=lambda cell: np.hypot(*np.subtract(layout.centre(cell), point)), default=None)
 
 
-def surest_path(tiling: Tiling, start: int, goal: int) -> list[int] | None:
+def surest_path(tiling: Tiling, start: int, *goals: int) -> list[int] | None:
     """Over floor that has been seen, if there is such a way, since a hopeful one may turn out much longer."""
-    path = shortest_path(tiling, start, [goal])
+    path = shortest_path(tiling, start, goals)
     if path and (tiling.symbols[path] == UNKNOWN).any():
         seen = Tiling(tiling.cols, tiling.symbols, tiling.joins * (tiling.symbols != UNKNOWN))
-        return shortest_path(seen, start, [goal]) or path
+        return shortest_path(seen, start, goals) or path
     return path
 
 

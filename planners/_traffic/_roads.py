@@ -30,6 +30,8 @@ class Roads:
 
     def next_step(self, end: Step, asked: Step) -> Step | None:
         """What to release after `end` for a step that a robot asked for, if the map still allows it."""
+        if asked.cell == end.cell and self.has_shifted(asked):  # the last stretch of a trip
+            return asked
         is_joined = self.survey.tiling.joined(end.cell, asked.cell)
         return Step(asked.cell, self.survey.waypoint(asked.cell)) if is_joined else None
 

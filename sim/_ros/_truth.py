@@ -111,6 +111,10 @@ class Truth:
                 )
                 for each in account.incidents
             ),
+            findings=tuple(
+                msgspec.structs.replace(each, time=max(round(each.time + shift, 2), 0.0))
+                for each in account.findings
+            ),
             certainty=account.certainty,
             dropped=account.dropped,
             out_of_work=tuple(name for name in names if name in immobile or name in account.parked),

@@ -123,7 +123,7 @@ def test_a_replay_runs_to_the_end_or_says_plainly_that_the_trees_have_changed(mu
 def test_a_mission_resumes_from_its_journal_and_finishes():
     mission = load("mission.yaml")
 
-    def resumed(briefing, radio, clock, jobs, blank, boot):
+    def resumed(briefing, radio, clock, jobs, blank, boot, changes):
         blank.close()
         journal = open_journal(mission, Path("journal.sqlite"))
         return CoordinatorRunner(briefing, radio, clock, jobs, journal, boot + 1)

@@ -22,12 +22,8 @@ def obey_operator(fleet: FleetState) -> Result:
     commands = fleet.commands
     inbox, commands.inbox = commands.inbox, []
     for command in inbox:
-        key, what = (command.header.boot, command.id), f"{command.verb} {command.robot or ''}".strip()
-        if key not in commands.obeyed and not commands.obeyed.setdefault(key, _refusal(fleet, command)):
-            carry_out(fleet, command)
-            commands.last += 1
-            fleet.saving.unsaved.commands[commands.last] = msgspec.json.encode(command)
-            fleet.log.note("command", command.robot, fleet.elapsed, what)
+        if (key := (command.header.boot, command.id)) not in commands.obeyed:
+            commands.obeyed[key] = obey(fleet, command)
         commands.receipts.append(
             Receipt(header=fleet.post.header(), answers=key[0], id=key[1], refusal=commands.obeyed[key])
         )
@@ -103,6 +99,17 @@ def awaits_release(fleet: FleetState) -> bool:
         peer.adrift_since is not None for name, peer in fleet.peers.items() if name not in stopped
     )
     return stopped.issuperset(fleet.workers()) and not rejoining
+
+
+def obey(fleet: FleetState, command: Command, remark: str = "") -> str | None:
+    """Carry it out and save it, or return why not."""
+    if not (refusal := _refusal(fleet, command)):
+        carry_out(fleet, command)
+        fleet.commands.last += 1
+        fleet.saving.unsaved.commands[fleet.commands.last] = msgspec.json.encode(command)
+        what = f"{command.verb} {command.robot or ''}".strip()
+        fleet.log.note("command", command.robot, fleet.elapsed, f"{what}, {remark}" if remark else what)
+    return refusal
 
 
 def carry_out(fleet: FleetState, command: Command) -> None:

@@ -10,9 +10,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-FORMAT = 1
+FORMAT = 2  # which added the findings
 _APPLICATION = int.from_bytes(b"MCAB", "big")
-_SHELVES = ("notes", "commands", "incidents", "chunks", "swept")
+_SHELVES = ("notes", "commands", "incidents", "chunks", "swept", "findings")
 
 
 class JournalError(Exception):
@@ -29,6 +29,7 @@ class Entries:
     incidents: dict[int, bytes] = field(default_factory=dict)
     chunks: dict[int, bytes] = field(default_factory=dict)  # of the fine map
     swept: dict[int, bytes] = field(default_factory=dict)  # chunks again, a bit a pixel
+    findings: dict[int, bytes] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -133,12 +134,13 @@ class Journal:
             run("BEGIN EXCLUSIVE")
             if not run("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 run(f"PRAGMA application_id = {_APPLICATION}")
-                run(f"PRAGMA user_version = {FORMAT}")
                 run("CREATE TABLE mission (id TEXT)")
                 run("INSERT INTO mission VALUES (?)", (mission_id,))
                 run("CREATE TABLE covered (cell INTEGER PRIMARY KEY)")
+            if run("PRAGMA user_version").fetchone()[0] < FORMAT:
+                run(f"PRAGMA user_version = {FORMAT}")
                 for shelf in _SHELVES:
-                    run(f"CREATE TABLE {shelf} (id INTEGER PRIMARY KEY, data BLOB)")
+                    run(f"CREATE TABLE IF NOT EXISTS {shelf} (id INTEGER PRIMARY KEY, data BLOB)")
 
     def _check(self, mission_id: str) -> None:
         run = self._database.execute

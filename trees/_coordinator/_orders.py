@@ -37,6 +37,8 @@ def _orders(fleet: FleetState, peer: Peer, connection: Connection, teammates: li
         stop=peer.stopped,
         retire=peer.is_retired,
         go_to=peer.go_to,
+        call=peer.call,
+        noted=fleet.findings.counts.get((name, connection.report.header.boot), 0),
         lease=peer.assignment.lease if peer.assignment else None,
         no_work=peer.no_work,
         release=release,

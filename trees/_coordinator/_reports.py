@@ -2,18 +2,20 @@
 
 from typing import get_args
 
+import msgspec
 import numpy as np
 
 from multicap_bt.planners._mapping._occupancy import UNSEEN
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._state import Connection, FleetState, Peer
 from multicap_bt.trees._coordinator._watch import is_following
+from multicap_bt.trees._findings import MOST_FINDINGS, Finding, unpack_data
 from multicap_bt.trees._incidents import Code
 from multicap_bt.trees._mapping._merging import merge
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._batches import BadBatch
 from multicap_bt.trees._radio._feeds import Feed
-from multicap_bt.trees._radio._messages import Command, Report
+from multicap_bt.trees._radio._messages import Command, Note, Report
 from multicap_bt.trees._traffic._releasing import follow_ground
 
 _NOT_A_ROBOTS_OWN = ("robot_silent", "poor_link", "no_room")
@@ -44,11 +46,30 @@ def _take(fleet: FleetState, peer: Peer, report: Report) -> None:
     _log(fleet, name, connection, report)
     if report.duty == "charging" and (report.battery or 0) > (connection.report.battery or 1):
         fleet.patience.progressed_at = fleet.patience.moved_at = fleet.worked
+    if report.busy and connection.report.busy and report.busy.headway > connection.report.busy.headway:
+        fleet.patience.progressed_at = fleet.worked
+        fleet.branches.note_headway(fleet.worked)
+    for note in report.notes:
+        _take_note(fleet, name, report, note)
     connection.report, connection.heard_at = report, fleet.now
     if is_following(fleet, peer):
         merge(fleet, peer, connection, report)
         if report.holding:
             follow_ground(fleet, peer, connection, report.holding)
+
+
+def _take_note(fleet: FleetState, name: str, report: Report, note: Note) -> None:
+    boot, findings = report.header.boot, fleet.findings
+    if note.number != findings.counts[name, boot] + 1 or note.number > MOST_FINDINGS:
+        return
+    try:
+        data = unpack_data(note.data)
+    except ValueError:
+        fleet.post.dropped["malformed"] += 1
+        return
+    time = round(fleet.elapsed - min(max(report.time - note.time, 0.0), fleet.elapsed), 2)
+    findings.add(boot, finding := Finding(name, note.kind, *note.place, time, data))
+    fleet.saving.unsaved.findings[len(findings.all)] = msgspec.json.encode((boot, finding))
 
 
 def _connect(fleet: FleetState, peer: Peer, report: Report) -> Connection:

@@ -8,6 +8,8 @@ from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, UNSEE
 from multicap_bt.trees._coordinator._commands import carry_out
 from multicap_bt.trees._coordinator._journal import Entries, JournalError
 from multicap_bt.trees._coordinator._state import CHUNK, FleetState
+from multicap_bt.trees._coordinator._view import FleetView
+from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._messages import Command
@@ -23,6 +25,7 @@ class Notes(msgspec.Struct):
     boots: dict[str, int | None]
     appeared: list[int]
     rechecked_from: float | None
+    concluded: str | None = None  # the reason for which a branch ended it as complete
 
 
 @action("Save progress")
@@ -73,6 +76,10 @@ def resume(fleet: FleetState) -> None:
         command = msgspec.json.decode(data, type=Command)
         fleet.commands.obeyed[command.header.boot, command.id], fleet.commands.last = None, number
         carry_out(fleet, command)
+    for data in saved.findings.values():
+        fleet.findings.add(*msgspec.json.decode(data, type=tuple[int, Finding]))
+    if notes.concluded is not None:
+        FleetView(fleet).end(notes.concluded)
     fleet.log.note(
         "coordinator_restarted", None, fleet.elapsed, f"{len(saved.covered)} cells already covered"
     )
@@ -90,5 +97,6 @@ def _gather_map(fleet: FleetState) -> None:
         saving.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
     boots = {name: peer.boot for name, peer in fleet.peers.items()}
     notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.stirs.appeared), fleet.wrap_up.began_at)
+    notes.concluded = fleet.reason if fleet.branches.has_ended_it else None
     saving.unsaved.notes[0] = msgspec.json.encode(notes)
     saving.chunks, saving.saved_at = set(), fleet.now

@@ -1,8 +1,8 @@
 """Everything that the coordinator knows. Each group of leaves writes its own part."""
 
 import math
-from collections import deque
-from collections.abc import Callable
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -21,12 +21,13 @@ from multicap_bt.planners._traffic._releases import Traffic
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, Briefing, Member
 from multicap_bt.trees._coordinator._journal import Entries, Journal
 from multicap_bt.trees._coordinator._log import IncidentLog
+from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._jobs import Jobs, JobSlot, Memo, Value
 from multicap_bt.trees._lifecycles import mission_lifecycle, robot_lifecycle
 from multicap_bt.trees._nodes import describe
 from multicap_bt.trees._parts import FleetParts
 from multicap_bt.trees._radio._feeds import Feed
-from multicap_bt.trees._radio._messages import Command, Lease, Receipt, Report
+from multicap_bt.trees._radio._messages import Call, Command, Lease, Receipt, Report
 from multicap_bt.trees._radio._post import Post
 
 CHUNK = 1 << 16  # pixels that the journal stores together
@@ -81,6 +82,7 @@ class Peer:
     no_work: bool = False
     stopped: bool = False  # by the operator
     go_to: int | None = None
+    call: Call | None = None
     errand_since: float | None = None
     yields_until: float = -math.inf  # its errand could not get through, so it lets others go first
     ever_anchored: bool = False
@@ -92,6 +94,14 @@ class Peer:
     @property
     def is_retired(self) -> bool:
         return self.lifecycle.state == "retired"
+
+    @property
+    def is_on_duty(self) -> bool:
+        """Rather than charging, parked or away on a long errand."""
+        if not self.connection or self.call:
+            return False
+        report = self.connection.report
+        return report.duty == "working" and not (report.busy and report.busy.is_long)
 
 
 @dataclass
@@ -150,6 +160,37 @@ class Saving:
     marks: set[int] = field(default_factory=set)  # chunks too
     resumed: bool = False
 
+    def hurry(self) -> None:
+        self.saved_at = -math.inf
+
+
+@dataclass
+class FleetBranches:
+    """A user's own."""
+
+    are_present: bool = False
+    are_running: bool = False
+    failed_at: float = -math.inf
+    is_covered: bool = False
+    waited_from: float = -math.inf  # on the working clock, or from the last headway on an errand
+    unfinished: list[str] = field(default_factory=list)  # the stations that were given up on
+    has_ended_it: bool = False  # as complete
+    last_command: object = None
+    call_ids: Iterator[int] = field(default_factory=lambda: count(1))
+
+    def note_headway(self, worked: float) -> None:
+        self.waited_from = worked if self.is_covered else self.waited_from
+
+
+@dataclass
+class Findings:
+    all: list[Finding] = field(default_factory=list)
+    counts: Counter[tuple[str, int]] = field(default_factory=Counter)  # by the robot and its boot
+
+    def add(self, boot: int, finding: Finding) -> None:
+        self.all.append(finding)
+        self.counts[finding.robot, boot] += 1
+
 
 @dataclass
 class Merging:
@@ -200,6 +241,7 @@ class FleetState:
         self.graph, self.version = SubareaGraph(self.survey.tiling, briefing.subarea_cells), 0
         self.commands, self.saving, self.merging = Commands(), Saving(journal, self.now), Merging(self.now)
         self.wrap_up, self.patience = WrapUp(JobSlot(jobs)), Patience()
+        self.branches, self.findings = FleetBranches(), Findings()
         self.lease_ids, self._open = count(1), Memo[Bools]()
         for peer in self.peers.values():
             if peer.member.standby:
@@ -232,8 +274,7 @@ class FleetState:
 
     def can_take_work(self, name: str) -> bool:
         peer, driver = self.peers[name], self.traffic.drivers.get(name)
-        on_duty = peer.connection is not None and peer.connection.report.duty == "working"
-        is_free = peer.lifecycle.state == "active" and peer.go_to is None and on_duty
+        is_free = peer.lifecycle.state == "active" and peer.go_to is None and peer.is_on_duty
         return is_free and driver is not None and driver.responsive and self.anchor(name) is not None
 
     def reach(self) -> Bools:

@@ -4,6 +4,8 @@ from functools import partial
 
 from py_trees.behaviour import Behaviour
 
+from multicap_bt.trees._branches._finishing import let_branches_finish
+from multicap_bt.trees._branches._slots import YOUR_BRANCHES, Alongside
 from multicap_bt.trees._coordinator._commands import (
     apply_holds,
     clear_zones,
@@ -46,7 +48,10 @@ def coordinator_tree(fleet: FleetState) -> Behaviour:
         sequence("Call off", is_out_of_time(fleet), give_up(fleet)),
         keep_working(fleet),
     )
-    lead = CatchErrors(sequence("Lead", listen, refine_graph(fleet), direct), partial(note_error, fleet))
+    yours = Alongside(selector(YOUR_BRANCHES), fleet)
+    lead = CatchErrors(
+        sequence("Lead", listen, refine_graph(fleet), yours, direct), partial(note_error, fleet)
+    )
     return sequence("Coordinator", lead, save_progress(fleet), send_orders(fleet))
 
 
@@ -70,6 +75,7 @@ def wrap_up(fleet: FleetState) -> Behaviour:
         search_for_patches(fleet),
         look_again(fleet),
         sequence("Wait for it to move", is_worth_waiting(fleet), stand_back(fleet)),
+        let_branches_finish(fleet),
         sequence("Go to end places", is_anyone_away(fleet), send_home(fleet)),
         finish(fleet),
     )

@@ -31,6 +31,10 @@ class CellClaims:
         chord = 1.9 * math.sqrt((COVER_WITHIN * size) ** 2 - body.swing(size) ** 2)
         self.top_speed = min(body.max_speed, chord / TICK)
 
+    @property
+    def area(self) -> float:
+        return len(self._robot.link.covered) * self._robot.layout.cell_size**2
+
     def claim(self, cells: list[int]) -> str:
         for cell in cells:
             self._robot.link.cover(cell)
@@ -57,6 +61,10 @@ class SweptClaims:
         self._tool_at: Point | None = None  # on the last tick, if at work
         self.retell()
 
+    @property
+    def area(self) -> float:
+        return self.swept * self._robot.layout.resolution**2
+
     def claim(self, cells: list[int]) -> str:
         size, here = self._robot.layout.resolution, self._robot.present_pose[:2]
         if here != self._tool_at:
@@ -64,7 +72,7 @@ class SweptClaims:
             new = sweep(self.marks, leg, self._robot.body.tool_width / 2 / size)
             self.feed.mark(new)
             self._tool_at, self.swept = here, self.swept + len(new)
-        return f"{self.swept * size**2:.0f} m² so far"
+        return f"{self.area:.0f} m² so far"
 
     def promised(self) -> Iterable[int]:
         return ()

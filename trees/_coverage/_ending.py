@@ -55,6 +55,8 @@ def finish(fleet: FleetState) -> Result:
             fleet.reason += f" Something that came later still blocks floor near ({x:.1f}, {y:.1f})."
         fleet.reason += f" At the end, {_states(fleet, out)}." if out else ""
         fleet.reason += f" {', '.join(away)} could not get home." if away else ""
+        if unfinished := fleet.branches.unfinished:
+            fleet.reason += f" A branch of yours was still running on {', '.join(unfinished)}."
         fleet.reason += f" {sure.text}" if (sure := certainty(fleet)) else ""
         fleet.mission.finish()
     return SUCCESS, fleet.reason

@@ -96,7 +96,7 @@ def look_again(fleet: FleetState) -> Result:
 
 def _guess(fleet: FleetState) -> LeftBehind:
     """With no search to go by, whatever appeared may be in the way."""
-    parts = [], [], [*fleet.survey.stirs.appeared], fleet.wrap_up.disturbed
+    parts: list[list[int]] = [[], [], [*fleet.survey.stirs.appeared], fleet.wrap_up.disturbed]
     return LeftBehind(*(np.array(part, np.int64) for part in parts))
 
 

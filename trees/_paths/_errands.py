@@ -15,6 +15,7 @@ from multicap_bt.trees._nodes import (
     selector,
     sequence,
 )
+from multicap_bt.trees._paths._trips import is_asked, make_trip
 from multicap_bt.trees._radio._messages import ERRAND
 from multicap_bt.trees._robot._state import RobotState
 
@@ -32,6 +33,7 @@ def run_errands(robot: RobotState) -> Behaviour:
         sequence("Go where sent", is_sent(robot), go_there(robot)),
         sequence("Leave service", is_retired(robot), park(robot)),
         sequence("Mind the battery", gauge_battery(robot), is_battery_low(robot), charge_or_park),
+        sequence("Do as asked", is_asked(robot), report_for_work(robot), make_trip(robot)),
     )
 
 

@@ -6,6 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from multicap_bt.trees._coverage._certainty import Certainty
+from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._lifecycles import Phase
 
@@ -50,6 +51,7 @@ class Account(Struct, frozen=True, kw_only=True):
     added_zones: bytes | None  # the forbidden pixels, packed and deflated, if the operator added any
     swept: bytes | None = None  # on a floor, the pixels that were swept, likewise
     certainty: Certainty | None = None
+    findings: list[Finding] = []
 
 
 Bulletin = TypeVar("Bulletin", Status, Account)

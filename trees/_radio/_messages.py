@@ -18,6 +18,8 @@ MAX_PATH = 48  # cells or points
 MAX_DETAIL = 300  # characters
 MAX_CORNERS = 1000
 MAX_HAZARDS = 4
+MAX_NOTES = 8  # in one report
+MAX_KIND, MAX_DATA = 100, 2000  # characters of a finding
 HAZARD_RADIUS = 0.5  # of the place that is kept out of, in radii of the robot that met it
 ERRAND = 0  # in place of a lease id, for a path that is not work
 
@@ -84,6 +86,31 @@ class Trouble(Struct, frozen=True, array_like=True):
     since: float  # on the robot's clock
 
 
+class Note(Struct, frozen=True, array_like=True):
+    """A finding on its way."""
+
+    number: Count  # from 1, in each boot
+    time: float  # on the robot's clock
+    kind: Annotated[str, Meta(max_length=MAX_KIND)]
+    place: Place  # in the map frame
+    data: Annotated[str, Meta(max_length=MAX_DATA)]  # a JSON object
+
+
+class Busy(Struct, frozen=True, array_like=True):
+    """A user's branch has the robot on an errand."""
+
+    headway: Count  # it grows only so far while nothing is covered
+    is_long: bool  # so it takes no lease
+
+
+class Call(Struct, frozen=True, array_like=True):
+    """A branch of the coordinator sends a robot to a place."""
+
+    id: Count
+    place: Place
+    task: Annotated[str, Meta(max_length=MAX_KIND)]
+
+
 class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     """Robot to coordinator, each tick."""
 
@@ -102,6 +129,11 @@ class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     pixels: Stream = Stream()  # what it saw; acknowledges Orders.pixels
     cells: Stream = Stream()  # what it covered; acknowledges Orders.cells
     marks: Stream | None = None  # on a floor, the pixels that it swept; acknowledges Orders.marks
+    notes: Annotated[list[Note], Meta(max_length=MAX_NOTES)] = []  # the next after Orders.noted
+    busy: Busy | None = None
+    answer: tuple[Count, Annotated[str, Meta(max_length=MAX_DETAIL)]] | None = (
+        None  # a call, and why it failed
+    )
 
 
 class Lease(Struct, frozen=True, omit_defaults=True):
@@ -138,6 +170,8 @@ class Orders(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     stop: bool = False
     retire: bool = False
     go_to: Count | None = None  # a cell
+    call: Call | None = None
+    noted: Count = 0  # how many of this boot's findings it has
     lease: Lease | None = None
     no_work: bool = False
     release: Release | None = None

@@ -1,9 +1,10 @@
 """Putting a robot's state into its report."""
 
+from multicap_bt.trees._branches._asks import CallKey
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._control._steering import stopping_distance
 from multicap_bt.trees._incidents import Code
-from multicap_bt.trees._radio._messages import Holding, Report, Stream, Trouble
+from multicap_bt.trees._radio._messages import MAX_NOTES, Busy, Holding, Report, Stream, Trouble
 from multicap_bt.trees._robot._state import RobotState
 
 _LEAD = 0.3  # s of path that it asks to hold beyond what the radio's delay and its brakes need
@@ -17,6 +18,7 @@ class Reporter:
 
     def send(self) -> None:
         robot, link, holding = self._robot, self._robot.link, self._holding()
+        own, noted = robot.branches, link.orders.noted if link.orders else 0
         linked = link.age(robot.now) <= robot.limits.silent
         report = Report(
             header=link.post.header(),
@@ -34,8 +36,15 @@ class Reporter:
             pixels=link.pixel_feed.stream() if linked else Stream(),
             cells=link.cell_feed.stream() if linked else Stream(),
             marks=robot.claims.feed.stream() if linked and robot.claims.feed else None,
+            notes=own.notes[noted : noted + MAX_NOTES] if linked else [],
+            busy=Busy(own.headway, own.is_long) if own.busy_since is not None or robot.call else None,
+            answer=own.answered and self._answer(*own.answered),
         )
         link.post.send(COORDINATOR, report)
+
+    def _answer(self, call: CallKey, refusal: str) -> tuple[int, str] | None:
+        orders = self._robot.link.orders
+        return (call[1], refusal) if orders and orders.call and orders.header.boot == call[0] else None
 
     def _holding(self) -> Holding | None:
         robot, ground = self._robot, self._robot.road.ground

@@ -10,6 +10,7 @@ from multicap_bt.planners._arrays import Point
 from multicap_bt.planners._control._chassis import STILL, Velocity
 from multicap_bt.planners._control._curves import LocalPose
 from multicap_bt.planners._traffic._ground import NO_CELL
+from multicap_bt.trees._branches._asks import Asks, Branches, CallKey
 from multicap_bt.trees._briefing import TICK, Briefing
 from multicap_bt.trees._jobs import Jobs
 from multicap_bt.trees._mapping._senses import Senses
@@ -141,6 +142,10 @@ class Covering:
     def start_afresh(self) -> None:
         self.task, self.finished = None, 0
 
+    def start_pattern_again(self) -> None:
+        """From wherever the robot has got to. The next orders bring the lease back."""
+        self.task = None
+
     def take(self, lease: Lease | None, make_pattern: Callable[[], Pattern]) -> None:
         if not lease or lease.id == self.finished:
             self.task = None
@@ -167,6 +172,7 @@ class RobotState:
         self.link, self.senses = Link(briefing, name, devices, boot), Senses(devices, self.layout, self.body)
         self.safety, self.recovery, self.road = Safety(), Recovery(), Road()
         self.errands, self.covering, self.intents = Errands(), Covering(), Intents(drove_at=self.now)
+        self.asks, self.branches = Asks(), Branches()
         self.claims, self.navigator, self.make_pattern = assemble(self)
 
     @property
@@ -195,6 +201,14 @@ class RobotState:
     def task(self) -> Task:
         assert self.covering.task, "Request tour comes first"
         return self.covering.task
+
+    @property
+    def call(self) -> CallKey | None:
+        """The coordinator's call, until it has been answered."""
+        if not (orders := self.link.orders) or not orders.call:
+            return None
+        key, answered = (self.link.coordinator, orders.call.id), self.branches.answered
+        return None if answered and answered[0] == key else key
 
     @property
     def progress(self) -> int:
@@ -227,3 +241,4 @@ class RobotState:
         is_new = not last or self.now - last.time >= self.limits.retry
         self.safety.failure = Failure(describe(error), self.now, (last.times if last else 0) + is_new)
         self.intents.velocity = self.intents.request = None
+        self.asks.tool = False

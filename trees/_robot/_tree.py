@@ -1,9 +1,8 @@
 """The robot's policy."""
 
-from collections.abc import Sequence
-
 from py_trees.behaviour import Behaviour
 
+from multicap_bt.trees._branches._slots import YOUR_BRANCHES, StandOrDrive
 from multicap_bt.trees._control._recovery import recover
 from multicap_bt.trees._control._safety import stay_safe
 from multicap_bt.trees._mapping._sense import sense
@@ -14,12 +13,12 @@ from multicap_bt.trees._robot._state import RobotState
 from multicap_bt.trees._traffic._road import follow_path, idle, review_ground, share_the_road
 
 
-def robot_tree(robot: RobotState, branches: Sequence[Behaviour] = ()) -> Behaviour:
-    """A user's branch pre-empts the work, never safety: the robot stands while it does not fail."""
+def robot_tree(robot: RobotState) -> Behaviour:
+    """A user's branch pre-empts the work, never safety."""
     goals = selector("Choose a goal", run_errands(robot), cover(robot), idle(robot))
     act = selector(
         "Act",
-        *branches,
+        StandOrDrive(selector(YOUR_BRANCHES), robot),
         recover(robot),
         share_the_road(robot),
         sequence("Drive on", follow_path(robot), goals),

@@ -36,7 +36,7 @@ class HeldGround:
         self._within = COVER_WITHIN * cell_size
         self._previous, self.top_speed = self.origin, top_speed
         self.course: Course = (
-            GridCourse(pose, self.top_speed, TICK)
+            GridCourse(pose, self.top_speed, TICK, body.max_turn_rate)
             if body.motion == "grid"
             else WheeledCourse(body, cell_size, pose, self.top_speed, TICK)
         )

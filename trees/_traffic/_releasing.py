@@ -38,7 +38,7 @@ def follow_ground(fleet: FleetState, peer: Peer, connection: Connection, holding
     driver.radius = _ground_radius(fleet, peer)
     request, held = report.request, peer.assignment
     on_errand = request is not None and request.lease == ERRAND
-    if held and (held.lease.id == report.finished or report.duty != "working" or on_errand):
+    if held and (held.lease.id == report.finished or not peer.is_on_duty or on_errand):
         fleet.withdraw_lease(peer.member.name)
     if request and (on_errand or (peer.assignment and request.lease == peer.assignment.lease.id)):
         _take_request(fleet, connection, driver, request)
@@ -56,8 +56,7 @@ def follow_ground(fleet: FleetState, peer: Peer, connection: Connection, holding
 
 
 def _rank(fleet: FleetState, peer: Peer, driver: Driver) -> None:
-    on_duty = peer.connection is not None and peer.connection.report.duty == "working"
-    driver.takes_work = on_duty and peer.errand_since is None and not peer.is_retired
+    driver.takes_work = peer.is_on_duty and peer.errand_since is None and not peer.is_retired
     driver.seniority = peer.assignment.seniority if peer.assignment else math.inf
     if peer.errand_since is not None and fleet.now >= peer.yields_until:
         driver.seniority = peer.errand_since - _ERRANDS_FIRST

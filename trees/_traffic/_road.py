@@ -16,6 +16,8 @@ from multicap_bt.trees._nodes import (
 )
 from multicap_bt.trees._robot._state import RobotState
 
+_HALTS_FOR = 0.5  # s; by then, something has outranked the trip
+
 
 def review_ground(robot: RobotState) -> Behaviour:
     return selector(
@@ -78,6 +80,15 @@ def is_in_the_way(robot: RobotState) -> Answer:
 
 @action("Follow path", "path", "blocked", "commanded speed (m/s)")
 def follow_path(robot: RobotState) -> Result:
+    trip, course = robot.branches.trip, robot.held.course
+    if (
+        trip
+        and robot.asks.wish == trip.wish
+        and robot.now - trip.halted_at < _HALTS_FOR
+        and not course.is_turning
+    ):
+        robot.intents.velocity = course.steer(robot.pose, 0.0)
+        return SUCCESS, "stopping here, as asked"
     return SUCCESS, steer(robot)
 
 

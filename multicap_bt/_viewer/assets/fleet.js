@@ -27,7 +27,7 @@ export class Fleet {
     byId("stations").classList.toggle("many", buttons.length > MANY);
   }
 
-  show({ station, progress, robots, faults, wall }) {
+  show({ station, progress, robots, faults, findings, wall }) {
     if (progress) showProgress(progress);
     this.rows.forEach((row, at) => {
       const isChosen = String(row.name === station);
@@ -45,6 +45,16 @@ export class Fleet {
       return html("button", { onclick }, `${text} `, html("small", {}, `since ${when(wall, start)}`));
     };
     refill(byId("faults"), faults, () => [faults.length && html("h3", {}, "Faults now"), ...faults.map(fault)]);
+    const finding = ({ robot, x, y, time, data }) => {
+      const onclick = () => {
+        this.session.choose(robot);
+        this.session.goTo(time);
+      };
+      const facts = Object.entries(data).map(([key, value]) => `, ${key}: ${JSON.stringify(value)}`).join("");
+      return html("button", { onclick }, `${robot} at (${x.toFixed(1)}, ${y.toFixed(1)})${facts} `, html("small", {}, when(wall, time)));
+    };
+    const group = ({ kind, count, newest }) => [html("h3", {}, `Found: ${kind} (${count})`), ...newest.map(finding)];
+    refill(byId("findings"), findings, () => findings.slice(0, 20).flatMap(group));
   }
 }
 

@@ -5,7 +5,7 @@ import { Picture, packed } from "./maps.js";
 
 export const UNKNOWN = "#e4e8ed";
 const [FLOOR, WALL, BLOCKED, COVERED] = ["#ffffff", "#39424e", "#8d97a4", "#c4e8d1"];
-const [ZONE, TRUTH] = ["#f3c9a0", "#6c4fb3"];
+const [ZONE, TRUTH, FOUND] = ["#f3c9a0", "#6c4fb3", "#a21caf"];
 const STATES = { exploring: "#fdeab3", explored: "#d3e4fb" };
 
 const PALETTES = {
@@ -29,6 +29,7 @@ export const LAYERS = [
   { name: "Graph edges", draw: drawGraph, isLocal: true, isOff: true },
   { name: "Tours", draw: drawTours, isLocal: true },
   { name: "Released paths", draw: drawPaths, isLocal: true },
+  { name: "Findings", draw: drawFindings, key: [["finding", FOUND]], isWanted: ({ moment }) => moment.findings.length },
   { name: "Robots", draw: drawRobots, isLocal: true },
 ];
 
@@ -159,6 +160,16 @@ function drawPaths(pen, { moment, run }) {
   moment.robots.forEach(({ path }, robot) => {
     stroke(pen, line(path), `${run.colours[robot]}99`, Math.max(2 * run.team[robot].radius * pen.scale, 4));
   });
+}
+
+/** Rare kinds are drawn large. */
+function drawFindings(pen, { moment }) {
+  for (const { count, places } of moment.findings.toReversed()) {
+    const [size, shape] = [clamp(8 / count ** 0.25, 3, 8) / pen.scale, new Path2D()];
+    for (const [x, y] of places) line([[x - size, y], [x, y + size], [x + size, y], [x, y - size], [x - size, y]], shape);
+    stroke(pen, shape, "#fff", 2);
+    fill(pen, shape, FOUND);
+  }
 }
 
 function drawRobots(pen, { moment, run, station }) {

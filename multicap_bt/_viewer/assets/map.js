@@ -37,7 +37,7 @@ export class MapView {
     if (!session.moment) return;
     const context = freshContext(this.#canvas);
     const hasAny = (name) => !name || session.maps.layers.get(name)?.values.includes(1);
-    const layers = LAYERS.filter((layer) => this.#shown.has(layer) && hasAny(layer.needs));
+    const layers = LAYERS.filter((layer) => this.#shown.has(layer) && hasAny(layer.needs) && (layer.isWanted?.(session) ?? true));
     this.#polygon(context, this.outline, UNKNOWN, "#cbd2db");
     for (const layer of layers) {
       context.save();

@@ -6,8 +6,8 @@ import shapely
 from pytest import approx
 
 from multicap_bt._maps import Datum, read_geojson, read_ros_map, read_yaml
-from multicap_bt._report._findings import Findings, summarise
 from multicap_bt._report._outputs import write_outputs
+from multicap_bt._report._results import Results, summarise
 from multicap_bt.planners._layout import Frame
 from multicap_bt.planners._mapping._occupancy import (
     MOST_FREE,
@@ -42,9 +42,9 @@ def run(tmp_path_factory):
         claimed=marked("***.... *...... *......"),
         fine_map=FINE_MAP.astype(np.int8),
     )
-    findings = Findings("hall", (), scenario, record, measure(scenario, record), DATUM)
-    folder, summary = tmp_path_factory.mktemp("run"), summarise(findings)
-    write_outputs(folder, findings, summary)
+    results = Results("hall", (), scenario, record, measure(scenario, record), DATUM)
+    folder, summary = tmp_path_factory.mktemp("run"), summarise(results)
+    write_outputs(folder, results, summary)
     return folder, summary
 
 

@@ -9,10 +9,10 @@ import pytest
 from PIL import Image, ImageColor
 
 from multicap_bt._report import _canvas
-from multicap_bt._report._findings import Findings, duration, percent, summarise
 from multicap_bt._report._outputs import write_outputs
 from multicap_bt._report._page import _borders
 from multicap_bt._report._picture import draw_coverage
+from multicap_bt._report._results import Results, duration, percent, summarise
 from multicap_bt.planners._layout import Frame
 from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._scenario import Contact
@@ -36,11 +36,11 @@ class Page(HTMLParser):
 
 
 def findings_of(run, name="hall", notes=()):
-    return Findings(name, notes, *run, measure(*run))
+    return Results(name, notes, *run, measure(*run))
 
 
-def write(folder, findings):
-    write_outputs(folder, findings, summarise(findings))
+def write(folder, results):
+    write_outputs(folder, results, summarise(results))
 
 
 def places_of(colour, png):
@@ -98,9 +98,9 @@ def test_a_run_with_no_bound_is_still_strict_json():
     ("yaw", "down", "right"), [(0, 0, 1), (math.pi / 2, -1, 0), (-0.75 * math.pi, 1, -1)]
 )
 def test_the_picture_is_drawn_in_the_map_frame(yaw, down, right):
-    findings = findings_of(drawn_run("x...", [(1.5, 0.5), (2.5, 0.5)], frame=Frame(100, -50, yaw)))
+    results = findings_of(drawn_run("x...", [(1.5, 0.5), (2.5, 0.5)], frame=Frame(100, -50, yaw)))
 
-    png = draw_coverage(findings, _canvas.paint(findings))
+    png = draw_coverage(results, _canvas.paint(results))
 
     zone_to_missed = places_of(_canvas.MISSED, png).mean(axis=0) - places_of(_canvas.ZONE, png).mean(axis=0)
     assert np.sign((zone_to_missed / 100).round()).tolist() == [down, right]
@@ -120,11 +120,11 @@ def test_the_picture_is_cropped_to_the_building_and_not_the_free_space_around_it
 
 
 def test_sixty_four_robots_each_get_a_colour_and_a_path(tmp_path):
-    findings = findings_of(drawn_run("........ " * 8, *([(x + 0.5, y + 0.5)] for x, y in np.ndindex(8, 8))))
+    results = findings_of(drawn_run("........ " * 8, *([(x + 0.5, y + 0.5)] for x, y in np.ndindex(8, 8))))
 
-    write(tmp_path, findings)
+    write(tmp_path, results)
 
-    assert len(set(_canvas.paint(findings).colours)) == 64
+    assert len(set(_canvas.paint(results).colours)) == 64
     assert Page(tmp_path / "report.html").tags.count("figure") == 64
 
 
@@ -151,14 +151,14 @@ def test_driving_over_swept_floor_is_drawn_apart_from_sweeping():
 
 def test_a_long_floor_gets_a_larger_picture_so_that_its_lanes_stay_apart():
     def width(cells):
-        findings = findings_of(drawn_run("." * cells, [(0.5, 0.5)], by_cell=False))
-        return Image.open(io.BytesIO(draw_coverage(findings, _canvas.paint(findings)))).width
+        results = findings_of(drawn_run("." * cells, [(0.5, 0.5)], by_cell=False))
+        return Image.open(io.BytesIO(draw_coverage(results, _canvas.paint(results)))).width
 
     assert width(10) < 16 * 150 < width(150)
 
 
 def test_the_picture_of_a_wide_map_ends_just_below_its_legend():
-    findings = findings_of(drawn_run("." * 30, [(0.5, 0.5)]))
-    picture = np.array(Image.open(io.BytesIO(draw_coverage(findings, _canvas.paint(findings)))))
+    results = findings_of(drawn_run("." * 30, [(0.5, 0.5)]))
+    picture = np.array(Image.open(io.BytesIO(draw_coverage(results, _canvas.paint(results)))))
     blank_rows = (picture != 255).any(axis=(1, 2))[::-1].argmax()
     assert 5 < blank_rows < 50

@@ -7,7 +7,7 @@ from py_trees.behaviours import Success
 from py_trees.composites import Selector, Sequence
 from py_trees.decorators import Inverter
 
-from multicap_bt._report._tree_formats import as_dot, as_groot_xml, as_text
+from multicap_bt._report._tree_formats import as_dot, as_text
 from multicap_bt._report._tree_svg import as_svg
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -43,20 +43,6 @@ def test_dot_has_a_node_for_each_behaviour_even_when_names_repeat():
     assert graph.get_node("n0")[0].get_label() == r'"→ <b>\"a\" &amp; b\\"'
 
 
-def test_groot_xml_keeps_memory_and_declares_each_of_our_nodes_once(root):
-    document = ElementTree.fromstring(as_groot_xml(root))
-
-    nodes = list(document.find("BehaviorTree").iter())[1:]
-    declared = {model.get("ID"): model.tag for model in document.find("TreeNodesModel")}
-    assert document.get("BTCPP_format") == "4"
-    assert [node.tag for node in nodes[:3]] == ["Sequence", "ReactiveFallback", "ReactiveSequence"]
-    assert [(node.get("ID"), node.tag) for node in nodes[3:5]] == [
-        ("Stop", "Condition"),
-        ("StopAction", "Action"),
-    ]
-    assert declared == {node.get("ID"): node.tag for node in nodes[3:]}
-
-
 def test_svg_boxes_never_overlap_and_lie_within_the_picture(root):
     picture = ElementTree.fromstring(as_svg(root))
 
@@ -71,8 +57,7 @@ def test_svg_boxes_never_overlap_and_lie_within_the_picture(root):
     )
 
 
-def test_names_stay_text_in_svg_and_xml():
+def test_names_stay_text_in_svg():
     leaf = Success(AWKWARD + "\x1b")
 
     assert ElementTree.fromstring(as_svg(leaf)).find(f"*/{SVG}text").text == AWKWARD + " "
-    assert ElementTree.fromstring(as_groot_xml(leaf)).find("BehaviorTree/Action").get("name") == AWKWARD + " "

@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 from multicap_bt._report import _canvas
-from multicap_bt._report._findings import summarise
 from multicap_bt._report._landmarks import _THING
 from multicap_bt._report._picture import draw_coverage
+from multicap_bt._report._results import summarise
 from multicap_bt._report._trouble_text import trouble_lines
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault, ScriptedCommand

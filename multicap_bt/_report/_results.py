@@ -19,7 +19,7 @@ _CONTACTS_LISTED = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class Results:
     name: str
     notes: tuple[str, ...]
     scenario: Scenario
@@ -28,16 +28,16 @@ class Findings:
     datum: Datum | None = None
 
 
-def summarise(findings: Findings) -> dict[str, Any]:
+def summarise(results: Results) -> dict[str, Any]:
     """The content of summary.json."""
-    metrics, record, briefing = findings.metrics, findings.record, findings.scenario.briefing
+    metrics, record, briefing = results.metrics, results.record, results.scenario.briefing
     return {
         "version": SUMMARY_VERSION,
         "software": f"multicap-bt {__version__}",
-        "mission": findings.name,
+        "mission": results.name,
         "planner": briefing.planner,
-        "seed": findings.scenario.seed,
-        "site": {"name": findings.scenario.site.name, **asdict(findings.scenario.site)},
+        "seed": results.scenario.seed,
+        "site": {"name": results.scenario.site.name, **asdict(results.scenario.site)},
         "pose_error_m": round(record.pose_error, 3),
         "certainty": to_builtins(record.certainty),
         "outcome": record.outcome,
@@ -72,8 +72,9 @@ def summarise(findings: Findings) -> dict[str, Any]:
             for contact in record.contacts[:_CONTACTS_LISTED]
         ],
         "left": [_leftover(leftover) for leftover in metrics.left],
-        **summarise_troubles(findings.scenario, record, metrics),
-        "notes": list(findings.notes),
+        **summarise_troubles(results.scenario, record, metrics),
+        "findings": to_builtins(list(record.findings)),
+        "notes": list(results.notes),
         "coverage_over_time": [
             [round(time, 3), _fraction(share)] for time, share in metrics.coverage_over_time.tolist()
         ],
