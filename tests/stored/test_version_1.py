@@ -27,6 +27,7 @@ from multicap_bt._viewer._server import Address, Viewer
 from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._stations import Host
+from multicap_bt.trees._coordinator._journal import Entries
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._radio._bulletins import Account, Status, decode
 from multicap_bt.trees._radio._messages import Message
@@ -118,6 +119,13 @@ def test_a_replay_runs_to_the_end_or_says_plainly_that_the_trees_have_changed(mu
         assert status == 1 and "Today's trees decide differently" in text
     else:
         assert status == 0 and all("87 ticks" in line for line in verdicts)
+
+
+def test_a_journal_is_brought_up_to_date_when_it_is_opened():
+    with closing(open_journal(load("mission.yaml"), Path("journal.sqlite"))) as journal:
+        journal.save(Entries(findings={1: b"x"}))
+
+        assert journal.load().findings == {1: b"x"} and journal.load().covered
 
 
 def test_a_mission_resumes_from_its_journal_and_finishes():
