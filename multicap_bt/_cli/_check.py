@@ -18,7 +18,7 @@ def check(
     source: Annotated[
         str,
         typer.Argument(
-            metavar="MISSION|MAP", help="A mission file, a Moving AI .map, a ROS map .yaml or a picture."
+            metavar="MISSION|MAP", help="A mission file, a .map, a ROS map .yaml, a picture or a boundary."
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Answer in JSON.")] = False,

@@ -12,7 +12,7 @@ from multicap_bt._errors import InputError
 
 def init(
     source: Annotated[
-        str, typer.Argument(metavar="MAP", help="A Moving AI .map, a ROS map .yaml or a picture.")
+        str, typer.Argument(metavar="MAP", help="A Moving AI .map, a ROS map .yaml, a picture or a boundary.")
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The mission file to write.")] = Path(
         "mission.yaml"

@@ -11,6 +11,7 @@ UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
@@ -27,7 +28,7 @@ def is_file(path: Path) -> bool:
         return False
 
 
-def read_text(path: Path, max_megabytes: int) -> str:
+def read_text(path: Path, max_megabytes: int, unmarked: str = "utf-8") -> str:
     """The file with plain line ends.
 
     A code page is never guessed. Bytes that do not decode become UNDECODED, which is harmless in a comment
@@ -45,18 +46,18 @@ def read_text(path: Path, max_megabytes: int) -> str:
         raise InputError(
             f"{path}: larger than the limit of {max_megabytes} MB. Check that it is the right file."
         )
-    text = raw.decode(_encoding(raw), errors="replace").lstrip("\ufeff").rstrip(_END_OF_FILE)
+    text = raw.decode(_encoding(raw, unmarked), errors="replace").lstrip("\ufeff").rstrip(_END_OF_FILE)
     if "\0" in text:
-        raise InputError(f"{path}: not a text file. Give a mission file, a .map or a ROS map's .yaml.")
+        raise InputError(f"{path}: not a text file. Check that it is the right file.")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _encoding(raw: bytes) -> str:
+def _encoding(raw: bytes, unmarked: str) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
     # Every format read here begins with an ASCII character, whose zero byte gives unmarked UTF-16 away.
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(raw.find(b"\0", 0, 2), "utf-8")
+    return {0: "utf-16-be", 1: "utf-16-le"}.get(raw.find(b"\0", 0, 2), unmarked)
 
 
 def locate(written: str, folder: Path, notes: list[str]) -> Path | None:
@@ -70,13 +71,13 @@ def locate(written: str, folder: Path, notes: list[str]) -> Path | None:
         if is_file(path):
             return path
     for path in (folder / portable, folder / portable.name):
-        if found := _in_any_spelling(path):
+        if found := in_any_spelling(path):
             notes.append(f"There is no file {written}, so {found} is read in its place.")
             return found
     return None
 
 
-def _in_any_spelling(path: Path) -> Path | None:
+def in_any_spelling(path: Path) -> Path | None:
     """Windows and macOS ignore letter case and how accents are composed, so paths from there may too."""
     if is_file(path):
         return path

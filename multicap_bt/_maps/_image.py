@@ -25,6 +25,7 @@ class Picture:
     levels: NDArray[np.uint16]
     white: int  # the level of full brightness
     opaque: Bools
+    faint: Bools | None = None  # neither opaque nor wholly transparent
 
 
 def read_picture(path: Path, paper: str | None = None) -> Picture:
@@ -70,4 +71,5 @@ def _decode(path: Path, image: Image.Image) -> Picture:
         grey = np.asarray(image.convert("L"))[::-1]
         return Picture(grey.astype(np.uint16), 255, np.ones(grey.shape, bool))
     rgba = np.asarray(image.convert("RGBA"))[::-1]
-    return Picture(rgba[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255, rgba[..., 3] == 255)
+    opaque = rgba[..., 3] == 255
+    return Picture(rgba[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255, opaque, ~opaque & (rgba[..., 3] > 0))

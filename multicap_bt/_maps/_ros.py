@@ -10,12 +10,12 @@ import yaml
 from PIL import Image
 
 from multicap_bt._maps._files import locate
-from multicap_bt._maps._image import Picture, read_picture
+from multicap_bt._maps._image import read_picture
+from multicap_bt._maps._shading import UNEXPLORED_GREY, Shading, classify, classify_mask
 from multicap_bt._maps._yaml import Document, read_yaml
 from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._layout import Frame
 
-_UNEXPLORED_GREY = 205
 _MAX_COORDINATE = 1e8  # m; leaves room for UTM
 _MODES = ("trinary", "scale", "raw")
 _TRUTH = {"0": False, "0.0": False, "false": False, "no": False, "off": False}
@@ -40,20 +40,12 @@ class RosMap:
     frame: Frame
 
 
-@dataclass(frozen=True)
-class _Shading:
-    raw: bool
-    negate: bool
-    free_thresh: float
-    occupied_thresh: float
-
-
 def is_ros_map(document: Document) -> bool:
     keys = document.data.keys()
     return "world" not in keys and ("image" in keys or len(keys & _EXAMPLES.keys()) > 1)
 
 
-def read_ros_map(document: Document, notes: list[str]) -> RosMap:
+def read_ros_map(document: Document, notes: list[str], as_mask: bool = False) -> RosMap:
     for key, example in _EXAMPLES.items():
         if document.data.get(key) is None:
             raise document.error((key,), f"a ROS map needs `{key}`. Add a line such as `{key}: {example}`.")
@@ -65,7 +57,10 @@ def read_ros_map(document: Document, notes: list[str]) -> RosMap:
         raise document.error(("image",), "image must be one file name. Put it in single quotes.")
     if (image := locate(written, document.path.parent, notes)) is None:
         raise document.error(("image",), f"the image {written!r} is missing. Put it beside this file.")
-    free, occupied = _classify(read_picture(image), shading, document.path.name, notes)
+    name = document.path.name
+    free, occupied = (classify_mask if as_mask else classify)(read_picture(image), shading, name, notes)
+    if as_mask and frame.yaw:
+        notes.append(f"{name}: the mask is turned by its origin's yaw, which Nav2 would ignore.")
     return RosMap(free, occupied, resolution, frame)
 
 
@@ -77,7 +72,7 @@ def picture_of(path: Path) -> Path | None:
 
 def write_ros_map(path: Path, ros: RosMap) -> None:
     """Writes the YAML file and a .png beside it, in the greys and thresholds of ROS's own map saver."""
-    greys = np.full(ros.free.shape, _UNEXPLORED_GREY, np.uint8)
+    greys = np.full(ros.free.shape, UNEXPLORED_GREY, np.uint8)
     greys[ros.free], greys[ros.occupied] = 254, 0
     image = path.with_suffix(".png")
     Image.fromarray(greys[::-1]).save(image, compress_level=4)
@@ -127,7 +122,7 @@ def _frame(document: Document, notes: list[str]) -> Frame:
     return Frame(*numbers)
 
 
-def _shading(document: Document, notes: list[str]) -> _Shading:
+def _shading(document: Document, notes: list[str]) -> Shading:
     mode = str(document.data.get("mode") or "trinary").lower()
     if mode not in _MODES:
         raise document.error(("mode",), f"mode is {mode!r:.40}. Give one of {', '.join(_MODES)}.")
@@ -142,24 +137,4 @@ def _shading(document: Document, notes: list[str]) -> _Shading:
             ("free_thresh",),
             f"free_thresh {free:g} is above occupied_thresh {occupied:g}. Swap or correct them.",
         )
-    return _Shading(mode == "raw", negate, free, occupied)
-
-
-def _classify(picture: Picture, shading: _Shading, name: str, notes: list[str]) -> tuple[Bools, Bools]:
-    """Free and occupied pixels, through a table with one entry for each level of brightness."""
-    grey = np.arange(picture.white + 1) / (picture.white // 255)
-    if shading.raw:
-        occupancy = np.where(grey.round() <= 100, grey.round() / 100, np.nan)
-    else:
-        occupancy = grey / 255 if shading.negate else 1 - grey / 255
-    free = (occupancy < shading.free_thresh)[picture.levels] & picture.opaque
-    occupied = (occupancy > shading.occupied_thresh)[picture.levels] & picture.opaque
-    unexplored = free & (picture.levels == _UNEXPLORED_GREY * (picture.white // 255))
-    if count := np.count_nonzero(unexplored):
-        notes.append(
-            f"{name}: {count:,} pixels of grey {_UNEXPLORED_GREY}, which map savers write for unexplored, "
-            f"are kept unknown although free_thresh {shading.free_thresh:g} would make them free."
-        )
-    if count := np.count_nonzero(~picture.opaque):
-        notes.append(f"{name}: {count:,} pixels are not opaque, and are read as unknown.")
-    return free & ~unexplored, occupied
+    return Shading(mode, negate, free, occupied)

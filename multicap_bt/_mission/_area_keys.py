@@ -5,9 +5,11 @@ from typing import Annotated, Any, get_args, get_type_hints
 
 from pydantic import BaseModel, BeforeValidator, Field, create_model, model_validator
 
-from multicap_bt._maps import FloorPlan, Units
+from multicap_bt._geodata import Units
+from multicap_bt._maps import FloorPlan
 from multicap_bt._mission._values import (
     Corners,
+    Line,
     PlaceValue,
     PoseValue,
     Section,
@@ -19,7 +21,6 @@ from multicap_bt._mission._values import (
 from multicap_bt.planners._patterns._settings import StrokeSettings
 
 MAX_ZONES = 1_000
-MAX_MASKS = 16
 
 _MAX_HOLES = 1_000
 _UNIT_WORDS = {"m": "metres", "meters": "metres", "deg": "degrees"}
@@ -38,23 +39,39 @@ def _as_units(value: Any) -> Any:
     return _UNIT_WORDS.get(in_lower_case(value), value) if isinstance(value, str) else value
 
 
+def _as_where(value: Any) -> Any:
+    if not isinstance(value, dict) or any(each in (None, []) for each in value.values()):
+        raise ValueError("must give properties and their values, such as {use: lawn}.")
+    return value
+
+
+_Words = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+
+
 class RegionEntry(Section):
-    """A polygon or a file. A mission may give `corners` or `file` bare."""
+    """A polygon, a line or a file. A mission may give `corners` or `file` bare."""
 
     corners: Corners = ()
     holes: tuple[Corners, ...] = Field(default=(), max_length=_MAX_HOLES)
+    line: Line = ()
     file: str | None = None
-    name: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    where: Annotated[dict[str, _Words], BeforeValidator(_as_where)] = Field(default={})
+    crs: str | None = None
+    name: _Words = ()
     units: Annotated[Units, one_of("a unit", get_args(Units)), BeforeValidator(_as_units)] | None = None
 
     @model_validator(mode="after")
     def _is_one_thing(self) -> "RegionEntry":
-        if bool(self.corners) == (self.file is not None):
-            raise ValueError("give either `corners` or `file`.")
+        if bool(self.corners) + bool(self.line) + (self.file is not None) != 1:
+            raise ValueError("give either `corners`, `line` or `file`.")
         if self.holes and not self.corners:
             raise ValueError("`holes` go with `corners`. Draw them in the file instead.")
-        if (self.name or self.units) and self.corners:
-            raise ValueError("`name` and `units` go with a GeoJSON `file`. Corners are map-frame metres.")
+        if self.file is None and (self.where or self.units or self.crs):
+            raise ValueError("`where`, `units` and `crs` go with a `file`. Corners are map-frame metres.")
+        if self.file is None and len(self.name) > 1:
+            raise ValueError("a polygon or a line takes one `name`.")
+        if self.units and self.crs:
+            raise ValueError("give either `units` or `crs`.")
         return self
 
 

@@ -33,12 +33,20 @@ def describe(mission: Mission) -> dict[str, Any]:
     def area(pixels: Any) -> float:
         return round(int(np.count_nonzero(pixels)) * world.resolution**2, 6)
 
+    zones = mission.zones
+    if mission.world_file or world.by_cell or zones.keep_out.masks:
+        free = area(world.free & zones.allowed(world.frame, world.resolution, rows, cols))
+    else:
+        kept_out = shapely.get_parts(zones.keep_out.polygons)
+        across = ~shapely.covers(zones.inside, kept_out)
+        kept_out[across] = shapely.intersection(zones.inside, kept_out[across])
+        free = round(zones.inside.area - float(shapely.area(kept_out).sum()), 6)
     return {
         "version": VERSION,
         "name": mission.name,
         "mission_id": briefing.mission_id,
         "world": mission.world_file and str(mission.world_file.path),
-        "free_area_m2": area(world.free & mission.zones.allowed(world.frame, world.resolution, rows, cols)),
+        "free_area_m2": free,
         "map_free_area_m2": area(world.free),
         "coverable_area_m2": area(mission.reach.coverable),
         "out_of_reach": [
@@ -137,6 +145,8 @@ def _area_rows(mission: Mission) -> list[tuple[str, str]]:
 def _region_text(region: Region) -> str:
     if region.shape is None:
         return f"the occupied pixels of {region.path}"
+    if line := region.entry.line:
+        return f"a wall from {point_text(line[0])} to {point_text(line[-1])}"
     parts = shapely.get_parts(region.shape)
     holes = int(shapely.get_num_interior_rings(parts).sum())
     left, bottom, right, top = region.shape.bounds

@@ -1,5 +1,6 @@
 """Settling the team and the tiling, which depend on each other."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +52,8 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
     recruits = recruit(document, keys, defaults, size, notes)
     layout = lay_out(document, keys.area, world, zones, recruits, notes)
     check_bodies(document, recruits, layout)
-    if keys.area.cell_size is None:
+    narrowest = min(robot.body.tool_width for robot in recruits)
+    if keys.area.cell_size is None and layout.cell_size <= (math.inf if world.by_cell else narrowest):
         reason = "one to a character of the map" if world.by_cell else "the width of the narrowest tool"
         notes.append(f"Chose cells of {layout.cell_size:g} m, {reason}.")
     if not document.data or not {"motion", "radius", "tool_width", "max_speed"} <= keys.robot.given().keys():

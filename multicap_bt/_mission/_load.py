@@ -13,6 +13,7 @@ from multicap_bt._maps import Document
 from multicap_bt._mission._fleet import Muster, NoRoomError, form_fleet
 from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._network import read_network
+from multicap_bt._mission._open_ground import ground_under, open_ground
 from multicap_bt._mission._planners import PlannerFactory, choose_planner
 from multicap_bt._mission._prior import lay_prior
 from multicap_bt._mission._regions import read_regions
@@ -23,7 +24,6 @@ from multicap_bt._mission._source import (
     anchored,
     find_prior,
     find_world,
-    open_ground,
     open_source,
     read_map,
     read_world,
@@ -50,7 +50,8 @@ def load(
 ) -> Mission:
     """Read a mission file, a bare map or a built-in scene. The options override the file's keys.
 
-    For the `field`, a mission with a boundary needs no world, and its briefing is the same without one.
+    A mission with a boundary and no world is on open ground. For the `field`, a world that it names need not
+    be there, and its briefing is the same without it.
     With a `resolution`, the source is a plain picture of a floor.
     Raises InputError for anything that the user must mend.
     """
@@ -62,7 +63,7 @@ def load(
     keys = validate(document)
     world_file = bare_map or find_world(document, keys, field, notes)
     cell_size = keys.area.cell_size or PAPER_CELL_SIZE
-    regions = read_regions(document, keys.area, notes)
+    regions = read_regions(document, keys.area, bool(keys.world or keys.area.prior_map), notes)
     if world_file:
         world = read_world(world_file, cell_size, notes)
     else:
@@ -76,6 +77,11 @@ def load(
         if bare_map is None:
             raise
         fleet = _of_smaller_robots(document, keys, world, zones, robots, no_room)
+
+    if is_open := world_file is None and keys.world is None:
+        world = ground_under(fleet.layout)
+        notes.append("There is no world, so a rehearsal is on open ground with nothing to bump into.")
+    is_scripted = world_file is not None or (is_open and not field)
 
     prior_file = prior = None
     if keys.area.prior_map:
@@ -102,8 +108,8 @@ def load(
         world,
         briefing,
         keys.seed if seed is None else seed,
-        read_faults(document, keys, world, fleet, notes) if world_file else (),
-        read_commands(document, keys, world, fleet, notes) if world_file else (),
+        read_faults(document, keys, world, fleet, notes) if is_scripted else (),
+        read_commands(document, keys, world, fleet, notes) if is_scripted else (),
         Noise(**dict(keys.noise)),
         conditions or read_site(keys.site, notes),
     )

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import yaml
 
-from multicap_bt._maps import is_geojson, is_moving_ai, picture_of
+from multicap_bt._geodata import companions, is_drawing
+from multicap_bt._maps import is_moving_ai, picture_of
 from multicap_bt._mission._regions import Regions
 from multicap_bt._mission._ros_keys import Network
 from multicap_bt._mission._schema import VERSION
@@ -27,7 +28,7 @@ class Mission:
     name: str
     scenario: Scenario
     notes: tuple[str, ...]  # every choice made for the user, and every warning
-    world_file: MapFile | None  # None in the field, where the scenario's world is open floor
+    world_file: MapFile | None  # with None, the scenario's world is open ground
     prior_file: MapFile | None
     regions: Regions
     zones: Zones
@@ -46,8 +47,12 @@ class Mission:
         maps = [file for file in (self.world_file, self.prior_file) if file]
         named = [file.path for file in maps] + self.regions.files
         plans = {file.path for file in maps if file.plan}
-        ros = [path for path in named if not (path in plans or is_moving_ai(path) or is_geojson(path))]
-        return [*named, *filter(None, map(picture_of, ros))]
+        ros = [path for path in named if not (path in plans or is_moving_ai(path) or is_drawing(path))]
+        return [
+            *named,
+            *(file for path in named for file in companions(path)),
+            *filter(None, map(picture_of, ros)),
+        ]
 
     @cached_property
     def reach(self) -> Reach:

@@ -1,33 +1,23 @@
 """The boundary, the keep-out zones and the zone to cover, from whichever form each was given in."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from multicap_bt._maps import (
-    Datum,
-    Document,
-    Key,
-    RosMap,
-    in_map_frame,
-    is_geojson,
-    locate,
-    pixel_polygons,
-    read_geojson,
-    read_ros_map,
-)
-from multicap_bt._mission._area_keys import MAX_MASKS, AreaKeys, RegionEntry
-from multicap_bt._mission._source import anchored, path_from, read_map_yaml
+from multicap_bt import _geodata as geodata
+from multicap_bt._geodata import Drawing, Drawn, Use
+from multicap_bt._maps import Datum, Document, Key, folded, locate
+from multicap_bt._mission._area_keys import AreaKeys, RegionEntry
+from multicap_bt._mission._masks import Masks
+from multicap_bt._mission._source import anchored, path_from
 from multicap_bt._mission._values import Corners
 from multicap_bt.planners._arrays import Floats
 from multicap_bt.planners._layout import Frame
-from multicap_bt.planners._mapping._outline import pixel_sides, sides_outline
 
-MAX_MASK_SIDES = 2_000_000  # of all masks together
-MAX_BOUNDARY_SIDES = 200_000
 MAX_CORNERS_IN_ALL = 1_000_000
 
 
@@ -41,13 +31,15 @@ class Region:
     path: Path | None
     shape: shapely.Geometry | None = None
     mask_outline: Floats | None = None
+    parts: tuple[tuple[str, shapely.Geometry], ...] = ()  # of a zone from a file, each with its name
+    excluded: shapely.Geometry | None = None  # what a zone's file keeps robots out of
 
     def written(self, folder: Path | None = None) -> Any:
         """As in a mission file in `folder`; with none, a path is absolute."""
         keys = self.entry.model_dump(mode="json", exclude_defaults=True)
         if self.path is not None:
             keys["file"] = str(self.path) if folder is None else path_from(folder, self.path)
-        return keys if len(keys) > 1 else next(iter(keys.values()))
+        return keys if len(keys) > 1 or "line" in keys else next(iter(keys.values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,88 +54,140 @@ class Regions:
         return [r.path for r in (self.boundary, *self.keep_out, *self.zone) if r and r.path]
 
 
-def read_regions(document: Document, area: AreaKeys, notes: list[str]) -> Regions:
-    reader = _Reader(document, Datum(**dict(area.datum)) if area.datum else None, notes)
-    boundary = reader.read(("area", "boundary"), "area.boundary", area.boundary) if area.boundary else None
-    keep_out, zone = (
-        tuple(reader.read(("area", name, i), f"area.{name}[{i}]", entry) for i, entry in enumerate(entries))
-        for name, entries in (("keep_out", area.keep_out), ("zone", area.zone))
-    )
+def read_regions(document: Document, area: AreaKeys, has_map: bool, notes: list[str]) -> Regions:
+    """A map lies where it lies, so with one no datum is chosen."""
+    reader = _Reader(document, area, has_map, notes)
+    boundary = reader.read(("area", "boundary"), "boundary", area.boundary) if area.boundary else None
+    keep_out = tuple(reader.read(("area", "keep_out", i), "keep_out", e) for i, e in enumerate(area.keep_out))
+    entries = area.zone
+    if boundary and not entries and reader.has_ways_between_zones:
+        entries = [boundary.entry.model_copy(update={"name": (), "where": {}})]
+        notes.append("The mowing areas of area.boundary are the zone. Robots only drive on the rest.")
+    zone = tuple(reader.read(("area", "zone", i), "zone", entry) for i, entry in enumerate(entries))
+    reader.finish()
     return Regions(boundary, keep_out, zone, reader.datum)
 
 
-def read_polygon(
-    document: Document, key: Key, label: str, corners: Corners, holes: tuple[Corners, ...] = ()
-) -> shapely.Polygon:
-    polygon = shapely.Polygon(corners, holes)
-    if not polygon.is_valid:
-        inside = " Holes must lie inside it, and apart." if holes else ""
-        raise document.error(
-            key,
-            f"{label} is not a valid polygon ({shapely.is_valid_reason(polygon)}). List the corners in order "
-            f"round the outline, which must enclose an area and not cross itself.{inside}",
-        )
+def read_polygon(document: Document, key: Key, label: str, corners: Corners) -> shapely.Polygon:
+    """As it stands, with nothing mended."""
+    if not (polygon := shapely.Polygon(corners)).is_valid:
+        raise document.error(key, _not_valid(label, shapely.is_valid_reason(polygon)))
     return polygon
 
 
+def _not_valid(label: str, flaw: object) -> str:
+    return (
+        f"{label} is not a valid polygon ({flaw}). List the corners in order "
+        "round the outline, which must enclose an area and not cross itself."
+    )
+
+
 def in_frame(shape: shapely.Geometry, frame: Frame) -> shapely.Geometry:
-    local = shapely.transform(shape, frame.to_local)
+    if frame == Frame():
+        return shape
+    parts = shapely.transform(shapely.get_parts(shape), frame.to_local)
     # Turning a valid polygon can make two nearly touching edges cross.
-    return local if local.is_valid else local.buffer(0)
+    return geodata.merged([part if part.is_valid else part.buffer(0) for part in parts])
 
 
 class _Reader:
-    """Keeps count, since the limits are on all the files together."""
+    """Reads each file once, and keeps count, since the limits are on all the files together."""
 
-    def __init__(self, document: Document, datum: Datum | None, notes: list[str]) -> None:
-        self.datum = datum
-        self._document, self._notes = document, notes
-        self._masks = self._sides = self._corners = 0
+    def __init__(self, document: Document, area: AreaKeys, has_map: bool, notes: list[str]) -> None:
+        self.datum = Datum(**dict(area.datum)) if area.datum else None
+        self.has_ways_between_zones = False
+        self._document, self._notes, self._has_map = document, notes, has_map
+        entries = [area.boundary, *area.keep_out, *area.zone]
+        self._selecting = {folded(key) for entry in entries if entry for key in entry.where}
+        self._masks = Masks(document, notes)
+        self._drawings: dict[Path, Drawing] = {}
+        self._used: set[Drawn] = set()
+        self._corners = 0
 
-    def read(self, key: Key, label: str, entry: RegionEntry) -> Region:
-        document = self._document
-        if entry.file is None:
-            return Region(
-                key, label, entry, None, read_polygon(document, key, label, entry.corners, entry.holes)
+    def read(self, key: Key, use: Use, entry: RegionEntry) -> Region:
+        document, label = self._document, f"area.{use}" + "".join(f"[{index}]" for index in key[2:])
+        region = Region(key, label, entry, None)
+        if entry.line and use != "keep_out":
+            raise document.error(key, f"{label}: a line has no area. It can only be a wall in area.keep_out.")
+        try:
+            if entry.file is None:
+                return replace(region, shape=geodata.wall(entry.line) if entry.line else self._inline(region))
+            if (path := locate(entry.file, document.path.parent, self._notes)) is None:
+                mend = f"Name a ROS mask's .yaml or a {geodata.FORMATS}; paths start from this folder."
+                raise document.error(key, f"{label}: there is no file {entry.file!r}. {mend}")
+            region = replace(region, path=anchored(path))
+            if geodata.is_drawing(path):
+                return self._drawn(region, path, use)
+        except geodata.TangleError as error:
+            raise document.error(key, f"{label}: {error}") from None
+        if entry.units or entry.crs or entry.where or (entry.name and use != "zone"):
+            raise document.error(
+                key, f"{label}: a mask takes no `name`, `where`, `units` or `crs`. Remove them."
             )
-        if (path := locate(entry.file, document.path.parent, self._notes)) is None:
-            mend = "Name a .geojson or a ROS mask's .yaml; paths start from this file's folder."
-            raise document.error(key, f"{label}: there is no file {entry.file!r}. {mend}")
-        if is_geojson(path):
-            shape = read_geojson(path, entry.name, entry.units, self.datum)
-            self._corners += shapely.get_num_coordinates(shape)
-            if self._corners > MAX_CORNERS_IN_ALL:
-                raise document.error(
-                    key, f"the zones have over {MAX_CORNERS_IN_ALL:,} corners. Simplify them."
+        if use == "boundary":
+            return replace(region, shape=self._masks.unmarked(key, path))
+        return replace(region, mask_outline=self._masks.outline(key, path))
+
+    def finish(self) -> None:
+        for drawing in self._drawings.values():
+            if unused := [f.label for f in drawing.features if f.uses is None and f not in self._used]:
+                drawing.note(f"no key picks {geodata.listed(unused)}, so robots take no notice of that.")
+            self._notes += drawing.notes
+
+    def _inline(self, region: Region) -> shapely.Geometry:
+        try:
+            shape, flaw = geodata.mended([region.entry.corners, *region.entry.holes])
+        except geodata.FlawError as error:
+            inside = " Holes must lie inside it, and apart." if region.entry.holes else ""
+            raise self._document.error(region.key, _not_valid(region.label, error) + inside) from None
+        if flaw:
+            self._notes.append(f"{region.label} was mended, with under 0.1% change of area ({flaw}).")
+        return shape
+
+    def _drawn(self, region: Region, path: Path, use: Use) -> Region:
+        entry = region.entry
+        if path not in self._drawings:
+            self._drawings[path] = geodata.read_drawing(path, self._selecting)
+        drawing = self._drawings[path]
+        self._used.update(chosen := geodata.select(drawing, use, entry.name, entry.where))
+        self._corners += sum(len(run) for feature in chosen for run in feature.runs)
+        if self._corners > MAX_CORNERS_IN_ALL:
+            problem = f"the zones have over {MAX_CORNERS_IN_ALL:,} corners. Simplify them."
+            raise self._document.error(region.key, problem)
+        shaped = geodata.shape_up(drawing, self._placed(drawing, chosen, entry, use), use, bool(entry.name))
+        shape = geodata.merged(list(shaped.features.values()))
+        if not shaped.excluded.is_empty and (shape := shape.difference(shaped.excluded)).is_empty:
+            raise drawing.error(f"all that {region.label} picks of it is kept out of. Pick other features.")
+        if use == "boundary":
+            self.has_ways_between_zones = drawing.may_nest and any(f.uses == ("boundary",) for f in chosen)
+        if use != "zone":
+            return replace(region, shape=shape)
+        alone = len(shaped.features) == 1
+        parts = [
+            (feature.name or (region.label if alone else f"{region.label}, {feature.label}"), part)
+            for feature, part in shaped.features.items()
+        ]
+        return replace(region, shape=shape, parts=tuple(parts), excluded=shaped.excluded)
+
+    def _placed(
+        self, drawing: Drawing, chosen: list[Drawn], entry: RegionEntry, use: Use
+    ) -> dict[Drawn, Any]:
+        """Each feature's runs in the map frame."""
+        layers = defaultdict(list)
+        for feature in chosen:
+            layers[entry.units or entry.crs or feature.crs or drawing.crs].append(feature)
+        placed: dict[Drawn, Any] = {}
+        for crs, features in layers.items():
+            runs = [run for feature in features for run in feature.runs]
+            placing = geodata.placing(drawing, crs, points := np.concatenate(runs), self.datum)
+            may_choose = self.datum is None and use == "boundary" and not self._has_map and not placed
+            if may_choose and (datum := geodata.choose_datum(placing, points)):
+                self.datum = datum
+                self._notes.append(
+                    f"Chose area.datum at the boundary's south-west corner: latitude {datum.latitude}, "
+                    f"longitude {datum.longitude}. Starts and poses are metres east and north of it."
                 )
-            return Region(key, label, entry, anchored(path), shape)
-        if entry.name or entry.units:
-            raise document.error(key, f"{label}: a mask takes no `name` or `units`. Remove them.")
-        self._masks += 1
-        if self._masks > MAX_MASKS:
-            raise document.error(key, f"`area` has over {MAX_MASKS} masks. Merge them.")
-        source = read_map_yaml(path)
-        mask = read_ros_map(source, self._notes)
-        if key[1] == "boundary":
-            return Region(key, label, entry, anchored(path), _unmarked(source, mask))
-        return Region(key, label, entry, anchored(path), mask_outline=self._outline(source, mask))
-
-    def _outline(self, source: Document, mask: RosMap) -> Floats:
-        sides = pixel_sides(mask.occupied)
-        self._sides += sum(int(np.count_nonzero(side)) for side in sides)
-        if self._sides > MAX_MASK_SIDES:
-            raise source.error(
-                (), f"the masks' outlines exceed {MAX_MASK_SIDES:,} pixel sides. Remove speckle from them."
-            )
-        return mask.frame.to_map(sides_outline(*sides) * mask.resolution)
-
-
-def _unmarked(source: Document, mask: RosMap) -> shapely.Geometry:
-    """A mask as a boundary forbids what it would as a keep-out zone, and all beyond its edge."""
-    if mask.occupied.all():
-        raise source.error((), "every pixel is occupied, so this boundary encloses nothing. Check `negate`.")
-    if sum(map(np.count_nonzero, pixel_sides(~mask.occupied))) > MAX_BOUNDARY_SIDES:
-        raise source.error(
-            (), f"a boundary is limited to {MAX_BOUNDARY_SIDES:,} pixel sides. Remove speckle."
-        )
-    return in_map_frame(shapely.multipolygons(pixel_polygons(~mask.occupied)), mask.frame, mask.resolution)
+            ends = np.cumsum([len(run) for run in runs])[:-1]
+            in_metres = iter(np.split(placing.to_map(points, self.datum), ends))
+            placed |= {feature: [next(in_metres) for _ in feature.runs] for feature in features}
+        return placed

@@ -2,17 +2,15 @@
 
 import difflib
 import os
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
-
 from multicap_bt import sim
 from multicap_bt._errors import InputError
+from multicap_bt._geodata import is_drawing
 from multicap_bt._maps import (
-    MAX_CELLS,
     Document,
     FloorPlan,
     RosMap,
@@ -23,6 +21,7 @@ from multicap_bt._maps import (
     read_floor_plan,
     read_moving_ai,
     read_ros_map,
+    read_text,
     read_yaml,
 )
 from multicap_bt._mission._area_keys import MapEntry
@@ -33,7 +32,6 @@ from multicap_bt.sim._scenario import World
 SCENES = ("gallery", "warehouse", "office", "maze")
 
 _DEFAULT_SCENE = "office"
-_OPEN_PIXELS = 1000  # along the longer side of the floor that stands in for a world
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".gif")
 _WORLDS = f"a .map, a ROS map's .yaml or a built-in scene ({', '.join(SCENES)})"
 
@@ -66,7 +64,7 @@ def path_from(folder: Path, target: Path) -> str:
 def open_source(
     source: str | Path | None, resolution: float | None = None
 ) -> tuple[Document, MapFile | None]:
-    """A mission's document; for a bare map, an empty one and the map."""
+    """A mission's document; for a bare map, an empty one and the map. A file of polygons is a boundary."""
     path = Path(_DEFAULT_SCENE if source is None else source)
     if resolution is not None:
         if not _is_image(path):
@@ -86,20 +84,34 @@ def open_source(
         raise _no_scale(path, "give its --resolution in metres per pixel to `init`, `check` or `rehearse`")
     if is_moving_ai(path):
         return Document(path, {}), MapFile(path)
+    if is_drawing(path) and not _is_mission_in_json(path):
+        return Document(path, {"area": {"boundary": path.name}}), None
     document = read_map_yaml(path)
     return (Document(path, {}), MapFile(path)) if is_ros_map(document) else (document, None)
 
 
+def is_bare_boundary(document: Document) -> bool:
+    return document.data == {"area": {"boundary": document.path.name}}
+
+
+def _is_mission_in_json(path: Path) -> bool:
+    """JSON is YAML, so a mission or a ROS map may have been saved as that."""
+    if path.suffix.lower() != ".json":
+        return False
+    text = read_text(path, 16)
+    return not re.search(r'"(coordinates|features|outline|fileType|areas)"\s*:', text, re.IGNORECASE)
+
+
 def find_world(document: Document, keys: MissionKeys, field: bool, notes: list[str]) -> MapFile | None:
-    """None if there is none and the mission, being for the field, can do without."""
+    """None if there is none and the mission can do without: it names none, or is for the field."""
     written = keys.world.image if keys.world else None
     if keys.world and (found := _find_map(document, keys.world, notes)):
         return found
-    if field and keys.area.boundary:
+    if keys.area.boundary and (field or written is None):
         if written is not None:
             notes.append(f"There is no file {written}, so the mission can be run here, but not rehearsed.")
         return None
-    otherwise = " For real robots, area.boundary will do instead." if field else ""
+    otherwise = " On open ground, area.boundary will do instead." if field or written is None else ""
     if written is None:
         problem = f"`world` is missing. Add a line `world: ` that names {_WORLDS}."
     else:
@@ -123,26 +135,6 @@ def _find_map(document: Document, entry: MapEntry, notes: list[str]) -> MapFile 
         return _scene(written)
     path = locate(written, folder, notes)
     return MapFile(path, plan=entry.plan) if path else None
-
-
-def open_ground(document: Document, keys: MissionKeys, boundary: shapely.Geometry, cell_size: float) -> World:
-    """Stands in for a world that is not there: free floor all round the boundary."""
-    if not keys.robots or not all(robot.start for robot in keys.robots):
-        index = next((index for index, robot in enumerate(keys.robots) if not robot.start), 0)
-        raise document.error(
-            ("robots", index),
-            "with no world to choose from, every robot needs a start. "
-            "Write each under `robots` as {name: r1, start: [x, y, yaw]}.",
-        )
-    corners = np.reshape(boundary.bounds, (2, 2))
-    by_cell = keys.world is not None and (keys.world.image in SCENES or is_moving_ai(Path(keys.world.image)))
-    size = cell_size if by_cell else max(float(np.ptp(corners, axis=0).max()), 1e-3) / _OPEN_PIXELS
-    low, high = np.floor(corners.min(axis=0) / size) - 1, np.ceil(corners.max(axis=0) / size) + 1
-    cols, rows = (high - low).astype(int).tolist()
-    if (rows - 2) * (cols - 2) > MAX_CELLS:
-        mend = "Raise area.cell_size, or set a smaller one."
-        raise document.error(("area", "boundary"), f"area.boundary holds over {MAX_CELLS:,} cells. {mend}")
-    return World(np.ones((rows, cols), bool), size, Frame(*(low * size).tolist()), by_cell)
 
 
 def read_world(file: MapFile, cell_size: float, notes: list[str]) -> World:
@@ -176,10 +168,8 @@ def read_map_yaml(path: Path) -> Document:
     """Catches the common slip of naming another file in place of a YAML file."""
     if _is_image(path):
         raise InputError(f"{path}: an image has no scale or origin. Name the ROS map's .yaml file instead.")
-    if path.suffix.lower() == ".geojson":
-        raise InputError(
-            f"{path}: GeoJSON is not a map. Name it in a mission file, as area.boundary or a zone."
-        )
+    if is_drawing(path) and path.suffix.lower() != ".json":
+        raise InputError(f"{path}: a file of polygons is not a map. Name it as area.boundary or a zone.")
     return read_yaml(path)
 
 

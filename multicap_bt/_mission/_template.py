@@ -13,7 +13,7 @@ from multicap_bt._mission._load import load
 from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._schema import VERSION
 from multicap_bt._mission._script_keys import KINDS, VERBS
-from multicap_bt._mission._source import open_source
+from multicap_bt._mission._source import is_bare_boundary, open_source
 from multicap_bt._mission._zones import map_bounds, span_text
 from multicap_bt.hardware._ros._wiring import Wiring
 from multicap_bt.planners._patterns._settings import StrokeSettings
@@ -55,13 +55,13 @@ def template(
 ) -> str:
     """The text of a mission file that is to be saved in `folder`."""
     document, bare_map = open_source(map_source, resolution)
-    if bare_map is None:
+    if bare_map is None and not is_bare_boundary(document):
         raise InputError(
-            f"{document.path}: this is not a map. Give a .map, a ROS map's .yaml or a scene's name."
+            f"{document.path}: this is not a map. Give a .map, a ROS map's .yaml, a boundary or a scene."
         )
     mission = load(map_source, robots=robots, resolution=resolution)
     briefing, world = mission.scenario.briefing, mission.world_file
-    assert world, "a bare map is its own world"
+    named = world and (world.path.stem if world.built_in else world.written(folder))
     body = asdict(mission.default_body)
     # Left as a comment, so that it goes on following the radius.
     margin = body.pop("safety_margin")
@@ -69,7 +69,7 @@ def template(
         "# A coverage mission. Units are metres, seconds and radians; x is right, y up, yaw anticlockwise.",
         "# Paths start from this file's folder. After editing, run `multicap check` on it.",
         _line("version", VERSION),
-        _line("world", world.path.stem if world.built_in else world.written(folder), "the true map"),
+        _line("world", named, "the true map; with none, a rehearsal is on open ground"),
         _line("seed", mission.scenario.seed, "the same seed gives the same rehearsal"),
         _line("planner", briefing.planner, f"one of: {', '.join(PLANNERS)}"),
         _line("subarea_cells", briefing.subarea_cells, "the side of the first subareas, in cells"),
@@ -78,7 +78,7 @@ def template(
             "recheck", briefing.recheck, "obstacles to look at again before the end: appeared, sealed or all"
         ),
         "",
-        *_area(mission),
+        *_area(mission, folder),
         "",
         *_sweep(briefing.sweep),
         _line("limits", ..., "seconds"),
@@ -100,21 +100,29 @@ def template(
     return "\n".join(lines) + "\n"
 
 
-def _area(mission: Mission) -> list[str]:
+def _area(mission: Mission, folder: Path) -> list[str]:
     world, layout = mission.scenario.world, mission.scenario.briefing.layout
     left, bottom, right, top = (round(edge, 2) for edge in map_bounds(world))
     x, y, side = round((left + right) / 2), round((bottom + top) / 2), math.ceil(layout.cell_size)
+    boundary, datum = mission.regions.boundary, mission.regions.datum
+    place = datum and {"latitude": datum.latitude, "longitude": datum.longitude}
     meaning = "also the size of one character of the map" if world.by_cell else "at most the tool's width"
     return [
         _line("area", ..., span_text(world)),
         _line("  cell_size", layout.cell_size, meaning),
         _line("  # map_resolution", round(layout.resolution, 6), "the pixels of the robots' own map"),
-        _line("  # boundary", [[left, bottom], [right, bottom], [right, top], [left, top]]),
-        _line("  keep_out", ..., "polygons, .geojson files, or the .yaml files of ROS masks"),
+        _line("  boundary", boundary.written(folder))
+        if boundary
+        else _line("  # boundary", [[left, bottom], [right, bottom], [right, top], [left, top]]),
+        _line("  keep_out", ..., "polygons, {line: [...]}, GIS files, or the .yaml files of ROS masks"),
         f"    # - {_inline([[x, y], [x + side, y], [x + side, y + side], [x, y + side]])}",
         "    # - keep_out_mask.yaml",
         _line("  zone", [], "to cover only a part, list it as for keep_out; robots drive through the rest"),
-        _line("  datum", None, "{latitude, longitude, yaw} of the map's origin, for GeoJSON in degrees"),
+        _line(
+            "  datum",
+            place,
+            "{latitude, longitude, yaw} of the map's origin, for files of places on the Earth",
+        ),
         _line("  prior_map", None, "a map that the robots start from, such as a run's discovered.yaml"),
     ]
 

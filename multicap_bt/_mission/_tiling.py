@@ -20,6 +20,7 @@ MAX_CLEARANCE_PIXELS = 64
 _ROUNDING = 1e-9
 _FEWEST_PIXELS = 4  # across a cell that has been divided
 _WIDEST_CELL = 2.5  # clearances, on a floor
+_COARSEST = 2  # radii to a fine pixel, beyond which the map is of no use
 _CELL_SIZE = ("area", "cell_size")
 _RESOLUTION = ("area", "map_resolution")
 
@@ -28,16 +29,7 @@ def lay_out(
     document: Document, area: AreaKeys, world: World, zones: Zones, team: list[Recruit], notes: list[str]
 ) -> Layout:
     """Allocates nothing, so a layout that is too large is refused before it costs anything."""
-    size = world.resolution if world.by_cell else area.cell_size or min(r.body.tool_width for r in team)
-    if not world.by_cell and all(robot.body.motion != "grid" for robot in team):
-        # Strokes do not follow the cells. A cell with room on both sides of a wall would hide one of them.
-        widest = _WIDEST_CELL * max(robot.body.radius + robot.body.safety_margin for robot in team)
-        widest = max(widest, _FEWEST_PIXELS * (area.map_resolution or 0))
-        if (parts := math.ceil(size / widest - _ROUNDING)) > 1:
-            size /= parts
-            notes += [f"Divided area.cell_size by {parts}, so that thin walls part cells."] * bool(
-                area.cell_size
-            )
+    size = world.resolution if world.by_cell else _cell_size(document, area, zones, team, notes)
     radius = min(robot.body.radius for robot in team)
     on_grid = all(robot.body.motion == "grid" for robot in team)
     wanted = area.map_resolution or (radius if on_grid else radius / 4)
@@ -55,6 +47,43 @@ def lay_out(
     _check_size(document, layout, len(team), world.by_cell)
     _check_detail(document, layout, team)
     return layout
+
+
+def _least_cell(zones: Zones, size: float) -> float:
+    """That size or, if the cells would be too many, the least with three figures that will do."""
+    while (count := _over_area(zones, size, 2).cell_count) > MAX_CELLS:
+        size = float(_coarse_enough(size * max(math.sqrt(count / MAX_CELLS), 1.001)))
+    return size
+
+
+def _cell_size(
+    document: Document, area: AreaKeys, zones: Zones, team: list[Recruit], notes: list[str]
+) -> float:
+    size = area.cell_size or min(robot.body.tool_width for robot in team)
+    parts, is_floor = 1, all(robot.body.motion != "grid" for robot in team)
+    if is_floor:
+        # Strokes do not follow the cells. A cell with room on both sides of a wall would hide one of them.
+        widest = _WIDEST_CELL * max(robot.body.radius + robot.body.safety_margin for robot in team)
+        parts = math.ceil(size / max(widest, _FEWEST_PIXELS * (area.map_resolution or 0)) - _ROUNDING)
+    if (least := _least_cell(zones, size / parts)) == size / parts:
+        if parts > 1 and area.cell_size:
+            notes.append(f"Divided area.cell_size by {parts}, so that thin walls part cells.")
+        return least
+    finest = math.isqrt(_most_pixels(len(team)) // MAX_CELLS)
+    if least / finest > _COARSEST * min(robot.body.radius for robot in team):
+        mend = "Check that the area is in metres, and split it among missions, each with its area.boundary."
+    elif (area.cell_size or not is_floor) and _least_cell(zones, size) > size:
+        mend = f"Set area.cell_size to {least:g}, or set a smaller area.boundary."
+    else:
+        size = area.cell_size or least
+        notes.append(
+            f"The area is so large that cells are {size:g} m. Floor behind a thin wall may be missed."
+        )
+        return size
+    count = _over_area(zones, size, 2).cell_count
+    raise document.error(
+        _CELL_SIZE, f"cells of {size:g} m number {count:,}, over the limit of {MAX_CELLS:,}. {mend}"
+    )
 
 
 def _over_area(zones: Zones, size: float, pixels_per_cell: int) -> Layout:
@@ -80,7 +109,7 @@ def _check_size(document: Document, layout: Layout, robots: int, by_cell: bool) 
         raise document.error(
             _CELL_SIZE,
             f"cells of {layout.cell_size:g} m number {layout.cell_count:,}, over the limit of {MAX_CELLS:,}. "
-            f"Raise area.cell_size, or {crop}.",
+            f"{crop.capitalize()}.",
         )
     limit = _most_pixels(robots)
     if (pixels := math.prod(layout.fine_shape)) > limit:

@@ -62,6 +62,12 @@ def _as_corners(value: Any) -> Any:
     return value
 
 
+def _as_line(value: Any) -> Any:
+    if not isinstance(value, list) or not 2 <= len(value) <= MAX_CORNERS:
+        raise ValueError(f"a line must list 2 to {MAX_CORNERS:,} points. Write it as [[0, 0], [6, 0]].")
+    return value
+
+
 def _as_place(value: Any) -> Any:
     if not isinstance(value, list) or len(value) != 2:
         raise ValueError("must be [x, y]. Write metres, such as [4.5, 1.5].")
@@ -79,6 +85,7 @@ Size = Annotated[tuple[Length, Length], BeforeValidator(_as_place)]
 Seconds = Annotated[float, Field(ge=0, le=1e9)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Corners = Annotated[tuple[Corner, ...], BeforeValidator(_as_corners)]
+Line = Annotated[tuple[Corner, ...], BeforeValidator(_as_line)]
 PoseValue = Annotated[tuple[Coordinate, Coordinate, Coordinate], BeforeValidator(_as_pose)]
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from multicap_bt._geodata import TangleError, merged
 from multicap_bt._maps import Document
 from multicap_bt._mission._regions import Region, Regions, in_frame
 from multicap_bt.planners._arrays import Bools, Floats
@@ -68,7 +69,8 @@ class Zones:
 
     def _centred_in(self, shapes: Shapes, frame: Frame, size: float, shape: tuple[int, int]) -> Bools:
         # Shrunk a little, so that a centre on the outline is outside whichever way the edge faces.
-        interior = polygon_outline(shapes.polygons.buffer(-1e-4 * size, join_style="mitre"))
+        parts = shapely.get_parts(shapes.polygons)
+        interior = polygon_outline(shapely.buffer(parts, -1e-4 * size, join_style="mitre"))
         pixels = np.zeros(shape, bool)
         for outline in filter(len, (interior, *shapes.masks)):
             pixels |= rasterise(frame.to_local(self.frame.to_map(outline)) / size, shape)[0]
@@ -90,12 +92,12 @@ def place_zones(document: Document, regions: Regions, world: World, notes: list[
             )
         frame, inside = Frame(), boundary.shape
 
-    def shapes(listed: Sequence[Region], verb: str) -> Shapes:
+    def shapes(listed: Sequence[Region], verb: str, more: Sequence[shapely.Geometry] = ()) -> Shapes:
         polygons, masks = [], []
         for region in listed:
             if region.mask_outline is None:
                 polygons.append(in_frame(region.shape, frame))
-                matters = polygons[-1].intersects(inside)
+                matters = shapely.intersects(inside, shapely.get_parts(polygons[-1])).any()
             else:
                 masks.append(frame.to_local(region.mask_outline))
                 points = masks[-1].reshape(-1, 2)
@@ -104,9 +106,14 @@ def place_zones(document: Document, regions: Regions, world: World, notes: list[
                 notes.append(
                     f"{region.label} {verb} nothing within the area. Check where it lies: {span_text(world)}."
                 )
-        return Shapes(shapely.union_all(polygons), tuple(masks))
+        try:
+            return Shapes(merged([*polygons, *more]), tuple(masks))
+        except TangleError as error:
+            raise document.error(("area",), f"area: {error}") from None
 
-    keep_out = shapes(regions.keep_out, "forbids")
+    shapely.prepare(inside)
+    excluded = [in_frame(zone.excluded, frame) for zone in regions.zone if zone.excluded]
+    keep_out = shapes(regions.keep_out, "forbids", excluded)
     return Zones(frame, inside, keep_out, shapes(regions.zone, "holds") if regions.zone else None)
 
 

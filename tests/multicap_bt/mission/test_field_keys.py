@@ -39,9 +39,9 @@ def test_a_machine_without_the_grid_map_has_the_mission_id_of_one_with_it(files)
 @pytest.mark.parametrize(
     ("text", "field", "message"),
     [
-        (SITE, False, "`world` is missing"),
+        ("world: gone.yaml" + SITE, False, "there is no file"),
         ("robots: [{start: [1, 1]}]", True, "area.boundary will do instead"),
-        (SITE.replace("]}]", "]}, {name: b}]"), True, "every robot needs a start"),
+        ("world: gone.yaml" + SITE.replace("]}]", "]}, {name: b}]"), True, "every robot needs a start"),
         (SITE.replace("[1.25, 1.25]", "[9, 9]"), True, "robot a"),
     ],
 )

@@ -40,7 +40,7 @@ def test_the_mission_id_changes_with_the_team_the_tiling_and_the_zones(files):
 @pytest.mark.parametrize(
     ("text", "robots", "message"),
     [
-        ("area: {cell_size: 0.01}", 1, "over the limit of 1,048,576. Raise area.cell_size"),
+        ("area: {cell_size: 0.01}", 1, "over the limit of 1,048,576. Set area.cell_size to 0.196"),
         ("area: {map_resolution: 0.001}", 1, "over the limit of 67,108,864"),
         ("area: {map_resolution: 0.05}", 256, "for 256 robots"),
         (

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from multicap_bt._errors import InputError
-from multicap_bt._maps import Datum, pixel_polygons, read_geojson
+from multicap_bt._maps import Datum, pixel_polygons
+from tests.drawings import regions
 
 DELFT = Datum(52.0, 4.0)
 
@@ -29,7 +30,7 @@ def read(tmp_path):
     def read(content, names=(), units=None, datum=None, encoding="utf-8"):
         text = content if isinstance(content, str) else json.dumps(content, indent=1, ensure_ascii=False)
         (tmp_path / "site.geojson").write_text(text, encoding, newline="\r\n")
-        return read_geojson(tmp_path / "site.geojson", names, units, datum)
+        return regions(tmp_path / "site.geojson", "zone", datum, name=list(names), units=units).zone[0].shape
 
     return read
 
@@ -40,7 +41,7 @@ def test_every_kind_of_area_is_read_and_heights_are_dropped(read):
     assert read(collection(a=square(0, 0, 2), b=group, unplaced=None)).area == 8
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_features_are_picked_by_name_in_any_letter_case(read, encoding):
     site = collection(Café=square(0, 0, 2), hall=square(5, 0, 3), post={"type": "Point"})
     assert read(site, ["CAFÉ"], encoding=encoding).bounds == (0, 0, 2, 2)
@@ -76,11 +77,11 @@ def crs(name):
     [
         (square(4, 52, 0.001), None, "look like longitude and latitude"),
         (square(4, 52, 1) | crs("urn:ogc:def:crs:OGC:1.3:CRS84"), None, "Add area.datum"),
-        (square(5e5, 6e6, 9) | crs("urn:ogc:def:crs:EPSG::32631"), DELFT, "`crs` is not WGS 84"),
+        (square(5e5, 6e6, 9) | crs("urn:ogc:def:crs:EPSG::32631"), DELFT, "not within 50 km"),
         (square(52, 4, 0.001), DELFT, "seem swapped"),
         (square(0, 0, 5), DELFT, "not within 50 km"),
         (square(-176, -52, 0.001), DELFT, "not within 50 km"),
-        (collection(fence={"type": "LineString"}), None, "'fence' is a 'LineString', which has no area"),
+        (collection(fence={"type": "Point"}), None, "'fence' is a 'Point', which has no area"),
         (collection(), None, "holds no polygon"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [3, 3], [3, 0], [0, 3]]]}, None, "Self-intersection"),
         ({"type": "Polygon", "coordinates": [[0, 0], [3, 3], [3, 0]]}, None, "faulty coordinates"),
@@ -113,7 +114,7 @@ ANY_JSON = st.recursive(
 def test_any_json_is_read_or_refused_in_one_line(tmp_path_factory, content):
     (path := tmp_path_factory.getbasetemp() / "any.geojson").write_text(json.dumps(content))
     try:
-        assert read_geojson(path, (), None, None).area > 0
+        assert regions(path, "zone").zone[0].shape.area > 0
     except InputError as error:
         assert "any.geojson" in str(error) and "\n" not in str(error)
 
