@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from multicap_bt._tree_files._executive import TreeFiles
     from multicap_bt.planners import Planner
     from multicap_bt.sim._scenario import Outcome, Progress, Record, Scenario
+    from multicap_bt.sim._simulator import Simulator
     from multicap_bt.sim._stations import Host
     from multicap_bt.trees import BehaviourFactory, FleetView
 
@@ -57,6 +58,7 @@ def rehearse(
     nodes: Mapping[str, Callable[..., Behaviour]] | None = None,
     overwrite: bool = False,
     record: Literal["auto", "full", "light", "off"] = "auto",
+    gazebo: bool = False,
 ) -> Run:
     """Run a mission in simulation.
 
@@ -74,9 +76,11 @@ def rehearse(
         overwrite: Whether an earlier run in `out` may be replaced.
         record: How much goes into `out`'s run.mcap. `light` leaves out the inputs that `replay` needs,
             and `auto` is `full` for all but large runs.
+        gazebo: Whether Gazebo moves the robots and renders their scans, in place of the built-in simulator.
 
     Raises:
-        InputError: The mission is not valid, or `out` cannot be used. The message gives the mend.
+        InputError: The mission is not valid, `out` cannot be used, or Gazebo does not start.
+            The message gives the mend.
         KeyboardInterrupt: On Ctrl-C, once the run so far is saved as `aborted`.
     """
     from multicap_bt._mission import load
@@ -87,11 +91,13 @@ def rehearse(
     source = None if mission is None else os.fspath(mission)
     loaded = load(source, robots=robots, planner=planner, seed=seed, site=site)
     loaded = read_executive(tree, nodes, behaviours, coordinator_behaviours).applied_to(loaded)
+    loaded, simulator = choose_simulator(loaded, gazebo)
     with (
         Interrupts() as interrupts,
         nullcontext() if out is None else claim_folder(loaded, source, Path(out), overwrite) as folder,
     ):
-        run = carry_out(loaded, folder, interrupts, detail=None if record == "off" else record)
+        detail = None if record == "off" else record
+        run = carry_out(loaded, folder, interrupts, detail=detail, simulator=simulator)
     interrupts.pass_on()
     return run
 
@@ -125,6 +131,30 @@ def replay(
         return replay_robot(recording, robot, changes)
 
 
+def choose_simulator(mission: Mission, gazebo: bool) -> tuple[Mission, Simulator]:
+    """The mission gains a note on each thing that the simulator cannot do."""
+    from multicap_bt.sim._simulator import Simulator
+
+    simulator = Simulator()
+    if gazebo:
+        from multicap_bt.sim._gazebo._simulator import Gazebo
+
+        with refusals():
+            simulator = Gazebo(mission.scenario)
+    return replace(mission, notes=(*mission.notes, *simulator.notes(mission.scenario))), simulator
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """A simulator that cannot start is for the user to mend."""
+    from multicap_bt.sim._simulator import SimulatorError
+
+    try:
+        yield
+    except SimulatorError as error:
+        raise InputError(str(error)) from None
+
+
 def claim_folder(mission: Mission, source: str | None, out: Path | None, overwrite: bool) -> RunFolder:
     """The folder `out`, or else a new one under runs/."""
     if out is None:
@@ -141,6 +171,7 @@ def carry_out(
     on_progress: Callable[[Progress], None] | None = None,
     detail: Detail | None = "auto",
     attend: Callable[[Recorder], Host] | None = None,
+    simulator: Simulator | None = None,
 ) -> Run:
     """Rehearse, measure, and fill the folder if there is one. `attend` makes the host of a live rehearsal."""
     # All loaded first: an import that an interrupt breaks off cannot be trusted afterwards.
@@ -154,7 +185,7 @@ def carry_out(
         mission_yaml = mission.to_yaml(folder.path)
 
     scenario, recorder, host = mission.scenario, None, None
-    with ExitStack() as stack:
+    with refusals(), ExitStack() as stack:
         if folder is not None and detail is not None:
             from multicap_bt._recording._rehearsed import RecordingHost, record_rehearsal
 
@@ -166,6 +197,7 @@ def carry_out(
                 on_progress=on_progress,
                 should_stop=interrupts.should_stop,
                 host=host,
+                simulator=simulator,
             )
         ) or _record_of_the_start(scenario, interrupts.starting)
     if folder is not None and host is not None and host.is_attended:

@@ -8,6 +8,7 @@ MotionKind = Literal["grid", "diff", "car"]
 
 # A car plans wider arcs than it can drive, so that steering has something left to correct with.
 _STEERING_RESERVE = 1.1
+_LEAST_HEIGHT = 0.3  # m
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,13 @@ class Body:
     charge_time: float = 60.0  # s from flat to full, in a rehearsal
     bumper: bool = False  # whether it has one, in a rehearsal
     cliff: bool = False  # likewise, a sensor of drops under its rim
+    lidar_rings: int = 1  # in Gazebo; 16 is a VLP-16
+    height: float | None = None  # in Gazebo, and in an SDF world
+
+    @property
+    def stature(self) -> float:
+        """How tall it is, whether or not its height is given."""
+        return self.height or max(self.radius, _LEAST_HEIGHT)
 
     @property
     def arc_radius(self) -> float:

@@ -1,8 +1,8 @@
 """Simulated devices behind the hardware Protocols. Faults break them without telling the trees."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class Bench:
     schedule: Schedule
     noise: Noise
     rng: np.random.Generator
+    lidar: "Callable[[Bench], SimLidar] | None" = None  # another simulator's
 
     @property
     def chassis(self) -> Chassis:
@@ -65,33 +66,40 @@ class SimLidar:
             sweep = math.floor(ended * site.scan_rate + 1e-9)
             if sweep == self._sweep:
                 return self._last
-            self._sweep, ended = sweep, min(sweep / site.scan_rate, ended)
-            # The LiDAR was turning before the clock started, so the first stamp may be negative.
-            began = (sweep - 1) / site.scan_rate if site.rolling else ended
+            self._sweep, (began, ended) = sweep, self._period(sweep)
         fault = bench.schedule.on("lidar_loss", bench.member.name)
         if not fault:
-            ranges = self._measure(began, ended)
+            self._last = self._measure(began, ended)
         elif fault.mode == "invalid":
-            ranges = np.full(len(self._bearings), np.nan)
+            self._last = self._scan(began, ended, np.full(len(self._bearings), np.nan))
         elif fault.mode == "frozen" and self._last:
-            ranges = self._last.ranges
-        else:
-            return self._last
-        self._last = Scan(began, self._bearings, ranges, self._reach, sweep_time=ended - began)
+            self._last = replace(self._last, stamp=began, sweep_time=ended - began)
         return self._last
 
-    def _measure(self, began: float, ended: float) -> Floats:
+    def _period(self, sweep: int) -> tuple[float, float]:
+        """When it began and ended. The LiDAR was turning before the clock started, so before 0 too."""
+        site = self._bench.site
+        ended = min(sweep / site.scan_rate, self._bench.clock.now())
+        return (sweep - 1) / site.scan_rate if site.rolling else ended, ended
+
+    def _measure(self, began: float, ended: float) -> Scan:
         bench, name, now = self._bench, self._bench.member.name, self._bench.clock.now()
         if self._is_ideal:
             ranges = bench.arena.ranges(name, self._beams)
         elif is_in_spell(ended, bench.site.blinded):
-            return np.full(len(self._bearings), np.inf)
+            return self._scan(began, ended, np.full(len(self._bearings), np.inf))
         else:
             ranges = bench.arena.past_ranges(name, self._bearings, self._reach, now - began, now - ended)
             ranges = spoil(ranges, self._reach, bench.site, bench.rng)
-        if bench.noise.range:
-            ranges = np.maximum(ranges + bench.rng.normal(0, bench.noise.range, len(ranges)), 1e-3)
-        return ranges.astype(np.float32).astype(float)  # as in a LaserScan
+        return self._scan(began, ended, self._noisy(ranges))
+
+    def _noisy(self, ranges: Floats) -> Floats:
+        noise, rng = self._bench.noise.range, self._bench.rng
+        return np.maximum(ranges + rng.normal(0, noise, len(ranges)), 1e-3) if noise else ranges
+
+    def _scan(self, began: float, ended: float, ranges: Floats) -> Scan:
+        ranges = ranges.astype(np.float32).astype(float)  # as in a LaserScan
+        return Scan(began, self._bearings, ranges, self._reach, sweep_time=ended - began)
 
 
 class SimLocaliser:
@@ -188,7 +196,7 @@ def robot_devices(bench: Bench, radio: Radio, battery: SimBattery, drift: Drift)
     return Devices(
         clock=bench.clock,
         radio=radio,
-        lidar=SimLidar(bench),
+        lidar=(bench.lidar or SimLidar)(bench),
         localiser=SimLocaliser(bench, drift),
         imu=SimImu(bench),
         drive=SimDrive(bench.chassis),

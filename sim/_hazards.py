@@ -36,6 +36,10 @@ class Hazards:
         """Let them act on a robot that has just moved. Yields those with which it is in contact."""
         if self._hits_low(name, chassis, time):
             yield LOW_OBSTACLE
+        if self.has_fallen(name, chassis, time):
+            yield DROP
+
+    def has_fallen(self, name: str, chassis: Chassis, time: float) -> bool:
         if self.drops:
             track = shapely.MultiPoint([chassis.previous[:2], chassis.pose[:2]]).convex_hull
             gap = shapely.distance(self.drops, track).min()
@@ -43,8 +47,21 @@ class Hazards:
                 self.overhung_at[name] = time
             if gap == 0:
                 self.fallen.add(name)
-        if name in self.fallen:
-            yield DROP
+        return name in self.fallen
+
+    def press(self, name: str, time: float, is_pressed: bool, speed: float, is_pushing: bool) -> bool:
+        """Note how a bumper meets a low obstacle. Returns whether that is too hard or too long for a bump."""
+        if not is_pressed:
+            self._pressing.discard(name)
+            del self._pushed[name]
+            return False
+        is_hard = abs(speed) > _GENTLE
+        if name not in self._pressing and not is_hard:
+            self.bumps.append(Contact(time, name, LOW_OBSTACLE))
+        self._pressing.add(name)
+        self.pressed_at[name] = time
+        self._pushed[name] += is_pushing
+        return is_hard or self._pushed[name] * TICK > _LONGEST_PUSH
 
     def _hits_low(self, name: str, chassis: Chassis, time: float) -> bool:
         start, end, own, speed = chassis.previous[:2], chassis.pose[:2], chassis.body.radius, chassis.speed
@@ -57,17 +74,8 @@ class Hazards:
         pressing = [
             disc for disc in self.low if math.dist(disc[:2], chassis.pose[:2]) < disc[2] + own + _TRAVEL
         ]
-        if not pressing:
-            self._pressing.discard(name)
-            del self._pushed[name]
-            return False
-        is_hard = share < 1 and abs(speed) > _GENTLE
-        if name not in self._pressing and not is_hard:
-            self.bumps.append(Contact(time, name, LOW_OBSTACLE))
-        self._pressing.add(name)
-        self.pressed_at[name] = time
-        self._pushed[name] += any(_is_driven_at(disc, chassis) for disc in pressing)
-        return is_hard or self._pushed[name] * TICK > _LONGEST_PUSH
+        is_pushing = any(_is_driven_at(disc, chassis) for disc in pressing)
+        return self.press(name, time, bool(pressing), speed if share < 1 else 0.0, is_pushing)
 
 
 def _share_before(disc: Disc, chassis: Chassis) -> float:

@@ -20,6 +20,8 @@ from multicap_bt.trees._briefing import TICK, Member
 
 _REACTION = 0.6  # s that a robot is given to begin braking, besides its motors' lag
 
+Touch = tuple[str, str | None]  # as a Contact's robot and other
+
 
 class Arena:
     """The world with the robots in it. A contact is recorded, and has no effect on the motion."""
@@ -36,7 +38,7 @@ class Arena:
         bodies = [chassis.body for chassis in self.chassis.values()]
         self._widest = 2 * max(body.radius + body.max_speed * TICK for body in bodies)
         self._discs: tuple[list[Disc], Floats] | None = None  # what beams can hit, and the obstacles in that
-        self._touching: set[tuple[str, str | None]] = set()
+        self._touching: set[Touch] = set()
         self._pixels = {name: self._in_pixels(chassis.pose) for name, chassis in self.chassis.items()}
         ticks = math.ceil(2 / site.scan_rate / TICK) + 1  # the newest whole sweep began within two periods
         self._trails = {name: deque([pose], maxlen=ticks) for name, pose in self._pixels.items()}
@@ -58,7 +60,19 @@ class Arena:
 
     def step(self, time: float, jammed: Container[str | None] = ()) -> None:
         """Move everything on to `time`, one tick later."""
-        touching: set[tuple[str, str | None]] = set()
+        touching = self._move(time, jammed)
+        for name, chassis in self.chassis.items():
+            self._pixels[name] = self._in_pixels(chassis.pose)
+            self._trails[name].append(self._pixels[name])
+        self._discs = None
+        self.contacts += [Contact(time, *pair) for pair in sorted(touching - self._touching, key=str)]
+        self._touching = touching
+        for pair in touching:
+            if pair[1] != DROP:
+                self.hazards.pressed_at |= {name: time for name in pair if name and name in self.chassis}
+
+    def _move(self, time: float, jammed: Container[str | None]) -> set[Touch]:
+        touching: set[Touch] = set()
         has_hazards = bool(self.hazards.low or self.hazards.drops or self.hazards.fallen)
         for name, chassis in self.chassis.items():
             if name in jammed or name in self.hazards.fallen:
@@ -76,17 +90,10 @@ class Arena:
             ):
                 touching.add((name, PERSON))
             before, after = self._pixels[name], self._in_pixels(chassis.pose)
-            self._pixels[name] = after
-            self._trails[name].append(after)
             if touches_wall(self.free, *before[:2], *after[:2], chassis.body.radius / self.world.resolution):
                 touching.add((name, None))
-        self._discs = None
         touching.update(self._meetings())
-        self.contacts += [Contact(time, *pair) for pair in sorted(touching - self._touching, key=str)]
-        self._touching = touching
-        for pair in touching:
-            if pair[1] != DROP:
-                self.hazards.pressed_at |= {name: time for name in pair if name and name in self.chassis}
+        return touching
 
     def ranges(self, name: str, beams: Floats) -> Floats:
         """`beams` are unit vectors in the robot's frame."""

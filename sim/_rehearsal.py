@@ -13,11 +13,11 @@ from multicap_bt.sim._devices import make_benches
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._outcome import make_record
 from multicap_bt.sim._people import People
-from multicap_bt.sim._physics import Arena
 from multicap_bt.sim._radio import Ether, Reception, SimRadio
 from multicap_bt.sim._scenario import Progress, Record, Scenario
 from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import ScriptedCommand
+from multicap_bt.sim._simulator import Simulator, SimulatorError
 from multicap_bt.sim._stations import CoordinatorStation, Host, RobotStation
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK
@@ -32,12 +32,17 @@ _HELD_TICKS = 200  # with nothing more to happen, after which a held fleet is gi
 
 class Rehearsal:
     def __init__(
-        self, scenario: Scenario, behaviours: Sequence[BehaviourFactory] = (), host: Host | None = None
+        self,
+        scenario: Scenario,
+        behaviours: Sequence[BehaviourFactory] = (),
+        host: Host | None = None,
+        simulator: Simulator | None = None,
     ) -> None:
         briefing = scenario.briefing
+        self._simulator = simulator = simulator or Simulator()
         self._host = host = host or Host()
         self.clock, self.schedule = SimClock(), Schedule(scenario.faults)
-        self.arena = Arena(scenario.world, briefing.team, scenario.site)
+        self.arena = simulator.arena(scenario)
         reception = None if scenario.site.is_ideal else Reception(self.arena, scenario.seed)
         self.ether = Ether(self.clock, self.schedule, scenario.seed, reception)
         self.obstacles, self._people = Obstacles(self.arena, self.schedule), People(scenario, self.arena)
@@ -47,7 +52,11 @@ class Rehearsal:
         self.operator = Operator(briefing.mission_id, SimRadio(self.ether, OPERATOR), self.clock, 1)
         self.robots = {
             bench.member.name: RobotStation(
-                scenario, bench, SimRadio(self.ether, bench.member.name), behaviours, host
+                scenario,
+                replace(bench, lidar=simulator.lidar),
+                SimRadio(self.ether, bench.member.name),
+                behaviours,
+                host,
             )
             for bench in make_benches(scenario, self.arena, self.clock, self.schedule)
         }
@@ -90,10 +99,10 @@ class Rehearsal:
         """It follows any others that are due at the same time."""
         self._commands = sorted([*self._commands[::-1], command], key=lambda command: command.at)[::-1]
 
-    def abort(self) -> None:
+    def abort(self, reason: str = "The rehearsal was interrupted.") -> None:
         if self.fleet.mission.state not in ENDED:
             self.fleet.mission.abort()
-            self.fleet.reason = "The rehearsal was interrupted."
+            self.fleet.reason = reason
 
     def close(self) -> None:
         self.coordinator.close()
@@ -111,7 +120,8 @@ class Rehearsal:
         record = make_record(
             self.poses(), self.coordinator, self.robots, self.arena, self.obstacles, self.schedule
         )
-        return replace(record, obstacles=record.obstacles + self._people.penned())
+        obstacles = record.obstacles + self._people.penned()
+        return replace(record, obstacles=obstacles, simulator=self._simulator.name)
 
     def _end_if_held_for_good(self) -> None:
         """In the field a person can always release a stop. In a rehearsal only the script can."""
@@ -139,13 +149,21 @@ def rehearse(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     host: Host | None = None,
+    simulator: Simulator | None = None,
 ) -> Record:
-    with closing(Rehearsal(scenario, behaviours, host)) as rehearsal:
+    with (
+        closing(simulator or Simulator()) as simulator,
+        closing(Rehearsal(scenario, behaviours, host, simulator)) as rehearsal,
+    ):
         while not rehearsal.is_over:
             if should_stop and should_stop():
                 rehearsal.abort()
                 break
-            rehearsal.step()
+            try:
+                rehearsal.step()
+            except SimulatorError as error:
+                rehearsal.abort(str(error))
+                break
             if on_progress and rehearsal.clock.ticks % _PROGRESS_TICKS == 0:
                 on_progress(rehearsal.progress())
         return rehearsal.record()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 from multicap_bt.planners._arrays import Bools, Floats, Ints
@@ -21,6 +22,15 @@ OBSTACLE, PERSON, LOW_OBSTACLE, DROP = "(obstacle)", "(person)", "(low obstacle)
 
 
 @dataclass(frozen=True, eq=False)
+class Scenery:
+    """A world in three dimensions."""
+
+    sdf: str  # its models and lights, which name only files on this machine
+    floor: Floats  # the height of the floor at each of the world's pixels
+    files: tuple[Path, ...]  # that it was read from
+
+
+@dataclass(frozen=True, eq=False)
 class World:
     """The truth. Everything beyond its edge is solid."""
 
@@ -28,6 +38,7 @@ class World:
     resolution: float
     frame: Frame
     by_cell: bool  # a .map: each pixel is one cell, covered by passing near its centre
+    scenery: Scenery | None = None  # from which the rest was worked out
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,3 +98,4 @@ class Record:
     certainty: Certainty | None = None  # the robots' own estimate
     bumps: tuple[Contact, ...] = ()  # gentle presses of a bumper on a low obstacle, which are no contacts
     drops: Bools | None = None  # the world's pixels that had no floor at the end
+    simulator: str = "built-in"

@@ -37,6 +37,8 @@ class Rehearsal:
     after: Callable[[Path, Path], Figures] | None = (
         None  # more figures, from the mission and the run's folder
     )
+    options: tuple[str, ...] = ()  # of the command
+    audit_options: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:
@@ -47,14 +49,15 @@ class Rehearsal:
             mission, out = self.write(Path(scratch)), Path(scratch, "run")
             if self.is_timed:
                 self._warm_up(mission, Path(scratch))
-            figures = rehearse(mission, self.planner, out, *([] if self.is_timed else ["--record", "off"]))
-            audit = subprocess.run(
-                [sys.executable, SHARED / "tools/audit.py", mission, out], capture_output=True, text=True
-            )
+            quiet = [] if self.is_timed else ["--record", "off"]
+            figures = rehearse(mission, self.planner, out, *self.options, *quiet)
+            command = [sys.executable, SHARED / "tools/audit.py", mission, out, *self.audit_options]
+            audit = subprocess.run(command, capture_output=True, text=True)
             if not audit.stdout:
                 raise RuntimeError(f"the audit failed: {audit.stderr[-500:]}")
             figures |= json.loads(audit.stdout)
             figures["faults"] += [f"ended {figures['outcome']}"] * (figures["outcome"] != "complete")
+            figures["faults"] += [f"{figures['collisions']} contacts"] * bool(figures["collisions"])
             return figures | (self.after(mission, out) if self.after else {})
 
     def _warm_up(self, mission: Path, scratch: Path) -> None:
@@ -116,7 +119,7 @@ def rehearse(mission: Path, planner: str, out: Path, *options: str) -> Figures:
     summary = json.loads((out / "summary.json").read_text())
     if summary["outcome"] == "aborted":
         raise RuntimeError("it was interrupted")
-    return {key: summary[key] for key in ("outcome", "duration_s", "overlap_ratio")} | {
+    return {key: summary[key] for key in ("outcome", "duration_s", "overlap_ratio", "collisions")} | {
         "wall_s": round(wall, 2),
         "cpu_s": round(usage.ru_utime + usage.ru_stime, 2),
         "megabytes": round(usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+from benchmarks.bench.gazebo import in_gazebo
 from benchmarks.bench.jobs import ROUNDS, Figures, Job, Rehearsal
 from benchmarks.bench.plan import EVERY, KNOWN, OURS, PAPER, RECONSTRUCTIONS, TWO
 from benchmarks.bench.tables import (
@@ -35,7 +36,7 @@ _STEP = 1.5  # s
 _HEAD = """# Results
 
 `make bench` writes this page from `benchmarks/results/`; [Comparing](compare.md#the-benchmark) gives its
-options. Every figure is from the simulator. Each rehearsal goes through `multicap rehearse`, and an
+options. Every figure is from a simulator. Each rehearsal goes through `multicap rehearse`, and an
 audit that shares no code with it measures the trajectory and checks contacts, motion limits and
 coverage. There is one run of each, from the mission's own starts. Means are geometric. The *bound* is
 the time if no robot ever waited or covered anything twice. A dash marks what has not been run."""
@@ -285,6 +286,7 @@ _SECTIONS: dict[str, tuple[str, Callable[[Results], list[str]]]] = {
     "peers": ("Against offline planners", _peers),
     "uneven": ("One robot twice as fast", _uneven),
     "car": ("Cars", _car),
+    "gazebo": ("In Gazebo", in_gazebo),
     "floor": ("Real floors", _floor),
     "faults": ("Faults", _faults),
     "large": ("Large maps", _large),

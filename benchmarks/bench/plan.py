@@ -1,5 +1,6 @@
 """What each section measures."""
 
+import shutil
 from functools import partial
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from benchmarks import floor_variants, generated_maps, ir_sim_speed
 from benchmarks.bench.jobs import SHARED, Job, Race, Rehearsal, Script, altered, finishing_times
+from multicap_bt._mission import load
+from multicap_bt._mission._source import SCENES
 from multicap_bt.planners._arrays import Bools
 from multicap_bt.trees._briefing import DEFAULT_PLANNER
 
@@ -15,6 +18,9 @@ ABLATIONS = ("multicap-no-ca", "multicap-no-gt")
 RECONSTRUCTIONS = ("predator-prey", "apf", "herd")
 EVERY = (OURS, PAPER, *ABLATIONS, "nearest", *RECONSTRUCTIONS)
 TWO, KNOWN = ", subarea_cells 2", ", prior map"  # after a mission's name
+BEST, BUILT_IN, LATE = "apf", ", built-in", ", late"
+GAZEBO_LAG = 0.06  # s; half a tick for the speed to change, and half a step of the physics for the command
+_GAZEBO_FLOORS = "missions/floor/house.yaml", "missions/field/mower.yaml"
 _CELL = 3.0
 
 
@@ -43,6 +49,7 @@ def sections() -> dict[str, list[Job]]:
         "peers": [*_as_written("peers", OURS), *known],
         "uneven": [Rehearsal("open", OURS, _uneven_team, after=finishing_times)],
         "car": _as_written("car", OURS, PAPER),
+        "gazebo": _in_gazebo(),
         "floor": [
             *_as_written("floor", OURS, PAPER, is_timed=True),
             *(Rehearsal(name, p, write, True) for name, write in variants.items() for p in (OURS, PAPER)),
@@ -55,6 +62,40 @@ def sections() -> dict[str, list[Job]]:
         "scale": [Script("benchmarks.scale", OURS)],
         "speed": [Race(room.stem, p, lambda _: room, True, ir_sim_speed.measure) for p in (PAPER, OURS)],
     }
+
+
+def _in_gazebo() -> list[Job]:
+    """Each mission in Gazebo, in the built-in simulator, and there with motors as late as Gazebo's."""
+    jobs: list[Job] = []
+    missions = [(name, OURS, partial(_papers_robots, name)) for name in SCENES]
+    missions += [
+        (path.stem, OURS, partial(_with_site, path)) for path in map(SHARED.joinpath, _GAZEBO_FLOORS)
+    ]
+    missions += [(name, p, partial(_papers_robots, name)) for p in (PAPER, BEST) for name in SCENES]
+    for name, planner, write in missions:
+        audit = () if name in SCENES else ("--min-covered", "0.96")
+        run = partial(Rehearsal, planner=planner, audit_options=audit)
+        jobs += [
+            run(name, write=partial(write, "ideal"), options=("--gazebo",)),
+            run(name + BUILT_IN, write=partial(write, "ideal")),
+        ]
+        jobs += [run(name + LATE, write=partial(write, {"motor_delay": GAZEBO_LAG}))] * (planner == OURS)
+    return [*jobs, Script("benchmarks.gazebo_cost", OURS)]
+
+
+def _papers_robots(scene: str, site: object, folder: Path) -> Path:
+    """With every key spelled out, for the audit."""
+    keys = {"world": scene, "robot": {"lidar_rings": 16}, "noise": {"range": 0.01}, "site": site}
+    path = floor_variants.save(keys, folder / "mission.yaml")
+    mission = load(path)
+    for name, source in mission.files_to_copy.items():
+        shutil.copy(source, folder / name)
+    path.write_text(mission.to_yaml(folder))
+    return path
+
+
+def _with_site(source: Path, site: object, folder: Path) -> Path:
+    return altered(source, lambda keys: keys.update(site=site))(folder)
 
 
 def _missions(kind: str) -> list[Path]:

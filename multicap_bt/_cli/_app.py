@@ -11,6 +11,7 @@ from multicap_bt._cli import _field as field
 from multicap_bt._cli._check import check
 from multicap_bt._cli._compare import compare
 from multicap_bt._cli._explain import explain
+from multicap_bt._cli._export import export
 from multicap_bt._cli._init import init
 from multicap_bt._cli._rehearse import rehearse
 from multicap_bt._cli._replay import replay
@@ -31,7 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (rehearse, init, check, compare, stress, tree, view, explain, watch, replay):
+for command in (rehearse, init, check, compare, stress, tree, view, explain, watch, replay, export):
     app.command()(command)
 for node in (field.coordinator, field.robot, field.command, field.doctor, world):
     app.command(cls=field.RosCommand)(node)

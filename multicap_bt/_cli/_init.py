@@ -25,11 +25,11 @@ def init(
     """Write a commented mission file for a map, ready to edit."""
     from multicap_bt._mission import template
 
-    _create(out, template(source, out.parent, robots=robots, resolution=resolution))
+    create(out, template(source, out.parent, robots=robots, resolution=resolution))
     say(f"Wrote {out}. Edit it, then run: multicap rehearse {shlex.quote(str(out))}")
 
 
-def _create(path: Path, text: str) -> None:
+def create(path: Path, text: str) -> None:
     created = False
     try:
         if not path.parent.exists():

@@ -54,6 +54,9 @@ def rehearse(
     ros: Annotated[
         bool, typer.Option("--ros", help="Run the real ROS 2 nodes, on this machine only.")
     ] = False,
+    gazebo: Annotated[
+        bool, typer.Option("--gazebo", help="Let Gazebo move the robots and render their scans.")
+    ] = False,
     record: Annotated[
         RunRecording, typer.Option(help="How much goes into run.mcap. Replay needs full.")
     ] = RunRecording.AUTO,
@@ -70,13 +73,15 @@ def rehearse(
 ) -> None:
     """Run a mission in simulation, and write a report on it."""
     gc.set_threshold(_YOUNG_OBJECTS)
-    from multicap_bt._api import carry_out, claim_folder
+    from multicap_bt._api import carry_out, choose_simulator, claim_folder
     from multicap_bt._interrupts import Interrupts
     from multicap_bt._mission import load
     from multicap_bt._tree_files._executive import from_options
 
     if view and record is RunRecording.OFF:
         raise InputError("--view shows the recording, so it cannot go with --record off. Leave one out.")
+    if ros and gazebo:
+        raise InputError("--ros has a simulator of its own. Leave out --gazebo, or --ros.")
     if ros and paused:
         raise InputError("ROS nodes cannot be held at a tick. Leave out --paused, or --ros.")
     if not view and (paused or port is not None or host != "127.0.0.1"):
@@ -87,6 +92,7 @@ def rehearse(
         raise InputError("Over ROS, only the ideal site can be rehearsed. Leave out --site, or --ros.")
     if ros:
         dress_rehearse(mission, source, out, overwrite, record.value, (host, port) if view else None)
+    mission, simulator = choose_simulator(mission, gazebo)
     interrupts, live = Interrupts(), None
     if view:
         from multicap_bt._cli._live import LiveRehearsal
@@ -108,6 +114,7 @@ def rehearse(
                     on_progress=on_progress,
                     detail=None if record is RunRecording.OFF else record.value,
                     attend=live.attend if live else None,
+                    simulator=simulator,
                 )
             say(_closing_summary(run.summary, folder.path))
         if live:

@@ -21,6 +21,7 @@ from multicap_bt._mission._schema import DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
 from multicap_bt._mission._site_keys import named_site, read_site
 from multicap_bt._mission._source import (
+    Scope,
     anchored,
     find_prior,
     find_world,
@@ -28,7 +29,7 @@ from multicap_bt._mission._source import (
     read_map,
     read_world,
 )
-from multicap_bt._mission._team import PAPER_CELL_SIZE, stock_keys
+from multicap_bt._mission._team import PAPER_CELL_SIZE, stock_keys, tallest
 from multicap_bt._mission._validate import check_options, validate
 from multicap_bt._mission._zones import Zones, place_zones
 from multicap_bt.planners._mapping._occupancy import LogOdds
@@ -64,8 +65,10 @@ def load(
     world_file = bare_map or find_world(document, keys, field, notes)
     cell_size = keys.area.cell_size or PAPER_CELL_SIZE
     regions = read_regions(document, keys.area, bool(keys.world or keys.area.prior_map), notes)
+    outline = regions.boundary.shape if regions.boundary else None
+    scope = Scope(cell_size, tallest(keys), outline.bounds if outline else None)
     if world_file:
-        world = read_world(world_file, cell_size, notes)
+        world = read_world(world_file, scope, notes)
     else:
         assert regions.boundary, "find_world asks for one or the other"
         world = open_ground(document, keys, regions.boundary.shape, cell_size)
@@ -86,7 +89,7 @@ def load(
     prior_file = prior = None
     if keys.area.prior_map:
         prior_file = find_prior(document, keys.area.prior_map, notes)
-        known = read_map(prior_file, fleet.layout.cell_size, notes)
+        known = read_map(prior_file, replace(scope, cell_size=fleet.layout.cell_size), notes)
         prior = lay_prior(document, known, fleet.layout, fleet.forbidden, fleet.team, notes)
     briefing = Briefing(
         mission_id=_mission_id(fleet, prior),

@@ -17,6 +17,7 @@ from multicap_bt._mission._script_keys import command_entry, fault_entry
 from multicap_bt._mission._site_keys import site_entry
 from multicap_bt._mission._source import MapFile
 from multicap_bt._mission._zones import Zones
+from multicap_bt._sdf import is_sdf
 from multicap_bt.planners._body import Body
 from multicap_bt.sim._judging._reach import Reach, first_reach
 from multicap_bt.sim._scenario import Scenario
@@ -48,10 +49,12 @@ class Mission:
         named = [file.path for file in maps] + self.regions.files
         plans = {file.path for file in maps if file.plan}
         ros = [path for path in named if not (path in plans or is_moving_ai(path) or is_drawing(path))]
+        scenery = self.scenario.world.scenery
         return [
             *named,
             *(file for path in named for file in companions(path)),
-            *filter(None, map(picture_of, ros)),
+            *filter(None, (picture_of(path) for path in ros if not is_sdf(path))),
+            *(scenery.files[1:] if scenery else ()),
         ]
 
     @cached_property

@@ -54,6 +54,12 @@ def _check_planner(name: str) -> str:
     return name
 
 
+def _check_rings(rings: int) -> int:
+    if rings not in (1, 16):
+        raise ValueError("must be 1, or 16 for a VLP-16.")
+    return rings
+
+
 def _as_dock(value: Any) -> Any:
     if isinstance(value, list) and len(value) == 2:
         return {"place": value}
@@ -88,6 +94,8 @@ class RobotKeys(Section):
     charge_time: Annotated[float, Field(ge=0.1, le=1e9)] | None = None
     bumper: bool | None = None
     cliff: bool | None = None
+    lidar_rings: Annotated[int, AfterValidator(_check_rings)] | None = None
+    height: Length | None = None
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(include=set(RobotKeys.model_fields), exclude_none=True)

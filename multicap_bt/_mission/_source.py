@@ -26,6 +26,7 @@ from multicap_bt._maps import (
 )
 from multicap_bt._mission._area_keys import MapEntry
 from multicap_bt._mission._schema import MissionKeys
+from multicap_bt._sdf import is_sdf
 from multicap_bt.planners._layout import Frame
 from multicap_bt.sim._scenario import World
 
@@ -33,7 +34,7 @@ SCENES = ("gallery", "warehouse", "office", "maze")
 
 _DEFAULT_SCENE = "office"
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".gif")
-_WORLDS = f"a .map, a ROS map's .yaml or a built-in scene ({', '.join(SCENES)})"
+_WORLDS = f"a .map, a ROS map's .yaml, an .sdf world or a built-in scene ({', '.join(SCENES)})"
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def open_source(
         return Document(path, {}), MapFile(path, plan=FloorPlan(resolution))
     if _is_image(path):
         raise _no_scale(path, "give its --resolution in metres per pixel to `init`, `check` or `rehearse`")
-    if is_moving_ai(path):
+    if is_moving_ai(path) or is_sdf(path):
         return Document(path, {}), MapFile(path)
     if is_drawing(path) and not _is_mission_in_json(path):
         return Document(path, {"area": {"boundary": path.name}}), None
@@ -137,20 +138,35 @@ def _find_map(document: Document, entry: MapEntry, notes: list[str]) -> MapFile 
     return MapFile(path, plan=entry.plan) if path else None
 
 
-def read_world(file: MapFile, cell_size: float, notes: list[str]) -> World:
-    pixels = read_map(file, cell_size, notes)
+@dataclass(frozen=True)
+class Scope:
+    """What a map may leave to its mission."""
+
+    cell_size: float  # the side of one character of a .map
+    height: float  # under which the things in an SDF world are in the way
+    bounds: tuple[float, ...] | None  # of the boundary, to which an SDF world's ground reaches
+
+
+def read_world(file: MapFile, scope: Scope, notes: list[str]) -> World:
+    if is_sdf(file.path):
+        from multicap_bt._sdf._read import read_sdf
+
+        return read_sdf(file.path, scope.height, scope.bounds, notes)
+    pixels = read_map(file, scope, notes)
     return World(pixels.free, pixels.resolution, pixels.frame, by_cell=is_moving_ai(file.path))
 
 
-def read_map(file: MapFile, cell_size: float, notes: list[str]) -> RosMap:
-    """`cell_size` is the side of one character of a .map. The other kinds state their own scale."""
+def read_map(file: MapFile, scope: Scope, notes: list[str]) -> RosMap:
     path = file.path
+    if is_sdf(path):
+        world = read_world(file, scope, notes)
+        return RosMap(world.free, ~world.free, world.resolution, world.frame)
     if file.plan:
         pixels = read_floor_plan(path, file.plan, notes)
         mend = "Floor must be nearly white. Raise free_thresh, or set `negate: true` if the floor is dark."
     elif is_moving_ai(path):
         free = read_moving_ai(path, notes)
-        pixels, mend = RosMap(free, ~free, cell_size, Frame()), "Mark free cells with '.'."
+        pixels, mend = RosMap(free, ~free, scope.cell_size, Frame()), "Mark free cells with '.'."
     elif _is_image(path):
         raise _no_scale(path, f"write {{image: {path.name}, resolution: ...}} with its metres per pixel")
     else:

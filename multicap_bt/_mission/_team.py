@@ -68,6 +68,12 @@ def make_body(keys: dict[str, Any]) -> Body:
     return Body(**{"lidar_beams": 360, "safety_margin": max(0.05, keys["radius"] / 4), **keys})
 
 
+def tallest(keys: MissionKeys) -> float:
+    """The height of the tallest robot on a floor."""
+    bodies = [_CLEANER | keys.robot.given() | entry.given() for entry in keys.robots or [RobotEntry()]]
+    return max(make_body(body).stature for body in bodies)
+
+
 def recruit(
     document: Document, keys: MissionKeys, defaults: dict[str, Any], size: int | None, notes: list[str]
 ) -> list[Recruit]:
@@ -142,7 +148,8 @@ def body_text(body: Body) -> str:
     turning = f", turning radius {body.min_turn_radius:g} m" if body.motion == "car" else ""
     battery = f", battery for {body.battery_range:g} m" if body.battery_range else ""
     feelers = ", bumper" * body.bumper + ", cliff sensor" * body.cliff
+    rings = f" with {body.lidar_rings} rings" * (body.lidar_rings > 1)
     return (
         f"{body.motion}, radius {body.radius:g} m, tool {body.tool_width:g} m, "
-        f"{body.max_speed:g} m/s{turning}, LiDAR {body.lidar_range:g} m{feelers}{battery}"
+        f"{body.max_speed:g} m/s{turning}, LiDAR {body.lidar_range:g} m{rings}{feelers}{battery}"
     )

@@ -36,6 +36,8 @@ _REMARKS = {
     "charge_time": "s from flat to full, in a rehearsal",
     "bumper": "whether it feels low obstacles, in a rehearsal",
     "cliff": "whether it senses a drop under its rim, in a rehearsal",
+    "lidar_rings": "in Gazebo: 1, or 16 for a VLP-16",
+    "height": "m, in Gazebo; null is the radius, at least 0.3",
     "lane_overlap": "m",
     "lane_direction": "rad; null follows the building's walls",
     "scrap_worth": "leave a scrap if fetching it would sweep at less than this share of the full rate",
