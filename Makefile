@@ -5,15 +5,25 @@ ROS_VENV ?= .venv-ros
 OLDEST_PYTHON ?= python3.10
 LOWEST ?= .venv-lowest
 ROS_PYTEST := MULTICAP_ROS_TESTS=required tests/ros/isolated $(ROS_VENV)/bin/python -m pytest tests/ros
+CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))) $(MAMBA_EXE) $(CONDA_EXE))
+GAZEBO := $(if $(MULTICAP_GAZEBO),,.gazebo/.installed)
 SITE := -c "import sysconfig; print(sysconfig.get_path('purelib'))"
 
-.PHONY: bench demo test test-ros test-ros-long test-lowest lint
+.PHONY: bench demo demo-gazebo gazebo test test-gazebo test-ros test-ros-long test-lowest lint
 
 demo: $(VENV)/.installed
 	$(BIN)/multicap rehearse
 
+demo-gazebo: $(VENV)/.installed $(GAZEBO)
+	$(BIN)/multicap rehearse --gazebo
+
+gazebo: $(GAZEBO)
+
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2 --ignore tests/ros
+	$(BIN)/pytest -n 2 --ignore tests/ros --ignore tests/gazebo
+
+test-gazebo: $(VENV)/.installed-dev $(GAZEBO)
+	MULTICAP_GAZEBO_TESTS=required tests/ros/isolated $(BIN)/pytest -n 2 tests/gazebo
 
 # Over real DDS, on Linux x86_64 with iproute2 and user namespaces.
 test-ros: $(ROS_VENV)/.installed
@@ -27,7 +37,7 @@ test-lowest:
 	$(OLDEST_PYTHON) -m venv --clear $(LOWEST)
 	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(LOWEST)/lowest.txt
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check -c $(LOWEST)/lowest.txt --editable ".[test]"
-	$(LOWEST)/bin/pytest -n 2 --ignore tests/ros --ignore tests/examples --ignore tests/benchmarks
+	$(LOWEST)/bin/pytest -n 2 --ignore tests/ros --ignore tests/gazebo --ignore tests/examples --ignore tests/benchmarks
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[examples]"
@@ -56,4 +66,12 @@ $(ROS_VENV)/.installed: $(VENV)/.installed-dev
 	$(BIN)/python -m venv --without-pip $(ROS_VENV)
 	$(BIN)/python $(SITE) > "$$($(ROS_VENV)/bin/python $(SITE))/borrowed.pth"
 	$(ROS_VENV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[ros-wheels]"
+	@touch $@
+
+# Whatever a broken-off attempt left goes first.
+.gazebo/.installed:
+	@test -n "$(CONDA)" || { echo "Gazebo comes from conda-forge. Install micromamba, mamba or conda, or name one with CONDA=." >&2; exit 1; }
+	rm -rf .gazebo
+	"$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/.gazebo" --override-channels --channel conda-forge \
+		$$(sed -n 's/^PACKAGES = "\(.*\)"/\1/p' sim/_gazebo/_process.py)
 	@touch $@

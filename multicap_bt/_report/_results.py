@@ -34,6 +34,7 @@ def summarise(results: Results) -> dict[str, Any]:
     return {
         "version": SUMMARY_VERSION,
         "software": f"multicap-bt {__version__}",
+        "simulator": record.simulator,
         "mission": results.name,
         "planner": briefing.planner,
         "seed": results.scenario.seed,

@@ -168,9 +168,8 @@ def _leave_the_network() -> None:
         return
     unshare, owners = ctypes.CDLL(None).unshare, {"uid_map": os.getuid(), "gid_map": os.getgid()}
     if unshare(_NEW_NETWORK) != 0:
-        if (
-            os.fork() == 0
-        ):  # some systems grant the namespace and then refuse its use, and there is no way back
+        # Some systems grant the namespace and then refuse its use. There is no way back, so a child tries.
+        if os.fork() == 0:
             os._exit(0 if unshare(_NEW_USER | _NEW_NETWORK) == 0 and _raise_loopback(owners) else 1)
         if os.wait()[1] or unshare(_NEW_USER | _NEW_NETWORK) != 0:
             return

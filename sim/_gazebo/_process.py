@@ -18,12 +18,13 @@ SETTING = "MULTICAP_GAZEBO"
 PACKAGES = "gz-sim=10 gz-transport-python gz-msgs-python gz-math-python sdformat-python python=3.11 mesalib"
 
 _HOW_TO_GET = (
-    "Run `make .gazebo` in a checkout, or `conda create -p DIR --override-channels -c conda-forge "
+    "Run `make gazebo` in a checkout, or `conda create -p DIR --override-channels -c conda-forge "
     f"{PACKAGES}` and set {SETTING}=DIR."
 )
 _PROBE = "import sys, gz.math, gz.msgs, gz.sim, gz.transport; print(sys.prefix)"
 _PATIENCE = 300.0  # s for one answer
 _LAST_LINES = 6
+_UNWANTED = ("GZ_RELAY", "DISPLAY", "WAYLAND_DISPLAY")  # it reaches no other host, and needs no screen
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def environment(folder: Path) -> dict[str, str]:
     cache = os.environ.get("XDG_CACHE_HOME", str(Path.home() / ".cache"))  # of compiled shaders
     return {
         "LP_NUM_THREADS": "0",  # a LiDAR's pictures are too small to be worth sharing out
-        **{name: value for name, value in os.environ.items() if name != "GZ_RELAY"},
+        **{name: value for name, value in os.environ.items() if name not in _UNWANTED},
         "GZ_IP": "127.0.0.1",
         "GZ_PARTITION": folder.name,
         "GZ_TRANSPORT_IMPLEMENTATION": "zeromq",
