@@ -31,4 +31,5 @@ def plain_scan(scan: Scan) -> Scan:
         None if scan.as_of is None else float(scan.as_of),
         float(scan.sweep_time) if scan.sweep_time > 0 else 0.0,
         float(scan.clears_from) if scan.clears_from > 0 else 0.0,
+        float(scan.ring_gap) if scan.ring_gap > 0 else 0.0,
     )

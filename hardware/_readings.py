@@ -21,6 +21,7 @@ class Scan:
     as_of: float | None = None  # the time of the robot's frame that it is given in, if not `stamp`
     sweep_time: float = 0.0  # s from the first beam to the last; each is in the robot's frame of its own time
     clears_from: float = 0.0  # m; nearer than this, beams may pass over a low obstacle
+    ring_gap: float = 0.0  # rad between the rings of a 3-D LiDAR, between which one may stand further off
 
 
 @dataclass(frozen=True)

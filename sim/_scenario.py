@@ -25,7 +25,7 @@ OBSTACLE, PERSON, LOW_OBSTACLE, DROP = "(obstacle)", "(person)", "(low obstacle)
 class Scenery:
     """A world in three dimensions."""
 
-    sdf: str  # its models and lights, which name only files on this machine
+    sdf: str  # its models, which name only files on this machine
     floor: Floats  # the height of the floor at each of the world's pixels
     files: tuple[Path, ...]  # that it was read from
 

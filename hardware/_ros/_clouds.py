@@ -31,8 +31,9 @@ def from_cloud(
     A sector with none is open only if a beam went through the band: down to the floor, or out of range.
     Beams that went over the band say nothing of it, since those below them may have been blocked.
     """
+    points = _points(message)
     with np.errstate(invalid="ignore"):  # some drivers write inf in a gap
-        x, y, z = placement.rotation @ _points(message)
+        x, y, z = placement.rotation @ points
     ahead, left, height = placement.offset.tolist()
     squared = x * x + y * y
     seen = squared > 1e-6  # which also drops the NaN and the zeros that stand for no return
@@ -55,8 +56,10 @@ def from_cloud(
     np.fmin.at(nearest, sectors, squared)
     bearings, wins = np.arange(beams) * width - math.pi, squared == nearest[sectors]
     bearings[sectors[wins]] = angles[wins]
-    scan = Scan(stamp, bearings, np.sqrt(nearest), range_max, (ahead, left), clears_from=clears_from)
-    times = _times(message, np.flatnonzero(seen)[some])
+    sampled = np.flatnonzero(seen)[some]
+    scan = Scan(stamp, bearings, np.sqrt(nearest), range_max, (ahead, left))
+    scan = replace(scan, clears_from=clears_from, ring_gap=_ring_gap(points[:, sampled]))
+    times = _times(message, sampled)
     return scan if times is None else _in_time(scan, directions, times)
 
 
@@ -68,6 +71,12 @@ def _looks_over(directions: NDArray[np.float64], falls: NDArray[np.float64], dro
     np.maximum.at(steepest, ((directions + math.pi) * (_SIDES / math.tau)).astype(int) % _SIDES, falls)
     steepest = np.sort(steepest[steepest > -np.inf])
     return drop / max(float(steepest[len(steepest) // 4]), 1e-9)
+
+
+def _ring_gap(points: NDArray[np.float64]) -> float:
+    """Half of the view lies in gaps up to this wide, so jitter or a lost ring counts for little."""
+    gaps = np.sort(np.diff(np.sort(np.arctan2(points[2], np.hypot(points[0], points[1])))))
+    return float(gaps[np.searchsorted(gaps.cumsum(), gaps.sum() / 2)]) if len(gaps) else 0.0
 
 
 def _in_time(scan: Scan, directions: NDArray[np.float64], times: NDArray[np.float64]) -> Scan:

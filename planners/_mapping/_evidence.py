@@ -29,6 +29,7 @@ _FACE = 2e-5  # m; a beam that ends on a pixel's face has hit the far side
 _SHARP = 0.3  # pixels; a hit that may be further off than this only says that something is near
 _DEEPEST = 0.4  # of a pixel, or of a unit if that is less
 _DENSE = 0.7  # pixels between two beams, within which no pixel escapes both
+_RINGS_APART = 2.0  # pixels; beyond, a low obstacle may stand between two rings of a 3-D LiDAR
 _GRAZING = 15.0  # the tangent of the most glancing angle at which a wall is drawn between two hits
 
 
@@ -54,6 +55,9 @@ def integrate(
     before, sight = sights
     deep = depth(sight, resolution, doubt[0])
     normals = sight.normals if deep > 0.01 * resolution else _NO_NORMALS
+    clears_from = sight.clears_from / resolution
+    # However high the sensor is, there must be somewhere from which it can see that a thing has gone.
+    clears_to = max(_RINGS_APART / sight.ring_gap, 2 * clears_from) if sight.ring_gap else math.inf
     return _integrate(
         pixels,
         sight.origin[0] / resolution,
@@ -67,7 +71,8 @@ def integrate(
         (
             sight.reach / resolution,
             near / resolution,
-            sight.clears_from / resolution,
+            clears_from,
+            clears_to,
             20 * sight.unit / resolution,
             deep / resolution,
             _FACE / resolution,
@@ -162,11 +167,11 @@ def _integrate(
     normals: Floats,
     blur: Floats,
     is_stray: Bools,
-    sizes: tuple[float, float, float, float, float, float, float],
+    sizes: tuple[float, float, float, float, float, float, float, float],
     teammates: Floats,
 ) -> Ints:
     """Lengths are in pixels."""
-    reach, near, clears_from, close, deep, face, yaw_doubt = sizes
+    reach, near, clears_from, clears_to, close, deep, face, yaw_doubt = sizes
     (rows, cols), count = pixels.shape, len(ranges)
     changed, votes = [0 for _ in range(0)], [(0, 0, 0) for _ in range(0)]
     ends, is_sharp, counts = np.empty((count, 2)), np.empty(count, np.bool_), np.zeros(count, np.bool_)
@@ -224,7 +229,7 @@ def _integrate(
         # met something dark, so it does that only where the beams are dense.
         flanked = min(ranges[i - 1], length, ranges[following]) + deep + face
         flanked = flanked if ranges[i] < np.inf else min(flanked, 1.2 / max(abs(gap), 1e-9))
-        wears = clears_from, flanked - (0.0 if is_sharp[i] else 3 * blur[i])
+        wears = clears_from, min(flanked - (0.0 if is_sharp[i] else 3 * blur[i]), clears_to)
         # A mixed return has grazed an edge, and its beam ended there.
         length = min(length, ranges[i - 1], ranges[following]) if is_stray[i] else length
         _pass_through(

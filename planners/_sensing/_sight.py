@@ -32,6 +32,7 @@ class Sight:
     clears_from: float
     noise: float  # m, of a raw range near by
     unit: float
+    ring_gap: float
 
     @cached_property
     def normals(self) -> Floats:
@@ -61,6 +62,7 @@ class Sight:
             self.clears_from,
             self.noise,
             self.unit,
+            self.ring_gap,
         )
         vars(moved)["normals"] = self.normals @ turn
         return moved
@@ -70,6 +72,7 @@ class Sensor(NamedTuple):
     mount: Point  # on the robot
     reach: float
     clears_from: float
+    ring_gap: float = 0.0
 
 
 def make_sight(
@@ -79,7 +82,7 @@ def make_sight(
     x, y, angles, kept, directions, blur = _made(
         bearings, ranges, poses, *sensor.mount, sensor.reach, noise, unit
     )
-    return Sight((x, y), angles, kept, directions, blur, sensor.reach, sensor.clears_from, noise, unit)
+    return Sight((x, y), angles, kept, directions, blur, sensor.reach, sensor.clears_from, noise, unit, sensor.ring_gap)
 
 
 def measure_noise(bearings: Floats, ranges: Floats) -> float | None:

@@ -211,7 +211,9 @@ def test_the_floor_of_a_cloud_is_not_a_wall(bus, layout, is_upside_down):
 def test_a_cloud_says_within_what_range_its_lowest_ring_may_pass_over_an_obstacle(bus, height, meant):
     lidar = bus.sensors(cloud="points", lidar_mount=(0, 0, height, 0, 0, 0)).lidar
     bus.send("points", cloud(bus.header("velodyne"), vlp16(height)))
-    assert lidar.read().clears_from == pytest.approx(meant, abs=0.01)
+    scan = lidar.read()
+    assert scan.clears_from == pytest.approx(meant, abs=0.01)
+    assert scan.ring_gap == pytest.approx(math.radians(2), rel=0.01)
 
 
 @pytest.mark.parametrize(

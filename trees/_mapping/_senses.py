@@ -199,4 +199,4 @@ def poses_during(scan: Scan, locator: Locator) -> Floats:
 
 
 def sensor_of(scan: Scan, body: Body) -> Sensor:
-    return Sensor(scan.origin, float(min(body.lidar_range, scan.range_max)), scan.clears_from)
+    return Sensor(scan.origin, float(min(body.lidar_range, scan.range_max)), scan.clears_from, scan.ring_gap)

@@ -94,3 +94,13 @@ def test_beams_that_may_pass_over_a_low_obstacle_do_not_clear_it():
         phantoms(pixels),
     )
     assert phantoms(mapped(*[over] * 10, pixels=pixels)) == before > 0
+
+
+def test_rings_clear_an_obstacle_only_from_where_it_cannot_stand_between_them():
+    pixels = mapped(sight_from(HERE, discs=[BOX]))
+    before = phantoms(pixels)
+    apart, close = (
+        sight_of(ranges_from(HERE), HERE, sensor=SENSOR._replace(ring_gap=gap)) for gap in (0.2, 0.035)
+    )
+    assert phantoms(mapped(*[apart] * 10, pixels=pixels)) == before > 0
+    assert phantoms(mapped(*[close] * 10, pixels=pixels)) == 0
