@@ -27,7 +27,8 @@ def in_gazebo(r: Results) -> list[str]:
     return [
         "The paper's experiment, in [Gazebo](gazebo.md) and beside it in the built-in simulator. On the\n"
         "scenes, four of the paper's cars carry a 16-ring LiDAR with 1 cm of noise. `house` has two\n"
-        "cleaners and `mower` one car, each with a one-ring LiDAR without noise. The audit asks for 96% of those.\n"
+        "cleaners and `mower` one car, each with a one-ring LiDAR without noise.\n"
+        "The audit asks for 96% of those two floors.\n"
         f"Contacts are by Gazebo's sensor. *Late* is with `site.motor_delay` at {GAZEBO_LAG:g} s, which is\n"
         "about how late a base answers in Gazebo.",
         table(

@@ -82,7 +82,9 @@ def make_sight(
     x, y, angles, kept, directions, blur = _made(
         bearings, ranges, poses, *sensor.mount, sensor.reach, noise, unit
     )
-    return Sight((x, y), angles, kept, directions, blur, sensor.reach, sensor.clears_from, noise, unit, sensor.ring_gap)
+    return Sight(
+        (x, y), angles, kept, directions, blur, sensor.reach, sensor.clears_from, noise, unit, sensor.ring_gap
+    )
 
 
 def measure_noise(bearings: Floats, ranges: Floats) -> float | None:
