@@ -211,7 +211,11 @@ def carry_out(
     results = Results(_encodable(mission.name), notes, scenario, record, metrics, mission.regions.datum)
     summary: dict[str, Any] = {**summarise(results), "files": []}
     if folder is not None:
-        folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, results, summary))
+        folder.fill(
+            summary,
+            mission_yaml,
+            lambda staging: write_outputs(staging, results, summary, recorder.path if recorder else None),
+        )
     return Run(
         outcome=record.outcome,
         reason=record.reason,

@@ -4,12 +4,15 @@ from array import array
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from multicap_bt.planners._arrays import Floats
+from multicap_bt.planners._arrays import Floats, Point
 from multicap_bt.sim._computing import SimClock
 from multicap_bt.sim._devices import make_benches
+from multicap_bt.sim._judging._coverable import resample
+from multicap_bt.sim._judging._reach import first_reach
 from multicap_bt.sim._obstacles import Obstacles
 from multicap_bt.sim._outcome import make_record
 from multicap_bt.sim._people import People
@@ -20,9 +23,10 @@ from multicap_bt.sim._script import ScriptedCommand
 from multicap_bt.sim._simulator import Simulator, SimulatorError
 from multicap_bt.sim._stations import CoordinatorStation, Host, RobotStation
 from multicap_bt.trees import BehaviourFactory
-from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK
+from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK, Verb
 from multicap_bt.trees._coordinator._commands import awaits_release
 from multicap_bt.trees._coordinator._state import FleetState
+from multicap_bt.trees._coverage._gauge import FloorGauge
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._radio._operator import Operator
 
@@ -41,6 +45,7 @@ class Rehearsal:
         briefing = scenario.briefing
         self._simulator = simulator = simulator or Simulator()
         self._host = host = host or Host()
+        self._scenario = scenario
         self.clock, self.schedule = SimClock(), Schedule(scenario.faults)
         self.arena = simulator.arena(scenario)
         reception = None if scenario.site.is_ideal else Reception(self.arena, scenario.seed)
@@ -76,6 +81,11 @@ class Rehearsal:
         ended = self.fleet.mission.state in ENDED
         return ended and all(chassis.is_still for chassis in self.arena.chassis.values())
 
+    @property
+    def commands_due(self) -> list[tuple[Verb, str | None, list[Point]]]:
+        """Those that the next step gives."""
+        return [(c.verb, c.robot, list(c.zone)) for c in self._commands[::-1] if c.at <= self.clock.now()]
+
     def step(self) -> None:
         now = self.clock.now()
         self.schedule.advance(now)
@@ -110,7 +120,23 @@ class Rehearsal:
             robot.runner.shutdown()
 
     def progress(self) -> Progress:
-        return Progress(self.clock.now(), int(self.fleet.survey.covered.sum()), self.fleet.count_open())
+        fleet = self.fleet
+        return Progress(self.clock.now(), int(fleet.survey.covered.sum()), fleet.count_open(), self.floor())
+
+    def floor(self) -> tuple[float, float] | None:
+        """Of what the true map puts within reach, the m² that are reported swept and those that are not."""
+        if self.fleet.coverage.marks is None:
+            return None
+        return self._gauge.swept(self.fleet) or 0.0, self._gauge.unswept(self.fleet)
+
+    @cached_property
+    def _gauge(self) -> FloorGauge:
+        world, briefing = self._scenario.world, self._scenario.briefing
+        layout, starts = briefing.layout, np.array([member.start[:2] for member in briefing.team])
+        coverable, fine = first_reach(self._scenario, starts).coverable, (layout.frame, layout.resolution)
+        return FloorGauge(
+            briefing, resample(coverable, (world.frame, world.resolution), layout.fine_shape, fine, False)
+        )
 
     def poses(self, first: int = 0, end: int | None = None) -> Floats:
         """The true poses at the start of each tick in a range, by default all."""

@@ -63,6 +63,7 @@ class Progress:
     time: float
     covered_cells: int
     open_cells: int  # uncovered or unknown, and not known to be out of reach
+    floor: tuple[float, float] | None = None  # on a floor: the m² that are swept, and that are still to be
 
 
 @dataclass(frozen=True)
@@ -99,3 +100,5 @@ class Record:
     bumps: tuple[Contact, ...] = ()  # gentle presses of a bumper on a low obstacle, which are no contacts
     drops: Bools | None = None  # the world's pixels that had no floor at the end
     simulator: str = "built-in"
+    # With no truth to go by, all above is the robots' word, and they claim these pixels of the world.
+    reported: Bools | None = None

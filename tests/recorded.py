@@ -4,6 +4,9 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+from PIL import Image
+
 from multicap_bt._mission import load
 from multicap_bt._recording._recorder import Recorder
 from multicap_bt.sim._rehearsal import Rehearsal
@@ -32,6 +35,14 @@ robots:
   - {name: r1, start: [1.5, 1.5, 0.0]}
   - {name: r2, start: [28.5, 19.5, 3.14]}
 """
+ONE_ROOM = """\
+world: flat.yaml
+area: {zone: [[0.1, -1], [4, -1], [4, 2], [0.1, 2]]}
+robot: {battery_range: 500}
+robots:
+  - {name: r1, start: [-1.0, 0.5, 0.0]}
+  - {name: r2, start: [-1.6, 0.5, 0.0]}
+"""
 FAULTS = """\
 faults:
   - {at: 5, for: 4, kind: lidar_loss, robot: r1}
@@ -49,6 +60,21 @@ def write_mission(folder, more=""):
     (folder / "rooms.map").write_text(ROOMS)
     (folder / "rooms.yaml").write_text(TEAM + more)
     return folder / "rooms.yaml"
+
+
+def write_flat(folder):
+    """A ROS map of two rooms, x -3 to 0 and 0.1 to 4, y -1 to 2, with a door between and a table."""
+    grey = np.full((100, 180), 205, np.uint8)
+    grey[18:82, 18:162] = 0
+    grey[20:80, 20:160] = 254
+    grey[20:80, 80:82], grey[40:58, 80:82] = 0, 254
+    grey[45:55, 120:130] = 0
+    Image.fromarray(grey[::-1]).save(folder / "flat.png")
+    (folder / "flat.yaml").write_text(
+        "image: flat.png\nresolution: 0.05\norigin: [-4, -2, 0]\n"
+        "negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
+    )
+    return folder / "flat.yaml"
 
 
 def cut_off(source, target, share):

@@ -20,7 +20,7 @@ MOST_SUBAREA_CELLS = 64
 LANES_IN_SUBAREA = 12  # by default, on a floor
 
 Recheck = Literal["appeared", "sealed", "all"]
-Verb = Literal["pause", "resume", "abort", "stop", "release", "retire", "add", "keep_out"]
+Verb = Literal["pause", "resume", "abort", "stop", "release", "retire", "add", "keep_out", "reopen"]
 
 
 @dataclass(frozen=True)

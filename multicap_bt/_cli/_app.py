@@ -15,6 +15,7 @@ from multicap_bt._cli._export import export
 from multicap_bt._cli._init import init
 from multicap_bt._cli._rehearse import rehearse
 from multicap_bt._cli._replay import replay
+from multicap_bt._cli._report import report
 from multicap_bt._cli._stress import stress
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._cli._tree import tree
@@ -32,7 +33,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (rehearse, init, check, compare, stress, tree, view, explain, watch, replay, export):
+for command in (rehearse, init, check, compare, stress, tree, view, explain, watch, replay, report, export):
     app.command()(command)
 for node in (field.coordinator, field.robot, field.command, field.doctor, world):
     app.command(cls=field.RosCommand)(node)

@@ -6,6 +6,7 @@ import typer
 
 from multicap_bt._cli._terminal import say, warn
 from multicap_bt._cli._view import Runs
+from multicap_bt._errors import InputError
 
 
 def explain(
@@ -13,9 +14,7 @@ def explain(
     robot: Annotated[str, typer.Option(metavar="NAME", help="A robot's name, or coordinator.")],
     at: Annotated[
         str | None,
-        typer.Option(
-            metavar="TIME", help="Seconds into the mission, or a time of day such as 14:03. Default: the end."
-        ),
+        typer.Option(metavar="TIME", help="Such as 150, 2:30 or a time of day. Default: the end."),
     ] = None,
 ) -> None:
     """Say what a robot was doing at one moment of a run, and why."""
@@ -26,7 +25,10 @@ def explain(
 
     with Recording(runs) as recording:
         station = recording.station(robot)
-        time = recording.end if at is None else read_moment(at, recording)
+        try:
+            time = recording.end if at is None else read_moment(at, recording)
+        except InputError as error:
+            raise InputError(f"--at {error}") from None
         for note in recording.notes:
             warn(note)
         say(explanation_text(recording, time, _why.explain(recording, station, time)))

@@ -81,9 +81,9 @@ def coordinator(
         raise InputError("--host and --port are for the viewer. Add --view.")
     require_ros()
     from multicap_bt._field._coordinator import run_coordinator
-    from multicap_bt._field._results import ACCOUNT_FILE
     from multicap_bt._field._stations import station_folder
     from multicap_bt._mission import load
+    from multicap_bt._report._folder import ACCOUNT_FILE
     from multicap_bt._tree_files._executive import from_options
 
     mission = load(source, planner=planner, field=True)
@@ -98,7 +98,21 @@ def coordinator(
     for reason, cells in account.left.items():
         say(f"  Cells left, {reason}: {len(cells):,}")
     say(f"Account: {folder / ACCOUNT_FILE}")
+    if record is not NodeRecording.OFF:
+        _write_report(folder)
     raise typer.Exit(account.outcome != "complete")
+
+
+def _write_report(folder: Path) -> None:
+    """The mission's outcome does not depend on it."""
+    from multicap_bt._report._folder import PAGE
+    from multicap_bt._report._reported import write_report
+
+    try:
+        write_report([folder], folder / PAGE)
+        say(f"Report:  {folder / PAGE}, from what the robots reported")
+    except InputError as error:
+        warn(f"No report was written. {error}")
 
 
 @contextmanager
@@ -141,14 +155,14 @@ def command(
     verb: Annotated[
         str,
         typer.Argument(
-            metavar="COMMAND", help="pause, resume, abort, stop, release, retire, add or keep_out."
+            metavar="COMMAND", help="pause, resume, abort, stop, release, retire, add, keep_out or reopen."
         ),
     ],
     name: Annotated[
         str | None, typer.Argument(metavar="[ROBOT]", help="For stop, release, retire or add.")
     ] = None,
     zone: Annotated[
-        str | None, typer.Option(metavar="CORNERS", help="For keep_out: '[[x, y], ...]'.")
+        str | None, typer.Option(metavar="CORNERS", help="For keep_out and reopen: '[[x, y], ...]'.")
     ] = None,
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, help="How long to go on trying.")

@@ -15,7 +15,7 @@ from rich.text import Text
 
 from multicap_bt._cli._terminal import can_show, warn
 from multicap_bt._interrupts import Interrupts
-from multicap_bt._report._results import duration
+from multicap_bt._report._results import area, duration
 from multicap_bt.sim._judging._coverable import true_floor, wanted_pixels
 from multicap_bt.sim._scenario import Progress, Scenario
 
@@ -65,13 +65,16 @@ class _Status(event.Listener):
         return row
 
     def _share(self, progress: Progress) -> float:
+        if progress.floor:
+            return progress.floor[0] / (sum(progress.floor) or 1)
         # The coordinator counts all unexplored cells as work, and on a ROS map most lie outside the building.
         to_do = min(progress.open_cells, max(self._floor_cells - progress.covered_cells, 1))
         return progress.covered_cells / max(progress.covered_cells + to_do, 1)
 
     def _words(self, progress: Progress) -> str:
         percent = int(100 * self._share(progress))
-        return f"{percent:3}%  {progress.covered_cells:,} cells covered at {duration(progress.time)}"
+        covered = area(progress.floor[0]) if progress.floor else f"{progress.covered_cells:,} cells"
+        return f"{percent:3}%  {covered} covered at {duration(progress.time)}"
 
 
 @contextmanager

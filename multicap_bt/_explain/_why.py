@@ -1,18 +1,20 @@
 """What a station was doing at one moment, what chose that, and what led there."""
 
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from msgspec import Struct
 
+from multicap_bt._explain._deeds import deeds
 from multicap_bt._explain._times import seconds
-from multicap_bt._recording._format import Event, FleetEntry, printable
+from multicap_bt._explain._waits import Standstill, silence, wait_of
+from multicap_bt._recording._format import Event, printable
 from multicap_bt._recording._life import OFF, SLACK, Life, Moment, Spell
 from multicap_bt._recording._recording import Recording
+from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._incidents import RESPONSES, Response
 
 _LOOK_BACK = 120.0  # s
-_QUIET = 1.0  # s without an answer, after which that is why a robot stands
 _EPISODES, _EVENTS = 5, 6  # the most that are told
 
 
@@ -34,15 +36,17 @@ class Explanation(Struct):
     headline: str
     activity: str = ""
     mood: str = OFF
-    since: float | None = None  # when the activity began
+    since: float | None = None  # when it stopped, if it stands; otherwise when the activity began
     causes: list[str] = []
-    response: str = ""  # what the tree does about the first cause
+    response: str = ""  # what this robot has done about its trouble so far
     path: list[int] = []
     names: list[str] = []  # of the nodes on the path
     chosen_by: list[Saying] = []
     doing: list[Saying] = []
     ruled_out: list[Saying] = []
     history: list[Happening] = []
+    spot: Point | None = None  # in the map frame: the ground that it waits for
+    teammate: str | None = None  # that it waits for
 
 
 def explain(recording: Recording, station: str, time: float) -> Explanation:
@@ -68,7 +72,18 @@ def explain(recording: Recording, station: str, time: float) -> Explanation:
         )
     decision, mood = life.shape.decision(state.status), str(state.data.get("mood"))
     since = next((spell.start for spell in _last_episode(spells)), None)
-    causes, response = _causes(recording, station, time, state)
+    causes, wait, response = _causes(recording, station, time, state), Standstill(""), ""
+    if station != COORDINATOR and (stopped_at := life.still_since(time)) is not None:
+        since = stopped_at
+        if not causes:
+            causes = [(wait := wait_of(recording, life, state, time)).text]
+    if mood == "trouble":
+        began = [
+            *takewhile(
+                lambda spell: spell.mood == mood, reversed(recording.spells(station, life.start, time))
+            )
+        ]
+        response = deeds(recording, station, began[-1].start if began else time, time)
     chosen_by = [_saying(life, state, node) for node in decision.chosen_by]
     doing = [_saying(life, state, node) for node in (*decision.steps, *decision.path[-1:])]
     return Explanation(
@@ -84,6 +99,8 @@ def explain(recording: Recording, station: str, time: float) -> Explanation:
         doing,
         [_saying(life, state, node) for node in decision.ruled_out],
         history,
+        wait.spot,
+        wait.teammate,
     )
 
 
@@ -95,7 +112,7 @@ def trouble_texts(robot: str, state: Moment) -> list[str]:
         )
         for code, detail, response in troubles
     ]
-    return texts or ([_silence(robot, state)] if state.data.get("mood") == "trouble" else [])
+    return texts or ([silence(robot, state)] if state.data.get("mood") == "trouble" else [])
 
 
 def _motion(state: Moment) -> str:
@@ -104,10 +121,6 @@ def _motion(state: Moment) -> str:
     return (
         " is trying to move" if any(code == "drive_stuck" for code, *_ in _troubles(state)) else " is moving"
     )
-
-
-def _silence(robot: str, state: Moment) -> str:
-    return printable(f"No answer has reached {robot} for {state.data.get('last answer (s ago)')} s")
 
 
 def _troubles(state: Moment) -> list[tuple[str, str, Response | None]]:
@@ -121,7 +134,7 @@ def _troubles(state: Moment) -> list[tuple[str, str, Response | None]]:
     return sorted(found, key=lambda trouble: trouble[0] != "emergency_stop")
 
 
-def _causes(recording: Recording, station: str, time: float, state: Moment) -> tuple[list[str], str]:
+def _causes(recording: Recording, station: str, time: float, state: Moment) -> list[str]:
     causes, data = trouble_texts(station, state), state.data
     if data.get("stopped"):
         causes.append("The operator stopped " + ("the fleet" if station == COORDINATOR else station))
@@ -137,21 +150,7 @@ def _causes(recording: Recording, station: str, time: float, state: Moment) -> t
         causes += [e.text for e in _concerning(recording, station, time) if _is_open(e, time, "incident")][
             :_EVENTS
         ]
-    elif not causes and data.get("mood") == "standing":
-        causes += _waiting(station, state, recording.fleet_at(time))
-    return causes, next((response.action for *_, response in _troubles(state) if response), "")
-
-
-def _waiting(robot: str, state: Moment, fleet: FleetEntry | None) -> list[str]:
-    """Why a robot stands although nothing is wrong with it."""
-    age, peer = state.data.get("last answer (s ago)"), fleet and fleet.robots.get(robot)
-    if isinstance(age, float) and age >= _QUIET:
-        return [_silence(robot, state)]
-    if state.data.get("mission") == "ready":
-        return ["The coordinator releases no ground until it has accounted for the whole team"]
-    if peer and peer.waiting:
-        return [f"{robot} waits for ground: its way on is not yet seen to be clear, or a teammate holds it"]
-    return []
+    return causes
 
 
 def _saying(life: Life, state: Moment, number: int) -> Saying:

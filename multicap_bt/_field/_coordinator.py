@@ -13,16 +13,18 @@ from multicap_bt._field._displays import Displays
 from multicap_bt._field._health import PERIOD, Diagnostics, Health
 from multicap_bt._field._node import Metronome, Node
 from multicap_bt._field._planning import PlanningProcess
-from multicap_bt._field._results import ACCOUNT_FILE, JOURNAL
+from multicap_bt._field._results import JOURNAL
 from multicap_bt._field._stations import keep_tree, open_journal, open_recorder, resume_coordinator
 from multicap_bt._field._watching import watchable_tick
 from multicap_bt._mission import Mission
 from multicap_bt._recording._plan import Detail
 from multicap_bt._recording._recorder import Recorder
+from multicap_bt._report._folder import ACCOUNT_FILE
 from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.trees._briefing import COORDINATOR, OPERATOR
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._coverage._gauge import FloorGauge
 from multicap_bt.trees._editing._blueprint import TreeChanges
 from multicap_bt.trees._radio._bulletins import ACCOUNT, STATUS, Account, Status, encode
 
@@ -89,6 +91,8 @@ class _Herald:
         self._diagnostics = Diagnostics(node, COORDINATOR)
         self._is_due, self._is_progress_due = Metronome(PERIOD), Metronome(_PROGRESS_EVERY)
         self._cells, self._phase, self._ended_at = (0, 0), "", 0.0
+        self._gauge = FloorGauge(runner.fleet.briefing)
+        self._floor: tuple[float, float] | None = None
         self._told = max(len(reading.incidents(runner)) - 1, 0)  # after a restart, only that is news
 
     @property
@@ -102,17 +106,18 @@ class _Herald:
         runner, log, now = self._runner, self._node.log, self._node.clock.now()
         has_just_ended = not self.account and reading.fleet_outcome(runner)
         if is_due := self._is_due(now) or has_just_ended:
-            self._cells = reading.count_cells(runner)
+            self._cells, self._floor = reading.count_cells(runner), reading.measure_floor(runner, self._gauge)
         if has_just_ended:
             self._conclude()
-        status = reading.status(runner, self._node.clock.ros_seconds(), self._cells)
+        status = reading.status(runner, self._node.clock.ros_seconds(), self._cells, self._floor)
         self._status.publish(String(data=encode(status)))
         for incident in reading.incidents(runner)[self._told :]:
             log.warning(incident.text)
             self._told += 1
         if self._is_progress_due(now) or status.phase != self._phase:
             self._phase = status.phase
-            log.info(f"The mission is {status.phase}: {status.covered_cells:,} cells covered.")
+            covered = f"{self._floor[0]:,.1f} m²" if self._floor else f"{status.covered_cells:,} cells"
+            log.info(f"The mission is {status.phase}: {covered} covered.")
         if is_due:
             self._diagnostics.publish(self._health(status))
 
@@ -130,6 +135,7 @@ class _Herald:
         for incident, response in reading.open_incidents(self._runner):
             troubles[incident.robot][incident.text] = response
         own = troubles.pop(None)
+        floor = dict(zip(("covered_m2", "open_m2"), status.floor_m2 or (), strict=False))
         mission = Health(
             "mission",
             "ERROR"
@@ -138,7 +144,7 @@ class _Herald:
             if own or status.is_held
             else "OK",
             "; ".join([f"The mission is {status.phase}", *own]),
-            {"covered_cells": status.covered_cells, "open_cells": status.open_cells, **own},
+            {"covered_cells": status.covered_cells, "open_cells": status.open_cells, **floor, **own},
         )
         return [
             mission,

@@ -16,6 +16,7 @@ from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._coordinator._watch import is_following, is_heard
 from multicap_bt.trees._coverage._certainty import certainty
 from multicap_bt.trees._coverage._ending import cells_left
+from multicap_bt.trees._coverage._gauge import FloorGauge
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import RESPONSES, Incident
 from multicap_bt.trees._lifecycles import ENDED
@@ -74,7 +75,14 @@ def count_cells(runner: CoordinatorRunner) -> tuple[int, int]:
     return int(runner.fleet.survey.covered.sum()), runner.fleet.count_open()
 
 
-def status(runner: CoordinatorRunner, time: float, cells: tuple[int, int]) -> Status:
+def measure_floor(runner: CoordinatorRunner, gauge: FloorGauge) -> tuple[float, float] | None:
+    swept = gauge.swept(runner.fleet)
+    return None if swept is None else (swept, gauge.unswept(runner.fleet))
+
+
+def status(
+    runner: CoordinatorRunner, time: float, cells: tuple[int, int], floor: tuple[float, float] | None
+) -> Status:
     fleet = runner.fleet
     phase = fleet.mission.state
     return Status(
@@ -85,6 +93,7 @@ def status(runner: CoordinatorRunner, time: float, cells: tuple[int, int]) -> St
         is_held=phase in ("paused", "stopped") or (phase == "running" and awaits_release(fleet)),
         covered_cells=cells[0],
         open_cells=cells[1],
+        floor_m2=floor,
         robots={name: peer.lifecycle.state for name, peer in fleet.peers.items()},
         in_touch=[
             name for name, peer in fleet.peers.items() if is_heard(fleet, peer) and is_following(fleet, peer)

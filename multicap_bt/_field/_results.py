@@ -14,15 +14,16 @@ from multicap_bt._report._exports import (
     write_discovered_map,
     write_features,
 )
-from multicap_bt._report._folder import DISCOVERED, FINDINGS, IN_DEGREES, LEFT
+from multicap_bt._report._folder import ACCOUNT_FILE, DISCOVERED, FINDINGS, IN_DEGREES, LEFT, PAGE
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 
-JOURNAL, ACCOUNT_FILE = "journal.sqlite", "account.json"
+JOURNAL = "journal.sqlite"
 
 _OWN = (
     f"{JOURNAL}*",
     ACCOUNT_FILE,
+    PAGE,
     f"{COORDINATOR}.*mcap",
     "discovered.*",
     LEFT,

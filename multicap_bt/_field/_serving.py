@@ -69,7 +69,8 @@ def serve(
         _add_node_figures(summary, crew)
         with suppress(OSError):
             mark_start(crew.folder, world.began_at)
-    folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, results, summary))
+    nodes = crew.folder if crew and any(crew.folder.rglob("*.mcap")) else None
+    folder.fill(summary, mission_yaml, lambda staging: write_outputs(staging, results, summary, nodes))
     return summary
 
 

@@ -66,7 +66,11 @@ class WorldNode:
         while not (self._account and truth.is_still) and not reason:
             self._tick()
             if self._status and self._ticks % _PROGRESS_TICKS == 0:
-                on_progress(Progress(truth.time, self._status.covered_cells, self._status.open_cells))
+                on_progress(
+                    Progress(
+                        truth.time, self._status.covered_cells, self._status.open_cells, self._status.floor_m2
+                    )
+                )
             if should_stop():
                 reason = "The rehearsal was interrupted."
             elif self._crew and not self._account:

@@ -5,7 +5,7 @@ from multicap_bt._maps._files import UNDECODED, folded, in_any_spelling, is_file
 from multicap_bt._maps._floor_plan import FloorPlan, read_floor_plan
 from multicap_bt._maps._moving_ai import MAX_CELLS, is_moving_ai, read_moving_ai
 from multicap_bt._maps._ros import RosMap, is_ros_map, picture_of, read_ros_map, write_ros_map
-from multicap_bt._maps._yaml import Document, Key, read_yaml
+from multicap_bt._maps._yaml import Document, Key, parse_yaml, read_yaml
 from multicap_bt.planners._mapping._polygons import in_map_frame, pixel_polygons
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "is_moving_ai",
     "is_ros_map",
     "locate",
+    "parse_yaml",
     "picture_of",
     "pixel_polygons",
     "read_floor_plan",

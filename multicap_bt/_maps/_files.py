@@ -34,6 +34,10 @@ def read_text(path: Path, max_megabytes: int, unmarked: str = "utf-8") -> str:
     A code page is never guessed. Bytes that do not decode become UNDECODED, which is harmless in a comment
     and which the caller refuses anywhere else.
     """
+    return plain_text(path, decoded(read_bytes(path, max_megabytes), unmarked))
+
+
+def read_bytes(path: Path, max_megabytes: int) -> bytes:
     if not is_file(path):
         raise InputError(f"{path}: no such file. Check the path.")
     limit = max_megabytes * 2**20
@@ -46,13 +50,20 @@ def read_text(path: Path, max_megabytes: int, unmarked: str = "utf-8") -> str:
         raise InputError(
             f"{path}: larger than the limit of {max_megabytes} MB. Check that it is the right file."
         )
-    text = raw.decode(_encoding(raw, unmarked), errors="replace").lstrip("\ufeff").rstrip(_END_OF_FILE)
+    return raw
+
+
+def decoded(raw: bytes, unmarked: str = "utf-8") -> str:
+    return raw.decode(encoding_of(raw, unmarked), errors="replace").lstrip("\ufeff").rstrip(_END_OF_FILE)
+
+
+def plain_text(path: Path, text: str) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file. Check that it is the right file.")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _encoding(raw: bytes, unmarked: str) -> str:
+def encoding_of(raw: bytes, unmarked: str = "utf-8") -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from multicap_bt._errors import InputError
-from multicap_bt._maps._files import UNDECODED, read_text
+from multicap_bt._maps._files import UNDECODED, decoded, plain_text, read_bytes
 
 MAX_MEGABYTES = 1
 MAX_DEPTH = 16
@@ -42,7 +42,12 @@ class Document:
 
 
 def read_yaml(path: Path) -> Document:
-    text = read_text(path, MAX_MEGABYTES)
+    return parse_yaml(path, read_bytes(path, MAX_MEGABYTES))
+
+
+def parse_yaml(path: Path, raw: bytes) -> Document:
+    """As if the file at `path` held these bytes."""
+    text = plain_text(path, decoded(raw))
     builder = _Builder(path, yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     try:
         documents = builder.documents()

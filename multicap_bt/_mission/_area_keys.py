@@ -95,12 +95,12 @@ def _is_several(value: Any) -> bool:
     return not isinstance(first, list) or (bool(first) and isinstance(first[0], list))
 
 
-def _as_regions(value: Any) -> Any:
+def as_regions(value: Any) -> Any:
     return value if _is_several(value) or value == [] else [value]
 
 
 RegionValue = Annotated[RegionEntry, BeforeValidator(_as_region)]
-RegionValues = Annotated[list[RegionValue], Field(max_length=MAX_ZONES), BeforeValidator(_as_regions)]
+RegionValues = Annotated[list[RegionValue], Field(max_length=MAX_ZONES), BeforeValidator(as_regions)]
 
 
 class MapEntry(Section):

@@ -93,7 +93,13 @@ def describe(mission: Mission) -> dict[str, Any]:
 
 def describe_text(mission: Mission, facts: dict[str, Any] | None = None) -> str:
     """`facts` saves describing it again."""
-    facts, briefing = facts or describe(mission), mission.scenario.briefing
+    return "\n".join(
+        f"{label:<9}{text}" for label, text in describe_rows(mission, facts or describe(mission))
+    )
+
+
+def describe_rows(mission: Mission, facts: dict[str, Any]) -> list[tuple[str, str]]:
+    briefing = mission.scenario.briefing
     cells, (width, height) = facts["cells"], facts["extent_m"]
     floor = f"{facts['free_area_m2']:,.1f} m² free"
     if facts["free_area_m2"] != facts["map_free_area_m2"]:
@@ -103,7 +109,7 @@ def describe_text(mission: Mission, facts: dict[str, Any] | None = None) -> str:
         source = f"built-in scene {world.path.stem}" if world.built_in else facts["world"]
     else:
         source = "none, so all within the boundary is taken for floor"
-    rows = [
+    return [
         ("Mission", f"{mission.name} (planner {briefing.planner}, seed {facts['seed']})"),
         ("World", source),
         ("Extent", f"{width:g} × {height:g} m; {span_text(mission.scenario.world)}"),
@@ -118,7 +124,6 @@ def describe_text(mission: Mission, facts: dict[str, Any] | None = None) -> str:
         *(("Note", note) for note in facts["notes"]),
         *(("Problem", problem) for problem in facts["problems"]),
     ]
-    return "\n".join(f"{label:<9}{text}" for label, text in rows)
 
 
 def _area_rows(mission: Mission) -> list[tuple[str, str]]:

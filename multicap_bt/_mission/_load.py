@@ -21,6 +21,7 @@ from multicap_bt._mission._schema import DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
 from multicap_bt._mission._site_keys import named_site, read_site
 from multicap_bt._mission._source import (
+    MapFile,
     Scope,
     anchored,
     find_prior,
@@ -57,10 +58,25 @@ def load(
     Raises InputError for anything that the user must mend.
     """
     check_options(robots, seed)
+    document, bare_map = open_source(source, resolution)
+    return load_document(
+        document, bare_map, robots=robots, planner=planner, seed=seed, site=site, field=field
+    )
+
+
+def load_document(
+    document: Document,
+    bare_map: MapFile | None,
+    *,
+    robots: int | None = None,
+    planner: str | PlannerFactory | None = None,
+    seed: int | None = None,
+    site: str | None = None,
+    field: bool = False,
+) -> Mission:
     notes: list[str] = []
     conditions = None if site is None else named_site(site)
     planner, own_planner = (None, None) if planner is None else choose_planner(planner, notes)
-    document, bare_map = open_source(source, resolution)
     keys = validate(document)
     world_file = bare_map or find_world(document, keys, field, notes)
     cell_size = keys.area.cell_size or PAPER_CELL_SIZE

@@ -53,7 +53,7 @@ def read_commands(
     height, width = world.free.shape
     extent = shapely.box(0, 0, width * world.resolution, height * world.resolution)
     idle = {member.name for member in fleet.team if member.standby}
-    commands = []
+    commands: list[ScriptedCommand] = []
     entries = _entries(document, "commands", keys, fleet, notes)
     for key, label, given in sorted(entries, key=lambda entry: entry[2]["at"]):
         command = ScriptedCommand(given["at"], given["command"], given.get("robot"), given.get("zone", ()))
@@ -63,6 +63,13 @@ def read_commands(
             if not zone.intersection(extent).area:
                 mend = f"Give map-frame metres: {span_text(world)}."
                 raise document.error((*key, "zone"), f"{label}: its zone is off the map. {mend}")
+        if command.verb == "reopen" and not any(
+            c.verb == "keep_out" and c.zone == command.zone for c in commands
+        ):
+            raise document.error(
+                (*key, "zone"),
+                f"{label}: no earlier keep_out has this zone. Give the same corners as that does.",
+            )
         if command.verb == "add" and command.robot not in idle:
             raise document.error(
                 (*key, "robot"),

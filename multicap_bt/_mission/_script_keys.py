@@ -68,6 +68,7 @@ VERBS: dict[Verb, Takes] = {
     "retire": Takes(("robot",)),
     "add": Takes(("robot",)),
     "keep_out": Takes(("zone",)),
+    "reopen": Takes(("zone",)),
 }
 
 

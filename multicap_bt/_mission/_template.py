@@ -92,7 +92,7 @@ def template(
         _line("  # dock", "start", "where it charges; an entry under robots may give [x, y]"),
         "",
         _line("robots", ..., "start is [x, y, yaw]; leave it out to have one chosen"),
-        *(f"  - {_inline({'name': member.name, 'start': list(member.start)})}" for member in briefing.team),
+        *(f"  - {inline({'name': member.name, 'start': list(member.start)})}" for member in briefing.team),
         "# An entry with `standby: true` waits at its start for the command `add`.",
         "",
         *_ros(),
@@ -117,7 +117,7 @@ def _area(mission: Mission, folder: Path) -> list[str]:
         if boundary
         else _line("  # boundary", [[left, bottom], [right, bottom], [right, top], [left, top]]),
         _line("  keep_out", ..., "polygons, {line: [...]}, GIS files, or the .yaml files of ROS masks"),
-        f"    # - {_inline([[x, y], [x + side, y], [x + side, y + side], [x, y + side]])}",
+        f"    # - {inline([[x, y], [x + side, y], [x + side, y + side], [x, y + side]])}",
         "    # - keep_out_mask.yaml",
         _line("  zone", [], "to cover only a part, list it as for keep_out; robots drive through the rest"),
         _line(
@@ -174,20 +174,20 @@ def _script(robot: str) -> list[str]:
         "",
         *(f"# {line}" for line in kinds),
         _line("faults", ..., "each begins `at` a time, and lasts `for` so long or to the end"),
-        *(f"  # - {_inline(fault)}" for fault in faults),
+        *(f"  # - {inline(fault)}" for fault in faults),
         "",
         _line("commands", ..., f"the operator's: {', '.join(VERBS)}"),
-        *(f"  # - {_inline(command)}" for command in commands),
+        *(f"  # - {inline(command)}" for command in commands),
     ]
 
 
 def _line(key: str, value: Any, remark: str | None = None) -> str:
     """An Ellipsis stands for a value that follows on the next lines."""
-    text = f"{key}:" if value is ... else f"{key}: {_inline(value)}"
+    text = f"{key}:" if value is ... else f"{key}: {inline(value)}"
     return f"{text:<{_COMMENT_COLUMN - 2}}  # {remark}" if remark else text
 
 
-def _inline(value: Any) -> str:
+def inline(value: Any) -> str:
     """One line of YAML, quoted where it has to be."""
     style = '"' if isinstance(value, str) and not value.isprintable() else None
     text = yaml.safe_dump(

@@ -16,6 +16,7 @@ class Atlas:
 
     def __init__(self) -> None:
         self.grids: dict[str, Grid] = {}
+        self.known: NDArray[Any] | None = None  # round all floor ever seen: left, bottom, right and top
         self._dtypes: dict[str, np.dtype[Any]] = {}
         self._times: list[float] = []
         self._layers: list[dict[str, Updates]] = []
@@ -32,6 +33,11 @@ class Atlas:
                 raise ValueError(f"a change does not fit the layer {name!r}")
             self._dtypes.setdefault(name, values.dtype)
             layers[name] = ids, values
+            if name == "floor" and len(free := ids[values == 1]):
+                rows, cols = np.divmod(free, patch.grid.cols)
+                box = np.array([cols.min(), rows.min(), cols.max() + 1, rows.max() + 1]) * patch.grid.size
+                known = box if self.known is None else self.known
+                self.known = np.r_[np.minimum(box, known)[:2], np.maximum(box, known)[2:]]
         self._times.append(changes.t)
         self._layers.append(layers)
         self._subareas.append(changes.subareas)

@@ -17,6 +17,7 @@ from multicap_bt.hardware import Clock, Radio
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
 from multicap_bt.trees._coordinator._journal import Journal
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._coverage._gauge import FloorGauge
 from multicap_bt.trees._editing._blueprint import TreeChanges
 from multicap_bt.trees._jobs import Jobs
 
@@ -54,6 +55,7 @@ class RecordedCoordinator(CoordinatorRunner):
         self._incidents_told = self._findings_told = 0
         self._incidents_open: list[int] = []
         self._surveyed_at, self._within_reach, self._phase = -math.inf, 0, ""
+        self._gauge, self._floor = FloorGauge(briefing), 0.0
         pen.write(
             "tree", now, Boot(boot, now, self.trace.nodes(), pen.wall, origin, blueprint=changes.blueprint)
         )
@@ -99,14 +101,19 @@ class RecordedCoordinator(CoordinatorRunner):
     def _write_fleet(self, now: float, is_last: bool) -> None:
         fleet = self.fleet
         robots, covered, phase = _probe.peers(fleet), _probe.covered_cells(fleet), fleet.mission.state
+        swept = self._gauge.swept(fleet)
         if now - self._surveyed_at >= _SURVEY_EVERY or phase != self._phase or is_last:
             self._surveyed_at, self._phase = now, phase
             if (left := _probe.open_cells(fleet)) is not None:
                 self._within_reach = covered + left
+                self._floor = 0.0 if swept is None else swept + self._gauge.unswept(fleet)
             for name, peer in robots.items():
                 self._standard.tour(now, name, peer.tour)
         left = 0 if _probe.is_all_covered(fleet) else max(self._within_reach - covered, 0)
-        self._pen.write("fleet", now, FleetEntry(now, phase, fleet.reason, covered, left, robots))
+        unswept = round(max(self._floor - (swept or 0), 0), 3) if left else 0.0
+        self._pen.write(
+            "fleet", now, FleetEntry(now, phase, fleet.reason, covered, left, robots, swept, unswept)
+        )
 
     def _write_incidents(self, now: float) -> None:
         incidents = _probe.incidents(self.fleet)

@@ -7,12 +7,15 @@ once a file has grown. This one passes over the bulky chunks, and can be asked a
 import io
 import struct
 import zlib
+from array import array
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import lz4.frame
+import numpy as np
 import zstandard
 from mcap.data_stream import ReadDataStream
 from mcap.exceptions import McapError
@@ -66,6 +69,7 @@ class McapFile:
         self._offset = len(MCAP0_MAGIC)
         self._with_bulk, self._is_as_written = with_bulk, False
         self._channels: dict[int, tuple[str, str]] = {}
+        self._spans = array("Q")  # of each chunk: its first stamp, its last, and its offset
         self._cached_block = lru_cache(maxsize=128)(self._block)
 
     def close(self) -> None:
@@ -89,12 +93,27 @@ class McapFile:
                     opcode == Opcode.CHUNK and not self._is_bulk(end)
                 ):
                     yield from self._messages(offset)
+                if opcode == Opcode.CHUNK:
+                    self._spans.extend((*struct.unpack("<2Q", self._read(offset + _HEAD.size, 16)), offset))
             except _BROKEN as error:
                 raise Damage(f"the chunk at byte {offset} is damaged") from error
             self._offset, self.is_finished = end, opcode in (Opcode.DATA_END, Opcode.FOOTER)
 
     def fetch(self, where: Where) -> memoryview:
         return self._cached_block(where.block)[where.start : where.end]
+
+    def bulk_between(self, start: float, end: float) -> list[tuple[float, memoryview]]:
+        """The stamp, in seconds, and data of every message then. A damaged chunk gives none."""
+        first, last, offsets = np.array(self._spans, float).reshape(-1, 3).T
+        found = []
+        for offset in offsets[(first <= end * 1e9) & (last >= start * 1e9)]:
+            with suppress(*_BROKEN):
+                block = self._block(int(offset))
+                for opcode, at, until in _records(block):
+                    stamp = int.from_bytes(block[at + 6 : at + 14], "little") / 1e9
+                    if opcode == Opcode.MESSAGE and start <= stamp <= end:
+                        found.append((stamp, block[at + _MESSAGE_HEAD : until]))
+        return found
 
     def _is_bulk(self, end: int) -> bool:
         """The first index after a chunk tells its kind, unless another tool has rewritten the file."""
@@ -107,10 +126,8 @@ class McapFile:
         return channel is not None and channel[1] not in VIEWED
 
     def _messages(self, offset: int) -> Iterator[McapMessage]:
-        block, at = self._block(offset), 0
-        while at < len(block):
-            opcode, length = _HEAD.unpack_from(block, at)
-            start, at = at + _HEAD.size, at + _HEAD.size + length
+        block = self._block(offset)
+        for opcode, start, at in _records(block):
             if opcode == Opcode.CHANNEL:
                 channel = Channel.read(_stream(block[start:at]))
                 self._channels[channel.id] = (
@@ -145,6 +162,15 @@ class McapFile:
     def _read(self, offset: int, count: int) -> bytes:
         self._file.seek(offset)
         return self._file.read(count)
+
+
+def _records(block: memoryview) -> Iterator[tuple[int, int, int]]:
+    """The opcode of each, and where its body starts and ends."""
+    at = 0
+    while at < len(block):
+        opcode, length = _HEAD.unpack_from(block, at)
+        start, at = at + _HEAD.size, at + _HEAD.size + length
+        yield opcode, start, at
 
 
 def _stream(record: bytes | memoryview) -> ReadDataStream:

@@ -61,6 +61,11 @@ class Grid(Struct, frozen=True):
     cols: _Size
 
 
+def in_map(grid: Grid, point: Point) -> Point:
+    (x, y), cos, sin = point, math.cos(grid.yaw), math.sin(grid.yaw)
+    return round(grid.x + x * cos - y * sin, 3), round(grid.y + x * sin + y * cos, 3)
+
+
 class Mate(Struct):
     name: str
     radius: float
@@ -161,6 +166,8 @@ class FleetEntry(Struct):
     covered: int  # cells
     open: int  # cells within reach that are uncovered or unknown
     robots: dict[str, PeerEntry]
+    swept_m2: float | None = None  # on a floor
+    open_m2: float = 0.0  # an estimate, from the coordinator's own map
 
 
 class Event(Struct, omit_defaults=True):

@@ -13,6 +13,7 @@ from multicap_bt._recording import _cdr
 from multicap_bt._recording._atlas import Atlas
 from multicap_bt._recording._file import McapFile, Where
 from multicap_bt._recording._format import Boot, FleetEntry, Tick
+from multicap_bt._recording._series import Logbook
 from multicap_bt._recording._shape import Shape, is_sound
 
 SLACK = 5e-4  # s; times come back from a browser rounded
@@ -57,7 +58,7 @@ class Life:
         if not is_sound(boot.nodes):
             raise ValueError("a tree is not a tree")
         self.file, self.station, self.boot, self.number = file, station, boot, number
-        self.shape, self.atlas = Shape(boot.nodes), Atlas()
+        self.shape, self.atlas, self.logbook = Shape(boot.nodes), Atlas(), Logbook()
         self.offset = -(boot.origin or 0.0)
         self.gap = _RELAYED_GAP if boot.relayed else _GAP
         self._batch_times: list[float] = []
@@ -95,6 +96,7 @@ class Life:
             if is_back:
                 self._spells.append(Spell(self._last + self.gap, "", OFF))
             self._last = tick.t
+            self.logbook.add(tick)
             if tick.key:
                 self._key_times.append(tick.t)
             if tick.status and [tick.status] != self._statuses[-1:]:
@@ -136,6 +138,30 @@ class Life:
         return [
             Spell(s.start + self.offset, s.activity, s.mood) for s in self._spells[max(first - 1, 0) : last]
         ]
+
+    def statuses(self, start: float, end: float) -> list[tuple[float, float, str]]:
+        """Each pattern of statuses within a stretch, from when and until when."""
+        start, end = max(start, self.start), min(end, self.end)
+        first, last = (bisect_right(self._status_times, self._clock(time)) for time in (start, end))
+        times = [start, *(time + self.offset for time in self._status_times[first:last]), end]
+        return (
+            list(zip(times, times[1:], self._statuses[first - 1 : last], strict=False))
+            if start <= end
+            else []
+        )
+
+    def still_since(self, time: float) -> float | None:
+        since, is_still = self.logbook.is_still.at(self._clock(time))
+        return since + self.offset if is_still == 1 else None
+
+    def poses(self) -> list[tuple[float, float, float, float]]:
+        """The time, x, y and yaw of each tick."""
+        found, pose = [], None
+        for number in range(len(self._batches)):
+            for tick in self._read_batch(number):
+                if pose := tick.pose or pose:
+                    found.append((tick.t + self.offset, *pose))
+        return found
 
     def tick_beside(self, time: float, forward: bool) -> float | None:
         clock = self._clock(time)

@@ -21,6 +21,7 @@ from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._nodes import Selector, Sequence
+from multicap_bt.trees._paths._free_form import FreeForm
 from multicap_bt.trees._radio._messages import PROTOCOL, Command, Header
 from multicap_bt.trees._robot._runner import RobotRunner
 
@@ -49,6 +50,7 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
     mood: Mood = (
         "trouble" if troubles or is_cut_off else "standing" if robot.intents.sent == STILL else "moving"
     )
+    ahead = robot.navigator.ahead if isinstance(robot.navigator, FreeForm) and work else None
     forward, sideways, _ = robot.intents.sent
     return {
         "mood": mood,
@@ -66,6 +68,7 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
         "cells covered": len(link.covered),
         "pixels swept": robot.claims.swept,
         "path": [step.point for step in ground.steps] if ground and not ground.given_back else None,
+        "lanes": ahead.plan.points if ahead and ahead.plan else None,  # never changed, so not copied
         "blocked": robot.intents.blocked_since is not None,
         "recovery tries": robot.recovery.stall and robot.recovery.stall.tries,
         "errand": robot.branches.trip and robot.branches.trip.says,
@@ -81,6 +84,10 @@ def robot_time(runner: RobotRunner) -> float:
 def robot_follows(runner: RobotRunner) -> int | None:
     """The boot of the coordinator that it last heard."""
     return runner.robot.link.coordinator
+
+
+def is_robot_still(runner: RobotRunner) -> bool:
+    return runner.robot.intents.sent == STILL
 
 
 def robot_pose(runner: RobotRunner) -> tuple[float, float, float] | None:
@@ -112,6 +119,7 @@ def coordinator_data(fleet: FleetState) -> dict[str, Any]:
         "stopped": fleet.commands.stopped,
         "standing": {name: peer.lifecycle.state for name, peer in peers.items()},
         "leases": {name: peer.assignment.lease.id for name, peer in peers.items() if peer.assignment},
+        "waits": {name: one.holdup for name, one in fleet.traffic.drivers.items() if one.holdup},
         "subareas": len(fleet.graph.nodes),
         "solving tours": fleet.allocator.is_solving,
         "zones being left": len(fleet.commands.keep_outs),

@@ -69,6 +69,8 @@ class _Truth:
             Tick(round((first + n) * TICK, 6), n == 0, data={"poses": poses[n], "obstacles": obstacles})
             for n, obstacles in enumerate(self.obstacles)
         ]
+        if floor := rehearsal.floor():
+            ticks[0].data["floor (m²)"] = floor
         self.obstacles, self._ticks, now = [], first + count, ticks[-1].t
         self._pen.write("ticks", now, ticks)
         if (free := rehearsal.arena.free) is not self._free:  # a door replaces the array

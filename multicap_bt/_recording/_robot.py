@@ -78,7 +78,7 @@ class RecordedRobot(RobotRunner):
     def _note(self) -> float:
         self._time = now = _probe.robot_time(self)
         pose, count = _probe.robot_pose(self), self._count
-        self._ticks.append(self.trace.note(now, pose))
+        self._ticks.append(self.trace.note(now, pose, _probe.is_robot_still(self)))
         self._count += 1
         if self._tape:
             self._tape.log += (ASKED, self.asked) if self.asked else ()
@@ -110,6 +110,6 @@ class RecordedRobot(RobotRunner):
             self._follows, self._flushes = coordinator, 0
         nodes = self._nodes if self._flushes % SHAPE_EVERY == 0 or self._flushes < 4 else []
         self._flushes += 1
-        self._radio.send(
-            COORDINATOR, encode(Glimpse(VERSION, *self._who, self.trace.whole(self._time), nodes))
-        )
+        tick = self.trace.whole(self._time)
+        tick.data = tick.data | {"lanes": None}  # too long for the radio
+        self._radio.send(COORDINATOR, encode(Glimpse(VERSION, *self._who, tick, nodes)))

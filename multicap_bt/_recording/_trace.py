@@ -42,7 +42,8 @@ class Trace:
     ) -> None:
         """`read_data` always gives the same keys in the same order.
 
-        It and the nodes' feedback are read whenever a status changes, and otherwise every `data_every` ticks.
+        It and the nodes' feedback are read whenever a status changes or the robot starts or stops, and
+        otherwise every `data_every` ticks.
         """
         self._read_data, self._data_every = read_data, data_every
         self.behaviours = list(downwards(root))
@@ -56,7 +57,7 @@ class Trace:
         self._pattern = self._read_pattern()
         self.status = self._pattern.letters
         self._said: dict[int, object] = dict.fromkeys(range(len(self.behaviours)), "")  # as the nodes gave it
-        self._count = 0
+        self._count, self._is_still = 0, True
 
     def nodes(self) -> list[NodeEntry]:
         added = set(added_to(self.behaviours[0]))
@@ -71,14 +72,17 @@ class Trace:
             for node in self.behaviours
         ]
 
-    def note(self, time: float, pose: tuple[float, float, float] | None = None) -> Tick:
+    def note(
+        self, time: float, pose: tuple[float, float, float] | None = None, is_still: bool = True
+    ) -> Tick:
         """Call it once after each tick."""
         tick, pattern, count = Tick(time), self._pattern, self._count
         self._count = count + 1
         if [node.status for node in pattern.watched] != pattern.statuses:
             self._pattern = self._read_pattern()
             tick.status = self.status = self._pattern.letters
-        if tick.status or count % self._data_every == 0:
+        if tick.status or is_still != self._is_still or count % self._data_every == 0:
+            self._is_still = is_still
             self._note_data(tick)
         if pose:
             x, y, yaw = pose

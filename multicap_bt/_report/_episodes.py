@@ -70,7 +70,7 @@ def episodes(scenario: Scenario, record: Record) -> list[Episode]:
         found.append(Episode(fault, tuple(signs), fault.at, over, robots))
 
     explained = {index for episode in found for index in episode.incidents}
-    zones = iter(shapely.Polygon(command.zone) for command in scenario.commands if command.zone)
+    zones = iter(shapely.Polygon(command.zone) for command in scenario.commands if command.verb == "keep_out")
     for index, incident in enumerate(incidents):
         if index in explained:
             continue

@@ -27,6 +27,8 @@ RECORDING = "run.mcap"
 PARTIAL_RECORDING = "run.partial.mcap"  # while the rehearsal runs, and after it crashed
 NODES = "nodes"  # a folder of what the ROS nodes of a rehearsal wrote
 PARTIAL_NODES = "nodes.partial"
+ACCOUNT_FILE = "account.json"  # in a coordinator's folder
+USUAL_PORT = 8737  # of the viewer, to which a report links
 
 _OUTPUTS = (TRAJECTORY, MISSION, PICTURE, PAGE, SUMMARY)
 _EXPORTS = (

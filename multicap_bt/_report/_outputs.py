@@ -1,8 +1,12 @@
 """The files that are made from a run's results."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args
 
+from multicap_bt._errors import InputError
+from multicap_bt._explain._deeds import add_deeds
+from multicap_bt._recording._recording import Recording
 from multicap_bt._report._canvas import paint
 from multicap_bt._report._exports import (
     finding_features,
@@ -29,13 +33,21 @@ from multicap_bt._tree_files._write import as_xml
 from multicap_bt.trees._editing._blueprint import TreeKind
 
 
-def write_outputs(folder: Path, results: Results, summary: dict[str, Any]) -> None:
+def write_outputs(
+    folder: Path, results: Results, summary: dict[str, Any], recording: Path | None = None
+) -> None:
+    """What the robots did about their troubles is added to the summary from the `recording`."""
+    if recording and any(incident["robot"] for incident in summary["incidents"]):
+        with suppress(InputError), Recording([recording]) as opened:
+            add_deeds(summary, opened)
     names = [member.name for member in results.scenario.briefing.team]
     write_trajectory(folder / TRAJECTORY, names, results.record)
     canvas = paint(results)
     picture = draw_coverage(results, canvas)
     (folder / PICTURE).write_bytes(picture)
-    (folder / PAGE).write_text(compose_page(results, summary, canvas, picture), encoding="utf-8")
+    (folder / PAGE).write_text(
+        compose_page(results, summary, canvas, picture, bool(recording)), encoding="utf-8"
+    )
     _export(folder, results)
     for kind in get_args(TreeKind):
         (folder / TREES[kind]).write_text(as_xml(kind, results.scenario.changes_to(kind)), encoding="utf-8")

@@ -11,6 +11,7 @@ from PIL import Image
 from multicap_bt._report import _backdrop
 from multicap_bt._report._canvas import Canvas
 from multicap_bt._report._chart import chart
+from multicap_bt._report._links import Links
 from multicap_bt._report._results import (
     Results,
     area,
@@ -31,7 +32,10 @@ _MOST_ROWS = 200  # of incidents in a table
 _MOST_PATCHES = {True: 12, False: 6}  # by whether they count against coverage
 
 
-def compose_page(results: Results, summary: dict[str, Any], canvas: Canvas, picture: bytes) -> str:
+def compose_page(
+    results: Results, summary: dict[str, Any], canvas: Canvas, picture: bytes, is_recorded: bool
+) -> str:
+    is_reported, links = results.record.reported is not None, Links(results)
     view = _View(canvas)
     briefing, subareas = results.scenario.briefing, results.record.subareas
     layout = briefing.layout
@@ -44,7 +48,9 @@ def compose_page(results: Results, summary: dict[str, Any], canvas: Canvas, pict
     return render(
         "report.html",
         run=summary,
-        figures=headline_figures(summary),
+        figures=[each for each in headline_figures(summary) if not (is_reported and each[0] == "Collisions")],
+        is_reported=is_reported,
+        links=links if is_recorded else None,
         site=site_lines(summary),
         robots=robots,
         picture=_data_url(picture),
@@ -107,7 +113,7 @@ def _by_kind(summary: dict[str, Any]) -> list[tuple[str, float]]:
 
 
 def _largest_patches(summary: dict[str, Any], view: _View) -> list[dict[str, Any]]:
-    """Those within the view. What the user kept out is no news."""
+    """Those within the view. Those that count get most places, and what the user kept out is no news."""
     rows = []
     for coverable, most in _MOST_PATCHES.items():
         patches = [
@@ -118,7 +124,7 @@ def _largest_patches(summary: dict[str, Any], view: _View) -> list[dict[str, Any
             if view.holds(patch["x"], patch["y"])
         ]
         rows += sorted(patches, key=lambda patch: -patch["area_m2"])[:most]
-    return rows
+    return sorted(rows, key=lambda patch: -patch["area_m2"])
 
 
 def _borders(subareas: Ints) -> str:

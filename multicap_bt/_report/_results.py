@@ -88,6 +88,8 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
     bound = duration(summary["bound_s"])
     # A run that stopped early would otherwise seem to have beaten the bound.
     comparable = ratio is not None and summary["outcome"] == "complete"
+    more = summary["swept_m2"] - summary["covered_m2"]
+    beyond = f", and {area(more)} more along its edges" if more >= 0.01 else ""
     rare = [
         ("Falls", summary["falls"], "down a drop, each counted as a collision"),
         ("Bumps", summary["bumps"], "gentle presses of a bumper on a low obstacle"),
@@ -96,9 +98,8 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
         (
             "Covered",
             percent(summary["covered_fraction"]),
-            f"{area(summary['covered_m2'])} of {area(summary['coverable_m2'])} within reach",
+            f"{area(summary['covered_m2'])} of {area(summary['coverable_m2'])} within reach{beyond}",
         ),
-        ("Swept", area(summary["swept_m2"]), f"of {area(summary['floor_m2'])} of floor in all"),
         (
             "Coverage time",
             duration(summary["coverage_time_s"]),
@@ -143,7 +144,8 @@ def duration(seconds: float) -> str:
     if seconds < 60:
         return f"{seconds:.1f} s"
     minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest:02} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02} min"
+    whole = f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02} min"
+    return f"{whole} {rest:02} s"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -25,6 +25,7 @@ class Row:
     cleared: str
     cost: str
     is_unnoticed: bool = False
+    moment: tuple[str | None, float] | None = None  # the robot and the time to look at
 
 
 def fault_rows(summary: dict[str, Any]) -> list[Row]:
@@ -38,7 +39,17 @@ def incident_rows(summary: dict[str, Any]) -> list[Row]:
         if not incident["faults"]:
             noticed, cleared = incident["noticed_s"], incident["cleared_s"]
             end = "" if cleared == noticed else _cleared(cleared)
-            rows.append(Row(incident["text"], "", _at(noticed), incident["response"], end, _cost(incident)))
+            rows.append(
+                Row(
+                    incident["text"],
+                    "",
+                    _at(noticed),
+                    _done(incident),
+                    end,
+                    _cost(incident),
+                    moment=(incident["robot"], noticed),
+                )
+            )
     return rows
 
 
@@ -82,9 +93,26 @@ def _fault_row(fault: dict[str, Any]) -> Row:
     if noticed is None:
         is_thing = fault["kind"] in ("obstacle", "door")
         remark = "No change was seen there; the robots may have mapped it as a wall." if is_thing else ""
-        return Row(fault["text"], start, "", remark, "", _cost(fault), is_unnoticed=True)
+        return Row(fault["text"], start, "", remark, "", _cost(fault), True, (fault["robot"], began))
     delay = f"{duration(noticed - began)} later" if noticed >= began - 0.05 else "as part of an earlier fault"
-    return Row(fault["text"], start, delay, fault["response"], _cleared(fault["cleared_s"]), _cost(fault))
+    return Row(
+        fault["text"],
+        start,
+        delay,
+        _done(fault),
+        _cleared(fault["cleared_s"]),
+        _cost(fault),
+        False,
+        (fault["robot"], noticed),
+    )
+
+
+def _done(entry: dict[str, Any]) -> str:
+    """What the robot's ticks show or, where there are none, what the trees are built to do."""
+    is_certain = entry.get("code") == "command"
+    return entry.get("done") or (
+        entry["response"] if is_certain else f"The usual response: {entry['response']}"
+    )
 
 
 def _at(time: float) -> str:

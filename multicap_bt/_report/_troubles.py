@@ -47,6 +47,7 @@ def _fault(fault: Fault, episode: Episode, record: Record) -> dict[str, Any]:
         "noticed_s": signs[0].noticed if signs else None,
         "cleared_s": _time(episode.over) if signs and episode.over <= end else None,
         "response": " ".join(dict.fromkeys(RESPONSES[sign.code].action for sign in signs)) or None,
+        "done": None,
         "incidents": list(episode.incidents),
     }
 
@@ -61,6 +62,7 @@ def _incident(incident: Incident) -> dict[str, Any]:
         "cleared_s": incident.cleared,
         "branch": response.branch,
         "response": response.action,
+        "done": None,
         "faults": [],
         "out_of_work_s": None,
         "left_m2": None,

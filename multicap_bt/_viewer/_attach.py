@@ -7,6 +7,7 @@ from itertools import count
 from multicap_bt._recording import _probe
 from multicap_bt._recording._coordinator import RecordedCoordinator
 from multicap_bt._recording._recorder import Recorder
+from multicap_bt._viewer._holds import Holds
 from multicap_bt._viewer._orders import Desk, Instruct
 from multicap_bt._viewer._server import Address, Viewer
 from multicap_bt.trees._coordinator._saving import are_commands_saved
@@ -29,6 +30,7 @@ class _CoordinatorDesk(Desk):
         runner.before_tick = self._hand_over
 
     def _hand_over(self) -> None:
+        self.holds = Holds.of(self._fleet)
         for key in [key for key in self._given if key in self._fleet.commands.obeyed]:
             if (refusal := self._fleet.commands.obeyed[key]) or are_commands_saved(self._fleet):
                 self._given.pop(key).set_result(refusal)

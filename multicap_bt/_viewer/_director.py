@@ -17,6 +17,7 @@ from multicap_bt._recording._recorder import Recorder
 from multicap_bt._recording._rehearsed import RecordingHost
 from multicap_bt._recording._robot import RecordedRobot
 from multicap_bt._recording._trace import Trace
+from multicap_bt._viewer._holds import Holds
 from multicap_bt._viewer._orders import Break, Desk, Inject, Instruct, PageOrder, SetPace
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._scenario import Scenario
@@ -70,6 +71,7 @@ class Director(RecordingHost, Desk):
 
     def after_step(self, rehearsal: Rehearsal) -> None:
         super().after_step(rehearsal)
+        self._note_holds(rehearsal)
         hit, now = self._breakpoint_hit(rehearsal), time.monotonic()
         if hit or self._paused or now - self._shown_at >= _SHOW_EVERY:
             self.recorder.flush()
@@ -145,7 +147,15 @@ class Director(RecordingHost, Desk):
             idle[each.robot or ""] = each.verb == "retire"
         rehearsal.add_command(command)
         self._scenario = replace(scenario, commands=commands)
+        self._note_holds(rehearsal)
         return None
+
+    def _note_holds(self, rehearsal: Rehearsal) -> None:
+        """With the commands that are on their way, since none arrives while the rehearsal is paused."""
+        holds = Holds.of(rehearsal.fleet)
+        for command in [*rehearsal.operator.unanswered, *rehearsal.commands_due]:
+            holds.apply(*command)
+        self.holds = holds
 
     def _set_breakpoint(self, rehearsal: Rehearsal, order: Break) -> str | None:
         point = Break(order.station, order.node, order.status)

@@ -32,7 +32,7 @@ def map_update(life: Life | None, time: float, held: str) -> dict[str, Any]:
 def _change(atlas: Atlas, name: str, since: int, count: int) -> dict[str, Any] | None:
     entries = atlas.entries(name, *sorted((since, count)))
     if not since or sum(len(ids) for ids, _ in entries) > _FEW:
-        return {"grid": atlas.grids[name], **_runs(atlas.layer(name, count).ravel())}
+        return {"grid": atlas.grids[name], **runs(atlas.layer(name, count).ravel())}
     if not entries:
         return None
     ids, values = (np.concatenate(part) for part in zip(*entries, strict=True))
@@ -40,7 +40,7 @@ def _change(atlas: Atlas, name: str, since: int, count: int) -> dict[str, Any] |
     return {"ids": ids.tolist(), "values": values.tolist()}
 
 
-def _runs(flat: NDArray[Any]) -> dict[str, Any]:
+def runs(flat: NDArray[Any]) -> dict[str, Any]:
     starts = np.flatnonzero(np.r_[len(flat) > 0, flat[1:] != flat[:-1]])
     lengths = np.diff(starts, append=len(flat))
     return {"bytes": flat.itemsize, "lengths": lengths.tolist(), "values": flat[starts].tolist()}

@@ -8,6 +8,7 @@ import shapely
 from msgspec import Meta, Struct
 
 from multicap_bt._mission._script_keys import VERBS
+from multicap_bt._viewer._holds import Holds
 from multicap_bt.sim._script import Kind
 from multicap_bt.trees._briefing import TICK, Briefing, Verb
 from multicap_bt.trees._radio._messages import MAX_CORNERS, Place
@@ -54,11 +55,20 @@ class Desk:
     def __init__(self, briefing: Briefing) -> None:
         self.team = [member.name for member in briefing.team]
         self.is_open = True
+        self.holds: Holds | None = None  # replaced whole between ticks, as the server reads it
         self.waiting: queue.Queue[tuple[PageOrder, Future[str | None]]] = queue.Queue(_MOST_WAITING)
 
     def describe(self) -> dict[str, Any]:
         """What the page may offer."""
-        return {"open": self.is_open}
+        holds = self.holds
+        whom = {
+            verb: [None, *self.team] if "robot" in takes.keys else [None] for verb, takes in VERBS.items()
+        }
+        idle = {
+            verb: {robot or "": why for robot in robots if holds and (why := holds.why_idle(verb, robot))}
+            for verb, robots in whom.items()
+        }
+        return {"open": self.is_open, "idle": idle, "zones": holds.zones if holds else []}
 
     def submit(self, order: PageOrder) -> "Future[str | None]":
         """The answer is a refusal, or None once the order is accepted."""
@@ -82,7 +92,13 @@ class Desk:
             return f"{order.verb} {'takes no' if order.zone else 'needs a'} zone."
         if order.zone and not (len(order.zone) >= 3 and shapely.Polygon(order.zone).is_valid):
             return "A zone needs at least three corners, and must not cross itself."
-        return self.robot_refusal(order.verb, order.robot, takes.needed, takes.keys)
+        if refusal := self.robot_refusal(order.verb, order.robot, takes.needed, takes.keys):
+            return refusal
+        if order.verb == "stop" or not (holds := self.holds):  # a stop is never turned away
+            return None
+        if order.verb == "reopen" and order.zone not in holds.zones:
+            return "No added keep-out zone has these corners."
+        return holds.why_idle(order.verb, order.robot)
 
     def robot_refusal(
         self, what: str, robot: str | None, needed: tuple[str, ...], keys: tuple[str, ...]

@@ -5,21 +5,23 @@ import errno
 import logging
 import socket
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from aiohttp import web
 
 from multicap_bt._errors import InputError
 from multicap_bt._recording._recording import Recording
+from multicap_bt._report._folder import USUAL_PORT
 from multicap_bt._viewer._guard import Guard
 from multicap_bt._viewer._orders import Desk
 from multicap_bt._viewer._routes import Routes
 
-USUAL_PORT = 8737
-
+_Serving = TypeVar("_Serving", bound="WebServer")
 _MAX_BODY = 64 * 1024
 _log = logging.getLogger("multicap_bt.viewer")
 
@@ -30,15 +32,12 @@ class Address:
     port: int | None = None  # None: the usual one or, if that is taken, any
 
 
-class Viewer:
+class WebServer(ABC):
     """It serves while it is entered."""
 
-    def __init__(self, places: Sequence[Path], address: Address, desk: Desk | None = None) -> None:
-        self._guard, self._desk = Guard(address.host), desk
-        with ExitStack() as stack:
-            self._socket = stack.enter_context(_listen(address))
-            self.recording = stack.enter_context(Recording(places))
-            self._stack = stack.pop_all()
+    def __init__(self, address: Address, max_body: int) -> None:
+        self._guard, self._max_body, self._stack = Guard(address.host), max_body, ExitStack()
+        self._socket = self._stack.enter_context(_listen(address))
         host = socket.gethostname() if address.host in ("0.0.0.0", "::") else address.host
         self.url = f"http://{f'[{host}]' if ':' in host else host}:{self._socket.getsockname()[1]}/"
         self._loop = asyncio.new_event_loop()
@@ -51,20 +50,14 @@ class Viewer:
     @property
     def link(self) -> str:
         """The token is in the fragment, which a browser keeps to itself."""
-        return f"{self.url}#token={self.token}" if self._desk else self.url
+        return f"{self.url}#token={self.token}"
 
-    @property
-    def greeting(self) -> str:
-        lines = [f"Viewer: {self.link}"]
-        if self._desk:
-            lines.append("  The link holds the token that commands need. Without it, the page only shows.")
-        if not self._guard.is_local:
-            lines.append("  Anyone on the network can watch, and nothing is encrypted.")
-        return "\n".join(lines)
+    @abstractmethod
+    def routes(self) -> list[web.RouteDef]: ...
 
-    def __enter__(self) -> "Viewer":
-        app = web.Application(middlewares=[self._guard.check], client_max_size=_MAX_BODY)
-        app.add_routes(Routes(self.recording, self._desk).table())
+    def __enter__(self: _Serving) -> _Serving:
+        app = web.Application(middlewares=[self._guard.check], client_max_size=self._max_body)
+        app.add_routes(self.routes())
         self._runner = web.AppRunner(app, access_log=None, logger=_log, shutdown_timeout=0.2)
         self._thread.start()
         asyncio.run_coroutine_threadsafe(self._start(), self._loop).result()
@@ -80,6 +73,31 @@ class Viewer:
     async def _start(self) -> None:
         await self._runner.setup()
         await web.SockSite(self._runner, self._socket).start()
+
+
+class Viewer(WebServer):
+    def __init__(self, places: Sequence[Path], address: Address, desk: Desk | None = None) -> None:
+        super().__init__(address, _MAX_BODY)
+        self._desk = desk
+        with self._stack as stack:
+            self.recording = stack.enter_context(Recording(places))
+            self._stack = stack.pop_all()
+
+    @property
+    def link(self) -> str:
+        return super().link if self._desk else self.url
+
+    @property
+    def greeting(self) -> str:
+        lines = [f"Viewer: {self.link}"]
+        if self._desk:
+            lines.append("  The link holds the token that commands need. Without it, the page only shows.")
+        if not self._guard.is_local:
+            lines.append("  Anyone on the network can watch, and nothing is encrypted.")
+        return "\n".join(lines)
+
+    def routes(self) -> list[web.RouteDef]:
+        return Routes(self.recording, self._desk).table()
 
 
 def _listen(address: Address) -> socket.socket:

@@ -68,6 +68,11 @@ class FloorSurvey(Survey):
         super().forbid(ids)
         self.marks.ravel()[ids] = KEPT_OUT
 
+    def allow(self, ids: Ints) -> None:
+        super().allow(ids)
+        self.marks.ravel()[ids] = UNSWEPT
+        self._lay_bare(ids)
+
     def is_wanted_under(self, point: Point) -> bool:
         col, row = (int(value / self.layout.resolution) for value in point)
         return bool(self.wanted[self.layout.cell_at(point)] and self.marks[row, col] == UNSWEPT)

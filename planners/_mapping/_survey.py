@@ -10,7 +10,15 @@ from multicap_bt.planners._arrays import Bools, Floats, Ints, Point
 from multicap_bt.planners._body import Body
 from multicap_bt.planners._layout import Layout
 from multicap_bt.planners._mapping import _fit
-from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, LogOdds, is_free, is_occupied, sift
+from multicap_bt.planners._mapping._occupancy import (
+    MOST_OCCUPIED,
+    STALE,
+    UNSEEN,
+    LogOdds,
+    is_free,
+    is_occupied,
+    sift,
+)
 from multicap_bt.planners._mapping._pixels import pixels_under
 from multicap_bt.planners._mapping._stirs import Stirs
 from multicap_bt.planners._mapping._tiling import Tiling, inward_joins
@@ -94,6 +102,13 @@ class Survey:
         self.forbidden.ravel()[ids] = True
         self.pixels.ravel()[ids] = MOST_OCCUPIED
         self.stirs.forget(ids)
+        self._retile_near(ids)
+
+    def allow(self, ids: Ints) -> None:
+        """Forbidden pixels were not mapped, so they must be seen before they are driven."""
+        self.forbidden = self.forbidden.copy()
+        self.forbidden.ravel()[ids] = False
+        self.pixels.ravel()[ids] = UNSEEN
         self._retile_near(ids)
 
     def cover(self, cells: Ints) -> None:

@@ -10,9 +10,10 @@ two exchange their work instead. Either way the most senior piece of work comes 
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Literal, NamedTuple
 
 from multicap_bt.planners._arrays import Point
-from multicap_bt.planners._mapping._fit import CLEAR
+from multicap_bt.planners._mapping._fit import BLOCKED, CLEAR
 from multicap_bt.planners._traffic._ground import NO_CELL, Step, Strip
 from multicap_bt.planners._traffic._jams import Jam, Move
 from multicap_bt.planners._traffic._roads import Roads
@@ -21,6 +22,14 @@ _PATIENCE = 4.0  # s to wait for a robot that means to move on, or for a leg to 
 _RETRY = 1.0  # s between searches for a manoeuvre
 _WORTH_PASSING = 4  # extra steps; beyond this, exchanging work is quicker
 _SEARCH_BUDGET = 1500  # cells
+
+
+class Holdup(NamedTuple):
+    """Why the next leg was not released."""
+
+    kind: Literal["teammate", "manoeuvre", "unseen", "obstacle", "keep-out"]
+    place: Point  # the leg's end
+    robot: str | None = None
 
 
 @dataclass
@@ -40,6 +49,7 @@ class Driver:
     shuns: int = NO_CELL  # a waypoint that its own LiDAR would not let it reach
     gives_way_until: int = 0  # the number of the last step released to it for another's sake
     waiting_since: float | None = None
+    holdup: Holdup | None = None
     searched_at: float = -math.inf
 
     @property
@@ -104,6 +114,7 @@ class Traffic:
         queue = sorted(self.drivers, key=lambda name: self.drivers[name].seniority)
         for name in queue:
             driver = self.drivers[name]
+            driver.holdup = None
             while driver.responsive and driver.ahead < driver.horizon and self._extend(name, now):
                 driver.waiting_since = None
         exchanges: list[tuple[str, str]] = []
@@ -125,12 +136,15 @@ class Traffic:
             driver.asked, driver.waiting_since = [], None
             return False
         if step.cell in self.closed and driver.takes_work and not move:
+            driver.holdup = Holdup("keep-out", step.point)
             return False
         if driver.waiting_since is None:
             driver.waiting_since = now
-        if self._is_taken(name, end.point, step.point, move):
+        driver.holdup = self._taker(name, end.point, step.point, move)
+        if driver.holdup:
             return False
-        if self._survey.leg_state(end.point, step.point) != CLEAR:
+        if (state := self._survey.leg_state(end.point, step.point)) != CLEAR:
+            driver.holdup = Holdup("obstacle" if state == BLOCKED else "unseen", step.point)
             return self._not_clear(name, step, move, now)
         self._grant(driver, step)
         if move:
@@ -143,6 +157,7 @@ class Traffic:
 
     def _grant(self, driver: Driver, step: Step) -> None:
         driver.steps.append(step)
+        driver.holdup = None
         driver.asked = driver.asked[1:] if driver.asked and self.roads.are_same(driver.asked[0], step) else []
 
     def _not_clear(self, name: str, step: Step, move: Move | None, now: float) -> bool:
@@ -178,17 +193,21 @@ class Traffic:
             ):
                 continue
             steps = self.roads.steps_to(start, cell) or [Step(cell, point)]
-            if all(
-                survey.leg_state(*leg, room) == CLEAR and not self._is_taken(name, *leg, None)
-                for leg in pairwise([start, *(step.point for step in steps)])
-            ):
+            for leg in pairwise([start, *(step.point for step in steps)]):
+                if (state := survey.leg_state(*leg, room)) != CLEAR:
+                    holdup: Holdup | None = Holdup("obstacle" if state == BLOCKED else "unseen", leg[1])
+                elif not (holdup := self._taker(name, *leg, None)):
+                    continue
+                driver.holdup = driver.holdup or holdup
+                break
+            else:
                 for step in steps:
                     self._grant(driver, step)
                 return True
         return False
 
-    def _is_taken(self, name: str, start: Point, end: Point, own: Move | None) -> bool:
-        """Whether the leg enters another's ground, or a move that comes before the robot's own."""
+    def _taker(self, name: str, start: Point, end: Point, own: Move | None) -> Holdup | None:
+        """Whose ground the leg enters, or whose move that comes before the robot's own."""
         radius = self.drivers[name].radius
         for move in self._moves:
             if move is own:
@@ -196,8 +215,9 @@ class Traffic:
             if Strip([s.point for s in move.steps], self.drivers[move.robot].radius).blocks(
                 start, end, radius
             ):
-                return True
-        return any(o != name and d.ground.blocks(start, end, radius) for o, d in self.drivers.items())
+                return Holdup("manoeuvre", end, move.robot)
+        holders = (o for o, d in self.drivers.items() if o != name and d.ground.blocks(start, end, radius))
+        return next((Holdup("teammate", end, other) for other in holders), None)
 
     def _blocker(self, name: str) -> str | None:
         """The robot that will come to rest on this one's next leg."""

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._paths._window import any_in_blocks
@@ -68,20 +69,24 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
     floor, coverable = reach.floor, reach.coverable
 
     first = _first_visits(scenario, positions)
+    if record.reported is not None:
+        first = _as_reported(first, record.reported)
     swept = floor & reach.wanted & (first.sample >= 0)
     covered = coverable & swept
     pixel_m2, wanted = world.resolution**2, int(coverable.sum())
     per_sample = np.bincount(first.sample[covered], minlength=len(record.times))
     last_new = int(first.sample[covered].max(initial=0))
     coverage_time = float(record.times[last_new])
-    bound = _bound(scenario, wanted)
+    bound = time_bound(scenario, wanted)
 
     first_covered = np.bincount(first.robot[covered], minlength=len(team)) * pixel_m2
     robots = tuple(
         _robot_figures(member.name, poses[:, index], float(first_covered[index]), record)
         for index, member in enumerate(team)
     )
-    if record.swept is None:
+    if record.reported is not None:
+        false_claims = np.zeros_like(record.claimed)
+    elif record.swept is None:
         false_claims = record.claimed & ~_visited_cells(scenario, positions, record.pose_error)
     else:
         false_claims = _falsely_swept(scenario, positions, record.swept, record.pose_error)
@@ -128,6 +133,16 @@ def _first_visits(scenario: Scenario, positions: Floats, slack: float = 0.0) -> 
     return first_under_tools(world.frame.to_local(positions) / world.resolution, radii, world.free.shape)
 
 
+def _as_reported(first: FirstVisits, reported: Bools) -> FirstVisits:
+    """Heard poses have gaps, so they only date what was claimed, by the nearest pixel that they pass."""
+    nearest = tuple(
+        ndimage.distance_transform_edt(first.sample < 0, return_distances=False, return_indices=True)
+    )
+    return FirstVisits(
+        *(np.where(reported, part[nearest].clip(0), -1) for part in (first.sample, first.robot))
+    )
+
+
 def _visited_cells(scenario: Scenario, positions: Floats, pose_error: float) -> Bools:
     """The cells of the tiling that the coordinator has a right to call covered."""
     world, layout = scenario.world, scenario.briefing.layout
@@ -164,7 +179,7 @@ def _overlap_ratio(scenario: Scenario, positions: Floats, coverable: Bools) -> f
     return int((visits > 1).sum()) / max(visits.size, 1)
 
 
-def _bound(scenario: Scenario, coverable_pixels: int) -> float:
+def time_bound(scenario: Scenario, coverable_pixels: int) -> float:
     """The time if no robot ever repeated anything or waited."""
     size = scenario.world.resolution
     bodies = [member.body for member in scenario.briefing.team]

@@ -1,5 +1,6 @@
 """Whether a robot's body went where it was forbidden to."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,8 +20,10 @@ def trespasses(scenario: Scenario, record: Record) -> Iterator[str]:
     for index, command in enumerate(zones):
         # A zone that was never acknowledged binds all the same, once there has been ample time.
         since = obeyed[index] if index < len(obeyed) else command.at + scenario.briefing.limits.wait
-        if since < record.times[-1]:
-            yield from _into_added_zone(scenario, record, shapely.Polygon(command.zone), since)
+        later = scenario.commands[scenario.commands.index(command) :]
+        until = next((c.at for c in later if c.verb == "reopen" and c.zone == command.zone), math.inf)
+        if since < min(record.times[-1], until):
+            yield from _into_added_zone(scenario, record, shapely.Polygon(command.zone), since, until)
 
 
 def _core(member: Member, record: Record) -> float:
@@ -42,17 +45,22 @@ def _into_mission_zones(scenario: Scenario, record: Record) -> Iterator[str]:
 
 
 def _into_added_zone(
-    scenario: Scenario, record: Record, zone: shapely.Polygon, since: float
+    scenario: Scenario, record: Record, zone: shapely.Polygon, since: float, until: float
 ) -> Iterator[str]:
     """A robot may finish the path that was released to it before, and then must leave and stay out."""
-    first = int(np.searchsorted(record.times, since))
+    first, last = np.searchsorted(record.times, (since, until)).tolist()
     for index, member in enumerate(scenario.briefing.team):
-        track = record.poses[first:, index, :2]
+        track = record.poses[first:last, index, :2]
         inside = shapely.distance(zone, shapely.points(track)) < _core(member, record)
         driven = np.linalg.norm(np.diff(track, axis=0), axis=1).cumsum()
         released = member.body.max_speed * scenario.briefing.limits.release
         if (entries := inside[1:] & ~inside[:-1] & (driven > released)).any():
             time = record.times[first + 1 + entries.argmax()]
             yield f"{member.name} entered, at {time:.1f} s, the zone added at {since:.1f} s"
-        elif inside[-1] and record.outcome == "complete" and member.name not in record.immobile:
+        elif (
+            until == math.inf
+            and inside[-1]
+            and record.outcome == "complete"
+            and member.name not in record.immobile
+        ):
             yield f"{member.name} ended inside the zone added at {since:.1f} s"

@@ -172,3 +172,10 @@ def test_a_robot_gets_to_a_waypoint_that_a_narrow_gap_parts_from_the_rest_of_its
     low = Fault("battery_low", 1, None, "r1", level=0.1)
     rehearsal = begun(replace(scenario, briefing=replace(scenario.briefing, team=team), faults=(low,)), 60)
     assert math.dist(rehearsal.arena.chassis["r1"].pose[:2], (1.45, 1.2)) < 0.1
+
+
+def test_floor_in_a_keep_out_zone_is_swept_once_it_is_reopened():
+    zone = ((1.8, 0.0), (3.0, 0.0), (3.0, 2.0), (1.8, 2.0))
+    commands = ScriptedCommand(0.5, "keep_out", zone=zone), ScriptedCommand(12, "reopen", zone=zone)
+    record = swept(replace(floor_scenario(np.ones((40, 60), bool), [(0.6, 0.6)]), commands=commands))
+    assert record.poses[record.times < 12, 0, 0].max() < 1.8 and record.swept[10:30, 42:52].all()

@@ -21,9 +21,11 @@ def stay_safe(robot: RobotState) -> Behaviour:
     )
 
 
-@condition("Emergency stop?", "troubles")
+@condition("Emergency stop?", "troubles", "mission", "stopped")
 def is_emergency_stopped(robot: RobotState) -> Answer:
-    pressed = robot.senses.emergency_stop
+    pressed, orders = robot.senses.emergency_stop, robot.link.orders
+    if not pressed and orders and (orders.stop or orders.phase == "stopped"):
+        return True, f"the operator stopped {'it' if orders.stop else 'the fleet'}"
     return pressed, f"the stop is {'pressed' if pressed else 'released'}"
 
 

@@ -64,7 +64,7 @@ def clear_zones(fleet: FleetState) -> Result:
     survey, drivers = fleet.survey, fleet.traffic.drivers
     for peer in fleet.peers.values():
         peer.go_to = None
-    for zone in list(fleet.commands.keep_outs):
+    for zone in fleet.commands.keep_outs:
         grounds = [driver.ground for driver in drivers.values()]
         grounds += [
             peer.last_ground for peer in fleet.peers.values() if peer.last_ground and not peer.is_retired
@@ -73,8 +73,8 @@ def clear_zones(fleet: FleetState) -> Result:
             all(_gap(list(ground.points), zone) >= survey.clearance for ground in grounds)
             or fleet.worked - zone.since > _LEAVE_WITHIN
         ):
-            fleet.forbid(pixels_in(survey.layout, zone.shape))
-            fleet.commands.keep_outs.remove(zone)
+            zone.pixels = pixels_in(survey.layout, zone.shape)
+            fleet.forbid(zone.pixels)
     fleet.traffic.closed = closed = {cell for zone in fleet.commands.keep_outs for cell in zone.cells}
     for name in drivers if closed else ():
         if (anchor := fleet.anchor(name)) in closed and anchor is not None:
@@ -124,7 +124,12 @@ def carry_out(fleet: FleetState, command: Command) -> None:
         fleet.reason = "The operator aborted the mission."
         fleet.mission.abort()
     elif verb == "keep_out":
-        fleet.commands.keep_outs.append(_zone(fleet, command))
+        fleet.commands.zones.append(_zone(fleet, command))
+    elif verb == "reopen":
+        for zone in [zone for zone in fleet.commands.zones if zone.corners == command.zone]:
+            fleet.commands.zones.remove(zone)
+            if zone.pixels is not None:
+                fleet.allow(zone.pixels)
     elif verb == "retire" and peer and not peer.is_retired:
         peer.lifecycle.retire()
     elif verb == "add" and peer and peer.is_retired:
@@ -139,6 +144,8 @@ def _refusal(fleet: FleetState, command: Command) -> str | None:
         return f"Name one of the mission's robots: {', '.join(fleet.peers)}."
     if command.verb == "keep_out" and not (len(command.zone) >= 3 and shapely.Polygon(command.zone).is_valid):
         return "A zone needs at least three corners, and must not cross itself."
+    if command.verb == "reopen" and all(zone.corners != command.zone for zone in fleet.commands.zones):
+        return "No added keep-out zone has these corners. Give them as they were given to keep_out."
     return None
 
 
@@ -149,7 +156,7 @@ def _zone(fleet: FleetState, command: Command) -> KeepOut:
     # Wide enough that no leg between two cells outside it comes near the zone.
     near = shape.buffer(fleet.survey.clearance + layout.cell_size / math.sqrt(2))
     inside = shapely.contains_xy(near, (col + 0.5) * layout.cell_size, (row + 0.5) * layout.cell_size)
-    return KeepOut(shape, set(np.flatnonzero(inside).tolist()), fleet.worked)
+    return KeepOut(command.zone, shape, set(np.flatnonzero(inside).tolist()), fleet.worked)
 
 
 def _gap(points: list[tuple[float, float]], zone: KeepOut) -> float:

@@ -104,13 +104,15 @@ class Peer:
         return report.duty == "working" and not (report.busy and report.busy.is_long)
 
 
-@dataclass
+@dataclass(eq=False)
 class KeepOut:
-    """A new keep-out zone that robots are still leaving."""
+    """A zone that the operator added."""
 
+    corners: list[Point]  # in the map frame
     shape: shapely.Geometry
     cells: set[int]
     since: float
+    pixels: Ints | None = None  # forbidden, once the robots have left it
 
 
 @dataclass
@@ -146,7 +148,12 @@ class Commands:
     last: int = 0  # its number in the journal
     paused: bool = False
     stopped: bool = False
-    keep_outs: list[KeepOut] = field(default_factory=list)
+    zones: list[KeepOut] = field(default_factory=list)
+
+    @property
+    def keep_outs(self) -> list[KeepOut]:
+        """Those that robots are still leaving."""
+        return [zone for zone in self.zones if zone.pixels is None]
 
 
 @dataclass
@@ -242,6 +249,7 @@ class FleetState:
         self.commands, self.saving, self.merging = Commands(), Saving(journal, self.now), Merging(self.now)
         self.wrap_up, self.patience = WrapUp(JobSlot(jobs)), Patience()
         self.branches, self.findings = FleetBranches(), Findings()
+        self._bans: list[Ints] = []
         self.lease_ids, self._open = count(1), Memo[Bools]()
         for peer in self.peers.values():
             if peer.member.standby:
@@ -311,8 +319,18 @@ class FleetState:
                 peer.connection.pixels.mark(pixels)
 
     def forbid(self, pixels: Ints) -> None:
+        self._bans.append(pixels)
         self.survey.forbid(pixels)
         self.publish_marks(pixels)
+
+    def allow(self, pixels: Ints) -> None:
+        """Take back one `forbid`, but for what the mission or another forbids too."""
+        self._bans = [ban for ban in self._bans if ban is not pixels]
+        freed = pixels[~self.briefing.forbidden.ravel()[pixels]]
+        freed = np.setdiff1d(freed, np.concatenate([pixels[:0], *self._bans]))
+        self.survey.allow(freed)
+        self.publish(freed)
+        self.publish_marks(freed)
 
     def publish_marks(self, pixels: Ints, source: Connection | None = None) -> None:
         for peer in self.peers.values():

@@ -68,7 +68,7 @@ def is_exploring(robot: RobotState) -> Answer:
     return robot.task.unknown > 0, f"{robot.task.unknown} unknown cells in the subarea"
 
 
-@action("Cover it as it is revealed", "lease", "cells to go", "path")
+@action("Cover it as it is revealed", "lease", "cells to go", "path", "lanes")
 def cover_as_revealed(robot: RobotState) -> Result:
     return robot.task.pattern.cover_exploring()
 
@@ -78,7 +78,7 @@ def is_explored(robot: RobotState) -> Answer:
     return robot.task.unknown == 0, f"{robot.task.unknown} unknown cells in the subarea"
 
 
-@action("Cover it by a short path", "lease", "cells to go", "path")
+@action("Cover it by a short path", "lease", "cells to go", "path", "lanes")
 def cover_what_is_known(robot: RobotState) -> Result:
     return robot.task.pattern.cover_explored()
 

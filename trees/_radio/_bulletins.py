@@ -27,6 +27,7 @@ class Status(Struct, frozen=True, kw_only=True):
     open_cells: int
     robots: dict[str, str]  # each one's standing
     in_touch: list[str] = []  # the robots that it hears, and that have heard it
+    floor_m2: tuple[float, float] | None = None  # on a floor: swept, and thought to be still to sweep
 
 
 class Account(Struct, frozen=True, kw_only=True):

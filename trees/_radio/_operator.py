@@ -42,6 +42,10 @@ class Operator:
         """Whether every command has been answered, and would outlive a power cut."""
         return not (self._waiting or self._unsaved)
 
+    @property
+    def unanswered(self) -> list[tuple[Verb, str | None, list[Point]]]:
+        return [(order.verb, order.robot, order.zone) for order in self._waiting]
+
     def command(self, verb: Verb, robot: str | None = None, zone: Sequence[Point] = ()) -> None:
         self._waiting.append(_Order(next(self._ids), verb, robot, list(zone)))
 

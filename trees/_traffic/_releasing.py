@@ -14,7 +14,7 @@ _ERRANDS_FIRST = 1e12  # taken off the time at which an errand began, to rank it
 _WIDER, _BLURRED = 1.25, 20.0  # times a pose's error: a robot's ground, and the least thing that counts
 
 
-@action("Release paths", "leases")
+@action("Release paths", "leases", "waits")
 def release_paths(fleet: FleetState) -> Result:
     drivers = fleet.traffic.drivers
     for name, driver in drivers.items():

@@ -22,18 +22,21 @@ export async function get(what, query = {}) {
   return answer;
 }
 
-/** Resolves to the reason for which the order was not carried out, or to null. */
-export async function order(body) {
+/** Resolves to the answer. Whatever went wrong is its `refusal`. */
+export async function post(what, body = {}, patience = 10 * PATIENCE) {
   try {
-    const response = await fetch("api/order", {
+    const response = await fetch(`api/${what}`, {
       method: "POST",
       headers: { Authorization: `Bearer ${token()}`, "Content-Type": "application/json" },
       body: JSON.stringify(body),
-      signal: AbortSignal.timeout(PATIENCE),
+      signal: AbortSignal.timeout(patience),
     });
     const answer = await response.json();
-    return answer.error ?? answer.refusal;
+    return answer?.error ? { refusal: answer.error } : answer;
   } catch {
-    return "The server did not answer. The order may not have arrived.";
+    return { refusal: "The server did not answer. The request may not have arrived." };
   }
 }
+
+/** Resolves to the reason for which the order was not carried out, or to null. */
+export const order = async (body) => (await post("order", body, PATIENCE)).refusal;

@@ -53,6 +53,15 @@ export class Camera {
     return [event.clientX - left, event.clientY - top];
   }
 
+  /** On a map, where y is up: from metres to pixels, and back to the centimetre. */
+  onScreen([x, y]) {
+    return [this.x + this.scale * x, this.y - this.scale * y];
+  }
+
+  inMap([x, y]) {
+    return [(x - this.x) / this.scale, (this.y - y) / this.scale].map((metres) => +metres.toFixed(2));
+  }
+
   #size() {
     const { clientWidth, clientHeight } = this.element.parentElement;
     return [clientWidth, clientHeight];

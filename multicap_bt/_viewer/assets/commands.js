@@ -33,6 +33,7 @@ export class Commands {
       button.addEventListener("click", () => this.#command(button.dataset.verb, isForOne ? this.#robot : null));
     }
     byId("keep-out").addEventListener("click", () => this.#drawZone([]));
+    byId("duration").addEventListener("change", () => this.show());
     byId("picking-cancel").addEventListener("click", () => this.#pick(null));
     byId("picking-done").addEventListener("click", () => {
       session.order({ do: "command", verb: "keep_out", zone: this.#corners }, "The zone is closed to the fleet.");
@@ -53,14 +54,26 @@ export class Commands {
     byId("robot-commands").hidden = !control || !robot;
     byId("inject").hidden = !control?.faults;
     for (const who of document.querySelectorAll(".who")) setText(who, robot ?? "the fleet");
+    for (const button of document.querySelectorAll("[data-verb]")) {
+      const why = control?.idle[button.dataset.verb][button.closest("#robot-commands") ? robot : ""];
+      Object.assign(button, { disabled: Boolean(why), title: why ?? "" });
+    }
+    const zones = control?.zones ?? [];
+    refill(byId("zones"), zones, () => [zones.length && html("h3", {}, "Added keep-outs"), ...zones.map((zone) => this.#zoneRow(zone))]);
     const rank = ([kind]) => Object.keys(FAULTS).indexOf(kind);
     const kinds = Object.entries(control?.faults ?? {}).sort((one, two) => rank(one) - rank(two));
     const button = ([kind, { needs, takes }]) => {
       const attributes = { "data-kind": kind, onclick: () => this.#inject(kind, takes) };
-      const disabled = !robot && needs.includes("robot");
+      const disabled = (!robot && needs.includes("robot")) || (kind.endsWith("_restart") && !byId("duration").value);
       return Object.assign(html("button", attributes, FAULTS[kind] ?? kind), { disabled });
     };
-    refill(byId("kinds"), [kinds, !robot], () => kinds.map(button));
+    refill(byId("kinds"), [kinds, !robot, byId("duration").value], () => kinds.map(button));
+  }
+
+  #zoneRow(zone) {
+    const onclick = () => this.session.order({ do: "command", verb: "reopen", zone }, "The zone is open to the fleet again.");
+    const [x, y] = [0, 1].map((axis) => (zone.reduce((sum, corner) => sum + corner[axis], 0) / zone.length).toFixed(1));
+    return html("p", { class: "buttons" }, html("span", {}, `Round (${x}, ${y})`), html("button", { onclick }, "Remove"));
   }
 
   #command(verb, robot) {

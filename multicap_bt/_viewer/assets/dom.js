@@ -19,7 +19,7 @@ function dress(element, attributes = {}, ...children) {
 }
 
 export function iconButton(icon, label, onclick) {
-  const picture = svg("svg", {}, svg("use", { href: `#i-${icon}` }));
+  const picture = svg("svg", {}, svg("use", { href: `icons.svg#i-${icon}` }));
   return html("button", { class: "icon", "aria-label": label, title: label, onclick }, picture);
 }
 
@@ -50,7 +50,7 @@ export function refill(element, basis, build) {
 }
 
 export function fillKey(element, entries) {
-  const entry = ([label, background]) => html("span", {}, html("i", { style: { background } }), label);
+  const entry = ([label, color, style = ""]) => html("span", {}, html("i", { class: style, style: { color } }), label);
   refill(element, entries, () => entries.map(entry));
 }
 
@@ -78,6 +78,11 @@ export const nameOf = (station) => (station === COORDINATOR ? "the coordinator" 
 export const seconds = (time) => `${(Math.round(time * 10) / 10 + 0).toFixed(1)} s`;
 export const timeOfDay = (wall, time) => new Date(1000 * (wall + time)).toTimeString().slice(0, 8);
 export const when = (wall, time) => (wall === null ? seconds(time) : timeOfDay(wall, time));
+
+export function squareMetres(area) {
+  const digits = area < 10 ? 2 : area < 1000 ? 1 : 0;
+  return `${area.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits })} m²`;
+}
 
 export function duration(time) {
   const whole = Math.round(time);

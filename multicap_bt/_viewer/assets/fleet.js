@@ -1,6 +1,6 @@
 // The fleet panel: progress, each station's state, and the faults that still last.
 
-import { COORDINATOR, byId, duration, html, refill, setText, svg, when } from "./dom.js";
+import { COORDINATOR, byId, duration, html, refill, setText, squareMetres, svg, when } from "./dom.js";
 
 const MANY = 6; // robots, above which each gets one line
 const LOW_BATTERY = 0.2;
@@ -27,8 +27,9 @@ export class Fleet {
     byId("stations").classList.toggle("many", buttons.length > MANY);
   }
 
-  show({ station, progress, robots, faults, findings, wall }) {
-    if (progress) showProgress(progress);
+  show({ station, progress, robots, faults, findings, wall, control, live }) {
+    const isHeld = live && control?.open && control.paused && this.session.time === null;
+    if (progress) showProgress(progress, isHeld && (control.hit ? "paused at a breakpoint" : "rehearsal paused"));
     this.rows.forEach((row, at) => {
       const isChosen = String(row.name === station);
       if (row.button.getAttribute("aria-pressed") === "false" && row.name === station) {
@@ -58,14 +59,17 @@ export class Fleet {
   }
 }
 
-function showProgress({ phase, reason, covered, total, left, estimated }) {
+/** `held` is what holds a live rehearsal, whatever its mission's phase. */
+function showProgress({ phase, reason, covered, total, unit, left, estimated, is_total_known }, held) {
   const share = total ? covered / total : 0;
-  setText(byId("share"), `${Math.floor(100 * share)}%`);
-  setText(byId("phase"), phase);
-  setText(byId("cells"), `${covered.toLocaleString("en")} of ${estimated ? "~" : ""}${total.toLocaleString("en")} cells`);
+  const about = is_total_known ? "" : "~";
+  const amount = (value) => (unit === "cells" ? `${value.toLocaleString("en")} cells` : squareMetres(value));
+  setText(byId("share"), `${about}${Math.floor(100 * share + 1e-9)}%`);
+  setText(byId("phase"), held || phase);
+  setText(byId("cells"), `${amount(covered).split(" ")[0]} of ${about}${amount(total)}`);
   setText(byId("left"), left ? `${estimated ? "~" : ""}${duration(left)} left` : "");
   setText(byId("reason"), reason);
-  byId("phase").className = `chip ${phase}`;
+  byId("phase").className = `chip ${held ? "" : phase}`;
   byId("bar").value = share;
 }
 
@@ -95,7 +99,7 @@ function showBattery(gauge, charge) {
 function showLink(gauge, unheard, loss) {
   const bars = unheard ? 0 : loss < 0.05 ? 3 : loss < 0.25 ? 2 : 1;
   const bar = (at) => svg("rect", { class: at < bars ? "" : "empty", x: 4.5 * at, y: 7 - 3.5 * at, width: 3, height: 11 });
-  const cross = () => svg("use", { href: "#i-F", x: -3, y: -3, width: 12, height: 12 });
+  const cross = () => svg("use", { href: "icons.svg#i-F", x: -3, y: -3, width: 12, height: 12 });
   gauge.title = unheard ?? `The link loses ${Math.round(100 * loss)}% of messages`;
   gauge.classList.toggle("low", bars < 2);
   refill(gauge, bars, () => [svg("svg", { viewBox: "0 0 12 11", width: 12 }, ...[0, 1, 2].map(bar), !bars && cross())]);

@@ -28,9 +28,9 @@ export class Inspector {
     this.#showBreakpoints(control);
     byId("node").hidden = !tree || number === null;
     if (byId("node").hidden) return;
-    const [node, status] = [nodes[number], tree.status[number]];
+    const [node, status] = [nodes[number], this.tree.statuses[number]];
     const feedback = status !== "-" && tree.feedback[number];
-    const keys = node.reads ?? Object.keys(tree.data).filter((key) => key !== "mood");
+    const keys = (node.reads ?? Object.keys(tree.data)).filter((key) => key !== "mood");
     const rows = keys.map((key) => [key, inWords(tree.data[key])]);
     setText(byId("node-name"), `${node.name} · ${STATUSES[status]}`);
     setText(byId("node-feedback"), feedback || "");

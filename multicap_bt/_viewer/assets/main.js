@@ -6,7 +6,9 @@ import { byId, setText, toast } from "./dom.js";
 import { Fleet } from "./fleet.js";
 import { Inspector } from "./inspector.js";
 import { MapView } from "./map.js";
+import { addSearch } from "./search.js";
 import { Session } from "./session.js";
+import { addSplitters } from "./splitters.js";
 import { Timeline } from "./timeline.js";
 import { Transport } from "./transport.js";
 import { Tree } from "./tree.js";
@@ -38,6 +40,10 @@ function readAddress() {
   const time = Number.parseFloat(named.get("t"));
   if (session.stations.includes(named.get("robot"))) session.station = named.get("robot");
   else if (named.has("robot")) toast(`This run has no robot ${named.get("robot").slice(0, 60)}.`, true);
+  const place = named.get("at")?.split(",").map(Number);
+  session.marked = place?.length === 2 && place.every(Number.isFinite) ? place : null;
+  if (named.has("mission") && named.get("mission") !== session.run.id) toast("That link is of another mission than this viewer shows.", true);
+  if (session.moment) map.show();
   session.goTo(Math.abs(time) < 1e9 ? time : null);
 }
 
@@ -54,7 +60,7 @@ function writeAddress() {
 function showHeading({ live, stalled, control, notes }) {
   const kind = session.run.rehearsed ? "rehearsal" : "field run";
   const watching = control?.open && !token() ? ["Watching only: commands need the link that was printed."] : [];
-  setText(byId("mode"), live ? `Live ${kind}` : `Recorded ${kind}`);
+  setText(byId("mode"), live ? `Live ${kind}${control?.paused ? ", paused" : ""}` : `Recorded ${kind}`);
   setText(byId("notes"), stalled ? STALLED : (live ? watching : notes).join(" "));
   document.body.classList.toggle("offline", stalled);
 }
@@ -85,5 +91,7 @@ byId("copy-link").addEventListener("click", async () => {
 
 document.title = `${session.run.title} · Multi-CAP BT`;
 setText(byId("title"), session.run.title);
+addSearch(session, tree);
+addSplitters();
 readAddress();
 session.follow();

@@ -1,37 +1,61 @@
 // What the map shows, from the bottom up. Each layer draws in metres: in the map frame, or in the tiling's.
 
 import { clamp } from "./dom.js";
+import { OVER_ROBOTS, UNDER_ROBOTS, inkOf } from "./map-senses.js";
 import { Picture, packed } from "./maps.js";
+import { FLOOR, UNKNOWN, WALL, arrow, disc, fill, line, stroke } from "./pen.js";
 
-export const UNKNOWN = "#e4e8ed";
-const [FLOOR, WALL, BLOCKED, COVERED] = ["#ffffff", "#39424e", "#8d97a4", "#c4e8d1"];
+const [BLOCKED, COVERED] = ["#8d97a4", "#c4e8d1"];
 const [ZONE, TRUTH, FOUND] = ["#f3c9a0", "#6c4fb3", "#a21caf"];
+const [UNWANTED, EDGE, TROUBLE, UNHEARD] = ["#e3dcef", "#39424e80", "#d6202e", "#77828f"];
 const STATES = { exploring: "#fdeab3", explored: "#d3e4fb" };
 
 const PALETTES = {
   blocked: [0, packed(BLOCKED)],
   floor: [0, packed(FLOOR), packed(WALL)],
+  walls: [0, 0, packed(WALL)],
   forbidden: [0, packed(ZONE)],
   cells: [0, 0, 0, packed(COVERED)],
-  unwanted: [0, packed("#e3dcef")],
+  unwanted: [0, packed(UNWANTED)],
   swept: [0, packed(COVERED)],
   solid: [0, packed(TRUTH, 0.22)],
 };
 
+const own = (label, style, opacity = "") => (session) => [[label, inkOf(session) + opacity, style]];
+
+/** One with no name is always on, or is `partOf` another. `isKept` keeps its key while it is empty for a moment. */
 export const LAYERS = [
-  { name: "Known floor", draw: drawFloor, key: [["unknown", UNKNOWN], ["free", FLOOR], ["obstacle", WALL]] },
-  { name: "Keep-out zones", draw: drawZones, key: [["keep-out", ZONE]], needs: "forbidden" },
-  { name: "Outside the zone", draw: drawUnwanted, key: [["not to cover", "#e3dcef"]], needs: "unwanted" },
+  { name: "Known floor", draw: drawFloor, key: floorKey },
+  { name: "Outside the zone", draw: drawUnwanted, key: [["not to cover", UNWANTED]], isWanted: (session) => has(session, "unwanted") },
+  { partOf: "Subareas", draw: (pen, session) => subareasOf(session)?.tints.draw(pen.context, pen.scale, "multiply"), isLocal: true, key: [] },
   { name: "Covered floor", draw: drawCovered, key: [["covered", COVERED]] },
-  { name: "Subareas", draw: drawSubareas, isLocal: true, key: Object.entries(STATES) },
-  { name: "True world", draw: drawTruth, needsTruth: true, isOff: true, key: [["true world", `${TRUTH}55`]] },
-  { name: "Rehearsed obstacles", draw: drawObstacles, needsTruth: true },
-  { name: "Graph edges", draw: drawGraph, isLocal: true, isOff: true },
-  { name: "Tours", draw: drawTours, isLocal: true },
-  { name: "Released paths", draw: drawPaths, isLocal: true },
+  { name: "Keep-out zones", draw: drawZones, key: [["keep-out", ZONE]], isWanted: (s) => has(s, "forbidden") || s.moment.control?.zones.length },
+  { name: "Subareas", draw: drawSubareas, isLocal: true, key: (session) => [...Object.entries(STATES), ["leased", inkOf(session), "box"]] },
+  { name: "True world", draw: drawTruth, needsTruth: true, isOff: true, key: [["true world", `${TRUTH}55`], ["true pose", TRUTH, "ring"]] },
+  { name: "Rehearsed obstacles", draw: drawObstacles, needsTruth: true, key: [["person or obstacle", TRUTH]], isWanted: ({ moment }) => moment.world?.obstacles.length },
+  { name: "Graph edges", draw: drawGraph, isLocal: true, isOff: true, key: [["graph edge", EDGE, "line"]] },
+  { name: "Tours", draw: drawTours, isLocal: true, key: own("tour", "dashed") },
+  ...UNDER_ROBOTS,
+  { name: "Released paths", draw: drawPaths, isLocal: true, key: own("released path", "", "99") },
   { name: "Findings", draw: drawFindings, key: [["finding", FOUND]], isWanted: ({ moment }) => moment.findings.length },
-  { name: "Robots", draw: drawRobots, isLocal: true },
+  { name: "Robots", draw: drawRobots, isLocal: true, key: robotKey },
+  ...OVER_ROBOTS,
 ];
+
+const has = ({ maps }, name) => maps.layers.get(name)?.values.includes(1);
+
+function floorKey({ maps }) {
+  return [["unknown", UNKNOWN], ["free", FLOOR], ["obstacle", WALL], ...(maps.layers.has("swept") ? [] : [["blocked cell", BLOCKED]])];
+}
+
+function robotKey(session) {
+  const isAny = (mood) => session.moment.robots.some((robot) => robot.mood === mood);
+  return [
+    session.run.team.some(({ dock }) => dock) && ["dock", inkOf(session), "box"],
+    isAny("trouble") && ["in trouble", TROUBLE, "ring"],
+    isAny("off") && ["not heard", UNHEARD],
+  ].filter(Boolean);
+}
 
 /** In pixels: its true size, unless that would be too small to see. */
 export function markerRadius({ team, tiling }, robot, scale) {
@@ -43,38 +67,17 @@ function paint({ context, scale }, maps, name, palette, blend) {
   maps.layers.get(name)?.picture(palette).draw(context, scale, blend);
 }
 
-function stroke({ context, scale }, shape, colour, width, dashes = []) {
-  Object.assign(context, { strokeStyle: colour, lineWidth: width / scale, lineJoin: "round", lineCap: "round" });
-  context.setLineDash(dashes.map((length) => length / scale));
-  context.stroke(shape);
-}
-
-function line(points, shape = new Path2D()) {
-  points.forEach(([x, y], at) => (at ? shape.lineTo(x, y) : shape.moveTo(x, y)));
-  return shape;
-}
-
-function disc(x, y, radius) {
-  const shape = new Path2D();
-  shape.arc(x, y, radius, 0, 2 * Math.PI);
-  return shape;
-}
-
-function fill({ context }, shape, colour) {
-  context.fillStyle = colour;
-  context.fill(shape);
-}
-
 function centreOf({ size, cols }, cell) {
   return [((cell % cols) + 0.5) * size, (Math.floor(cell / cols) + 0.5) * size];
 }
 
 function drawFloor(pen, { maps }) {
-  paint(pen, maps, "cells", PALETTES.blocked);
+  if (!maps.layers.has("swept")) paint(pen, maps, "cells", PALETTES.blocked);
   paint(pen, maps, "floor", PALETTES.floor);
 }
 
-function drawZones(pen, { maps }) {
+function drawZones(pen, { maps, moment, time }) {
+  for (const zone of (time === null && moment.control?.zones) || []) fill(pen, line(zone), `${ZONE}99`);
   paint(pen, maps, "forbidden", PALETTES.forbidden);
 }
 
@@ -84,21 +87,25 @@ function drawUnwanted(pen, { maps }) {
 
 function drawCovered(pen, { maps }) {
   const name = maps.layers.has("swept") ? "swept" : "cells";
-  paint(pen, maps, name, PALETTES[name], "darken");
+  paint(pen, maps, name, PALETTES[name]);
+  paint(pen, maps, "floor", PALETTES.walls);
 }
 
 let subareaCache = {};
 
 /** Tinted by state, and outlined in its owner's colour. Those that are all covered are left out. */
-function drawSubareas(pen, { maps, moment, run }) {
+function subareasOf({ maps, moment }) {
   const layer = maps.layers.get("subarea");
-  if (!layer) return;
+  if (!layer) return null;
   const owners = moment.robots.map((robot) => robot.peer?.subarea ?? null);
   const key = `${maps.mark} ${owners}`;
   if (subareaCache.key !== key) subareaCache = { key, ...traceSubareas(maps, layer, owners) };
-  const { tints, outline, owned } = subareaCache;
-  tints.draw(pen.context, pen.scale, "multiply");
-  if (layer.grid.size * pen.scale > 4) stroke(pen, outline, "#5b667526", 1);
+  return subareaCache;
+}
+
+function drawSubareas(pen, session) {
+  const [{ run }, { outline, owned = [] }] = [session, subareasOf(session) ?? {}];
+  if (outline && run.tiling.size * pen.scale > 4) stroke(pen, outline, "#5b667526", 1);
   owned.forEach((shape, robot) => stroke(pen, shape, run.colours[robot], 2));
 }
 
@@ -144,7 +151,7 @@ function drawGraph(pen, { maps, run }) {
       line([centre, maps.subareas.get(other).centre].map((cell) => centreOf(run.tiling, cell)), edges);
     }
   }
-  stroke(pen, edges, "#39424e80", 1);
+  stroke(pen, edges, EDGE, 1);
 }
 
 function drawTours(pen, { moment, run, station }) {
@@ -181,11 +188,10 @@ function drawRobots(pen, { moment, run, station }) {
   });
   moment.robots.forEach(({ pose: [x, y, yaw], mood }, robot) => {
     const radius = markerRadius(run, robot, pen.scale) * pixel;
-    const at = (angle, reach) => [x + reach * radius * Math.cos(yaw + angle), y + reach * radius * Math.sin(yaw + angle)];
-    if (mood === "trouble") stroke(pen, disc(x, y, radius + 4 * pixel), "#d6202e", 2.5);
+    if (mood === "trouble") stroke(pen, disc(x, y, radius + 4 * pixel), TROUBLE, 2.5);
     if (run.team[robot].name === station) fill(pen, disc(x, y, radius + 9 * pixel), `${run.colours[robot]}38`);
     fill(pen, disc(x, y, radius + 1.5 * pixel), "#fff");
-    fill(pen, disc(x, y, radius), mood === "off" ? "#77828f" : run.colours[robot]);
-    fill(pen, line([at(0, 0.75), at(2.3, 0.65), at(Math.PI, 0.15), at(-2.3, 0.65)]), "#fff");
+    fill(pen, disc(x, y, radius), mood === "off" ? UNHEARD : run.colours[robot]);
+    fill(pen, arrow([x, y, yaw], radius), "#fff");
   });
 }

@@ -22,7 +22,7 @@ export class Maps {
   }
 }
 
-class Layer {
+export class Layer {
   #pictures = new Map();
 
   constructor({ grid, bytes, lengths, values }) {
@@ -38,6 +38,23 @@ class Layer {
       ids.forEach((id, at) => (picture.pixels[id] = palette[values[at]] ?? 0));
       picture.isStale = true;
     }
+  }
+
+  /** Round the entries that are not zero, or else round all, as a camera frames it. */
+  box() {
+    const { x, y, yaw, size, rows, cols } = this.grid;
+    let [left, low, right, high] = [cols, rows, 0, 0];
+    for (let row = 0; row < rows; row++) {
+      const entries = this.values.subarray(row * cols, (row + 1) * cols);
+      const first = entries.findIndex(Boolean);
+      if (first < 0) continue;
+      [left, right] = [Math.min(left, first), Math.max(right, entries.findLastIndex(Boolean) + 1)];
+      [low, high] = [Math.min(low, row), row + 1];
+    }
+    const corners = [[left, low], [right, low], [left, high], [right, high]];
+    const xs = corners.map(([u, v]) => x + size * (u * Math.cos(yaw) - v * Math.sin(yaw)));
+    const ys = corners.map(([u, v]) => -y - size * (u * Math.sin(yaw) + v * Math.cos(yaw)));
+    return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
   }
 
   /** `palette` holds a packed colour for each value. */

@@ -16,6 +16,8 @@ export class Session extends EventTarget {
   time = null; // null: the newest
   speed = 1;
   isPlaying = false;
+  marked = null; // a place that the address names
+  #wantsScan = true;
   #trees = new Map();
   #isStale = true;
   #wake = () => {};
@@ -41,6 +43,11 @@ export class Session extends EventTarget {
 
   choose(station) {
     this.station = station;
+    this.refresh();
+  }
+
+  wantScan(isWanted) {
+    this.#wantsScan = isWanted;
     this.refresh();
   }
 
@@ -107,7 +114,7 @@ export class Session extends EventTarget {
 
   async #fetch() {
     const station = this.station;
-    const moment = await get("moment", { station, t: this.time, map: this.maps.mark, truth: this.truth.mark });
+    const moment = await get("moment", { station, t: this.time, map: this.maps.mark, truth: this.truth.mark, scan: this.#wantsScan });
     if (moment.server !== this.run.server) location.reload(); // another run has taken this port
     const life = moment.tree?.life;
     if (moment.tree && !this.#trees.has(life)) this.#trees.set(life, (await get("tree", { life })).nodes);

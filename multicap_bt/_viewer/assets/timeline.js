@@ -2,17 +2,20 @@
 
 import { get } from "./api.js";
 import { COORDINATOR, FONT, addZoom, byId, clamp, fillKey, freshContext, html, refill, seconds, timeOfDay } from "./dom.js";
+import { drawPlots, heightOf, readPlots } from "./plots.js";
 
 const [LEFT, RIGHT] = [84, 16]; // pixels beside the bands
 const SHORTEST = 2; // s in view
 const RELOAD = 700; // ms between fetches while the run grows
-const MOVING = ["#94bdf2", "#8fd1b0", "#ecd08a", "#b5a3e6", "#6cc6d2", "#c3cf7a", "#d9a0cb", "#9fb3c8"];
+const MOVING = ["#94bdf2", "#8fd1b0", "#ecd08a", "#b5a3e6", "#6cc6d2", "#c3cf7a", "#d9a0cb"];
 const MOODS = { standing: ["standing", "#dfe4ea"], trouble: ["in trouble", "#d9505b"], off: ["not recorded", "#fff"] };
+const [OTHER, SCRIPTED] = ["#aebbcb", "#e2606a30"];
+const NAMED = 4; // activities that get a colour of their own
 const MILD = ["command", "obstacle"];
 
 export class Timeline {
   #zoom = null; // [start, end], or null for the whole run
-  #data = { until: 0, bands: [], markers: [] };
+  #data = { until: 0, bands: [], markers: [], plots: {} };
   #loaded = { key: "", at: -Infinity };
   #isLoading = false;
   #colours = new Map();
@@ -50,8 +53,8 @@ export class Timeline {
     const values = { valuemin: start, valuemax: end, valuenow: time, valuetext: seconds(time) };
     for (const [name, value] of Object.entries(values)) byId("track").setAttribute(`aria-${name}`, value);
     byId("cursor").style.left = `${this.#x(time)}px`;
-    const key = `${this.#span} ${this.#width}`;
-    if (this.#drawnFor !== (this.#drawnFor = `${key} ${station} ${this.#loaded.at}`)) this.#draw();
+    const key = `${this.#span} ${this.#width} ${station}`;
+    if (this.#drawnFor !== (this.#drawnFor = `${key} ${this.#loaded.at}`)) this.#draw();
     this.#load(key, Math.min(end, this.#span[1]));
   }
 
@@ -113,6 +116,8 @@ export class Timeline {
     const { time, row } = this.#under(event);
     const [, activity, mood] = this.#data.bands[row]?.findLast(([start]) => start <= time) ?? [];
     const doing = mood && time <= this.#data.until ? [activity, MOODS[mood]?.[0]] : [];
+    const [start, end] = this.#span;
+    if (event.target === byId("plots")) doing.push(...readPlots(this.#data.plots, (time - start) / (end - start)));
     return [seconds(time), ...doing].filter(Boolean).join(" · ");
   }
 
@@ -122,7 +127,7 @@ export class Timeline {
     if (this.#isLoading || (isSameView && isFresh)) return;
     this.#isLoading = true;
     const [start, end] = this.#span;
-    const data = await get("timeline", { start, end, width: Math.round(this.#width) }).catch(() => null);
+    const data = await get("timeline", { start, end, width: Math.round(this.#width), station: this.session.moment.station }).catch(() => null);
     this.#isLoading = false;
     if (!data) return;
     this.#data = data;
@@ -134,6 +139,8 @@ export class Timeline {
     this.#drawAxis(freshContext(byId("axis")));
     this.#drawBands(freshContext(byId("bands")));
     this.#placeMarkers();
+    byId("plots").style.height = `${heightOf(this.#data.plots)}px`;
+    drawPlots(freshContext(byId("plots")), this.#data.plots, LEFT, this.#width);
   }
 
   #drawAxis(context) {
@@ -150,7 +157,7 @@ export class Timeline {
       context.fillRect(x, 3, 0.6, 11);
       if (x + context.measureText(label).width < LEFT + this.#width) context.fillText(label, x + 4, 12);
     }
-    context.fillStyle = "#e2606a30";
+    context.fillStyle = SCRIPTED;
     for (const marker of this.#data.markers.filter(({ source }) => source === "script")) {
       const x = this.#x(marker.start);
       context.fillRect(x, 22, Math.max(this.#x(marker.end ?? this.#data.until) - x, 2), 10);
@@ -161,7 +168,10 @@ export class Timeline {
     const { bands, until } = this.#data;
     const { row, session } = this;
     const hatching = context.createPattern(hatchedTile(), "repeat");
-    fillKey(byId("band-key"), [...this.#commonest(), MOODS.standing, MOODS.trouble]);
+    const scripted = this.#data.markers.some(({ source }) => source === "script") ? [["rehearsed fault", SCRIPTED]] : [];
+    const named = this.#commonest();
+    const colours = new Map(named);
+    fillKey(byId("band-key"), [...named, ["other work", OTHER], MOODS.standing, MOODS.trouble, ...scripted]);
     context.textBaseline = "middle";
     session.stations.forEach((station, at) => {
       const [top, isChosen] = [at * row, station === session.moment.station];
@@ -173,7 +183,7 @@ export class Timeline {
       bands[at]?.forEach(([start, activity, mood], index) => {
         const x = Math.round(this.#x(start));
         const width = Math.max(Math.round(this.#x(bands[at][index + 1]?.[0] ?? until)) - x, 1);
-        const colour = MOODS[mood]?.[1] ?? (station === COORDINATOR ? "#c3cdd9" : this.#colour(activity));
+        const colour = MOODS[mood]?.[1] ?? (station === COORDINATOR ? OTHER : (colours.get(activity) ?? OTHER));
         context.fillStyle = mood === "trouble" ? hatching : colour;
         context.fillRect(x, top + 1, width, row - 2);
         context.fillStyle = mood === "trouble" ? "#fff" : "#1d2530";
@@ -194,7 +204,7 @@ export class Timeline {
         if (!MOODS[mood]) shares.set(activity, (shares.get(activity) ?? 0) + length);
       });
     }
-    const ranked = [...shares].sort((one, two) => two[1] - one[1]).slice(0, 3);
+    const ranked = [...shares].sort((one, two) => two[1] - one[1]).slice(0, NAMED);
     return ranked.map(([activity]) => [activity, this.#colour(activity)]).sort();
   }
 

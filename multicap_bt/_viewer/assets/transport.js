@@ -1,5 +1,6 @@
 // Play, step and speed. At the newest moment of a live rehearsal they drive the rehearsal; elsewhere, the replay.
 
+import { get } from "./api.js";
 import { byId, seconds, setText, timeOfDay, toast } from "./dom.js";
 
 export class Transport {
@@ -21,12 +22,14 @@ export class Transport {
     addEventListener("keydown", (event) => this.#press(event));
   }
 
-  show({ time, end, wall, live }) {
+  show({ time, start, end, wall, live }) {
     const { session } = this;
     const isRunning = session.isSteering ? !session.control.paused : session.isPlaying || (live && session.time === null);
     byId("play").setAttribute("aria-label", isRunning ? "Pause" : "Play");
-    const [icon, picture] = [byId("play").querySelector("use"), isRunning ? "#i-pause" : "#i-play"];
+    const [icon, picture] = [byId("play").querySelector("use"), isRunning ? "icons.svg#i-pause" : "icons.svg#i-play"];
     if (icon.getAttribute("href") !== picture) icon.setAttribute("href", picture);
+    byId("step-back").disabled = time <= start;
+    byId("step-on").disabled = time >= end && !session.isSteering;
     byId("live").hidden = !live;
     byId("live").setAttribute("aria-pressed", session.time === null);
     setText(byId("clock"), `of ${seconds(end)}${wall === null ? "" : ` · ${timeOfDay(wall, time)}`}`);
@@ -52,17 +55,11 @@ export class Transport {
     this.#steps = this.#steps.then(step).catch(() => session.refresh());
   }
 
-  #goToTyped(field) {
-    const { wall, start, end } = this.session.moment;
-    const clock = field.value.trim().match(/^(\d\d?):(\d\d)(?::(\d\d))?$/);
-    let time = field.value.includes(":") ? Number.NaN : Number.parseFloat(field.value);
-    if (clock && wall !== null) {
-      time = new Date(1000 * (wall + start)).setHours(clock[1], clock[2], clock[3] ?? 0, 0) / 1000 - wall;
-      time = time < start - 60 ? time + 86_400 : Math.max(time, start);
-    }
-    if (!(time >= start - 0.5 && time <= end + 0.5)) {
-      return toast(`Give a time from ${seconds(start)} to ${seconds(end)}.`, true);
-    }
+  async #goToTyped(field) {
+    const { wall, start } = this.session.moment;
+    const east = -new Date(1000 * (wall + start)).getTimezoneOffset();
+    const { time, refusal } = await get("time", { text: field.value.slice(0, 100), east }).catch(() => ({ refusal: "The server did not answer." }));
+    if (refusal) return toast(refusal, true);
     this.session.goTo(time);
     field.blur();
   }

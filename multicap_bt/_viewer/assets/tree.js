@@ -4,11 +4,13 @@ import { Camera } from "./camera.js";
 import { COORDINATOR, addZoom, byId, nameOf, setText, svg } from "./dom.js";
 import { HEIGHT, layOut, measure } from "./tree-layout.js";
 
-export const STATUSES = { S: "succeeded", F: "failed", R: "running", "-": "not ticked" };
+export const STATUSES = { S: "succeeded", F: "failed", N: "does not apply", R: "running", "-": "not ticked" };
 const LINGER = 4000; // ms for which a branch stays open while time moves, so that the picture is calm
 
 export class Tree extends EventTarget {
   chosen = null;
+  found = []; // by the search
+  statuses = [];
   #shape = "";
   #nodes = [];
   #children = [];
@@ -55,10 +57,11 @@ export class Tree extends EventTarget {
     this.#arrange(tree.path, [this.chosen, hit], isMoving);
     const isMine = (point) => point.station === station || (point.station === null && station !== COORDINATOR);
     const breaks = new Set((control?.breakpoints ?? []).filter(isMine).map((point) => point.node));
+    this.statuses = this.#softened(tree.status);
     this.#drawn.forEach(({ box, sign, link, tooltip }, number) => {
-      const [status, isLit] = [tree.status[number], tree.path.includes(number)];
+      const [status, isLit] = [this.statuses[number], tree.path.includes(number)];
       const marks = { lit: isLit, tip: number === tree.path.at(-1), chosen: number === this.chosen };
-      for (const [name, isOn] of Object.entries({ ...marks, breaks: breaks.has(number) })) {
+      for (const [name, isOn] of Object.entries({ ...marks, breaks: breaks.has(number), found: this.found.includes(number) })) {
         box.classList.toggle(name, isOn);
       }
       if (link.classList.toggle("lit", isLit) && link.isConnected) byId("links").append(link); // on top
@@ -67,8 +70,18 @@ export class Tree extends EventTarget {
       if (box.dataset.status === status) return;
       box.dataset.status = status;
       box.setAttribute("aria-label", `${this.#nodes[number].name}: ${STATUSES[status]}`);
-      if (status !== "-") sign.setAttribute("href", `#i-${status}`);
+      if (status !== "-") sign.setAttribute("href", `icons.svg#i-${status}`);
     });
+  }
+
+  /** N in place of F for a condition that is simply false, and for a branch that failed by nothing else. */
+  #softened(status) {
+    const letters = [...status];
+    for (let number = letters.length - 1; number >= 0; number--) {
+      const hasFailed = this.#nodes[number].kind === "action" || this.#children[number].some((child) => letters[child] === "F");
+      if (letters[number] === "F" && !hasFailed) letters[number] = "N";
+    }
+    return letters;
   }
 
   /** Robots share one shape, so folds and the chosen node carry over from one to the next. */
@@ -79,6 +92,7 @@ export class Tree extends EventTarget {
     this.#shape = shape;
     this.#layoutKey = "";
     this.chosen = null;
+    this.found = [];
     this.#folds.clear();
     this.#litAt.clear();
     this.#children = nodes.map(() => []);
@@ -139,7 +153,7 @@ export class Tree extends EventTarget {
       const [[x, y], parent] = [places.get(number), places.get(this.#nodes[number].parent)];
       group.setAttribute("transform", `translate(${x} ${y})`);
       fold.setAttribute("aria-expanded", open[number]);
-      knob.setAttribute("href", open[number] ? "#i-minus" : "#i-plus");
+      knob.setAttribute("href", open[number] ? "icons.svg#i-minus" : "icons.svg#i-plus");
       if (parent) link.setAttribute("d", curve(parent[0], parent[1] + HEIGHT / 2, x, y - HEIGHT / 2));
       if (!group.isConnected) byId("boxes").append(group);
       if (!link.isConnected) byId("links").prepend(link);

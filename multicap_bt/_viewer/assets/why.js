@@ -9,7 +9,8 @@ export function showWhy(session, tree) {
     item(name, () => tree.choose(node), feedback ? `${answer}: ${feedback}` : answer);
   const happening = ({ time, text }) => item(when(wall, time), () => session.goTo(time), text);
   const section = (title, items) => (items.length ? [html("h3", {}, title), html("ul", {}, ...items)] : []);
-  const causes = () => [...why.causes.map((cause) => html("b", {}, `${cause}.`)), html("small", {}, why.response)];
+  const teammate = why.teammate && html("button", { onclick: () => session.choose(why.teammate) }, `See what ${why.teammate} is doing`);
+  const causes = () => [...why.causes.map((cause) => html("b", {}, `${cause}.`)), html("small", {}, why.response), teammate];
 
   refill(byId("why"), why, () => [
     html("h2", {}, `${why.headline} `, why.path.length && html("small", {}, `Since ${when(wall, why.since)}`)),

@@ -1,3 +1,5 @@
+import json
+import re
 from datetime import datetime
 
 import pytest
@@ -80,7 +82,7 @@ def test_the_text_tree_opens_the_active_path_and_folds_the_rest(recording):
 
 @pytest.mark.parametrize("text", ["soon", "nan", "inf", "-3", "1e9", "14:03", ""])
 def test_a_moment_that_is_not_in_the_run_is_refused(recording, text):
-    with pytest.raises(InputError, match="--at"):
+    with pytest.raises(InputError, match=r"is not (a time|in the recording)"):
         read_moment(text, recording)
 
 
@@ -98,3 +100,12 @@ def test_subtrees_hide_neither_what_was_ruled_out_nor_what_was_done(faulty_run):
         each.name for each in robot.ruled_out
     }
     assert "Share out tours (VRP)" in [each.name for each in coordinator.doing]
+
+
+def test_what_was_done_is_what_this_robot_did_and_not_what_it_might(recording, faulty_run):
+    faults = json.loads((faulty_run / "summary.json").read_text())["faults"]
+    brief = next(fault for fault in faults if fault["kind"] == "lidar_loss")
+
+    assert explain(recording, "r1", 7).response == "r1 ran Wait for devices > Hold (1.7 s)."
+    assert re.fullmatch(r"r1 ran Wait for devices > Hold \(\d\.\d s\)\.", brief["done"])
+    assert "hands back" in brief["response"] and "hands back" not in (faulty_run / "report.html").read_text()

@@ -137,7 +137,7 @@ def test_nearly_all_is_never_shown_as_all():
 
 
 def test_times_read_as_a_person_would_say_them():
-    assert [duration(s) for s in (4.25, 119.7, 3725)] == ["4.2 s", "2 min 00 s", "1 h 02 min"]
+    assert [duration(s) for s in (4.25, 119.7, 3725)] == ["4.2 s", "2 min 00 s", "1 h 02 min 05 s"]
 
 
 def test_driving_over_swept_floor_is_drawn_apart_from_sweeping():

@@ -19,6 +19,7 @@ from multicap_bt._recording._rehearsed import RecordingHost
 from multicap_bt._viewer._server import Address, Viewer
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.sim._script import Fault
+from tests.browsing import button, settle
 from tests.recorded import write_mission
 from tests.worlds import drawn
 
@@ -30,18 +31,18 @@ COUNT_PIXELS = """(colour) => {
     return pixels.filter((pixel) => pixel === colour).length;
 }"""
 
+EXTENT_OF = """(colour) => {
+    const copy = new OffscreenCanvas(map.width, map.height).getContext("2d");
+    copy.drawImage(map, 0, 0);
+    const pixels = new Uint32Array(copy.getImageData(0, 0, map.width, map.height).data.buffer);
+    const found = [...pixels.keys()].filter((at) => pixels[at] === colour);
+    const sides = [found.map((at) => at % map.width), found.map((at) => Math.floor(at / map.width))];
+    return sides.map((side) => Math.max(...side) - Math.min(...side));
+}"""
+
 
 def node(page, name):
     return page.locator(f".node[data-name='{name}']")
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def settle(page):
-    """A key that wraps resizes the map, which is then drawn again in the next frame."""
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
 
 def go_to(page, seconds):
@@ -103,7 +104,7 @@ def test_scrubbing_to_a_lidar_fault_lights_its_branch_and_the_address_leads_back
     for _ in range(2):
         expect(node(page, "Wait for devices")).to_have_class("node lit")
         expect(page.locator(".node.tip")).to_have_attribute("aria-label", "Hold: running")
-        expect(node(page, "Obey a stop")).to_have_attribute("aria-label", "Obey a stop: failed")
+        expect(node(page, "Obey a stop")).to_have_attribute("aria-label", "Obey a stop: does not apply")
         expect(page.locator("#why")).to_contain_text("The LiDAR of r1 failed")
         expect(page.locator("#faults")).to_contain_text("The IMU of r2 failed")
         page.reload()
@@ -118,7 +119,7 @@ def test_a_node_gives_its_data_and_leads_to_its_changes_and_a_branch_folds(page,
     expect(page.locator("#time")).to_have_value("5.3 s")
     page.keyboard.press("ArrowLeft")
     expect(page.locator("#time")).to_have_value("5.2 s")
-    expect(page.locator("#node-name")).to_have_text("Device unhealthy? · failed")
+    expect(page.locator("#node-name")).to_have_text("Device unhealthy? · does not apply")
     button(page, "Fold or unfold Decide").click()
     expect(node(page, "Wait for devices")).to_have_count(0)
 
@@ -146,12 +147,40 @@ def test_the_map_follows_time_both_ways_and_its_layers_switch_and_zoom(page, rep
     button(page, "Zoom out of the map").click()
     assert covered_pixels(page) == pytest.approx(later / 1.6**2, rel=0.3)
     page.click("#layer-menu summary")
-    absent = "Keep-out zones", "Outside the zone", "Rehearsed obstacles"
+    absent = "Keep-out zones", "Outside the zone", "Rehearsed obstacles", "Planned lanes", "Findings"
     for name in page.locator("#layers label").all_inner_texts():
         before = page.evaluate("map.toDataURL()")
         page.get_by_label(name, exact=True).click()
         settle(page)
         assert (page.evaluate("map.toDataURL()") == before) == (name in absent), name
+
+
+def test_a_floor_fills_its_panel_and_a_healthy_robot_shows_no_failure(page, floor_run):
+    with Viewer([floor_run], Address(port=0)) as viewer:
+        page.goto(viewer.link)
+        page.fill("#time", "0:10")
+        page.press("#time", "Enter")
+        expect(page.locator("#time")).to_have_value("10.0 s")
+        expect(page.locator("#cells")).to_contain_text("m²")
+        page.click("#unfold")
+        expect(node(page, "Emergency stop?")).to_have_attribute("data-status", "N")
+        expect(page.locator(".node[data-status=F]")).to_have_count(0)
+        page.fill("#search", "stuck")
+        expect(page.locator("#node-name")).to_contain_text("stuck")
+
+        settle(page)
+        wall, box = page.evaluate(EXTENT_OF, 0xFF4E4239), page.locator("#map").bounding_box()
+        assert max(wall[0] / box["width"], wall[1] / box["height"]) > 0.9
+        for name in ("scan", "trail", "planned lanes", "covered", "obstacle", "not to cover"):
+            expect(page.locator("#map-key")).to_contain_text(name)
+        assert page.locator("#plots").bounding_box()["height"] == 52  # a row each for speed and charge
+        for splitter in page.get_by_role("separator").all():
+            before = [panel.bounding_box() for panel in page.locator(".panel").all()]
+            for key in "ArrowLeft", "ArrowUp":
+                splitter.press(key)
+            assert [panel.bounding_box() for panel in page.locator(".panel").all()] != before
+        assert page.get_by_role("separator").count() >= 2
+        page.close()
 
 
 def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_played(page, tmp_path):
@@ -182,6 +211,7 @@ def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_pl
         expect(page.locator("#tree-title")).to_have_text("Tree of r1")
         expect(node(page, "Wait for devices")).to_have_class(re.compile("lit"))
         expect(page.locator("#time")).to_have_value("1.1 s")
+        expect(page.locator("#phase")).to_have_text("paused at a breakpoint")
         page.click("#breakpoints button")
         expect(page.locator("#breakpoints")).to_be_hidden()
 
@@ -194,9 +224,16 @@ def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_pl
             click_map(page, *corner)
         button(page, "Done").click()
         expect(page.locator("#toast")).to_contain_text("The zone is closed")
+        button(page, "Remove").click()
+        expect(button(page, "Remove")).to_be_hidden()
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.locator("footer").scroll_into_view_if_needed()
+        expect(button(page, "Stop fleet")).to_be_in_viewport(ratio=1)
         button(page, "Stop fleet").click()
+        page.set_viewport_size({"width": 1366, "height": 768})
         button(page, "Play").click()
         expect(page.locator("#phase")).to_have_text("stopped")
+        expect(button(page, "Resume")).to_be_disabled()
         button(page, "Release fleet").click()
         page.select_option("#speed", "5")
         expect(page.locator("#phase")).to_have_text("running")
@@ -211,7 +248,13 @@ def test_a_live_rehearsal_steps_takes_a_fault_breaks_obeys_and_saves_what_was_pl
 
     played = yaml.safe_load((tmp_path / "run/mission.yaml").read_text())
     assert (played["faults"][0]["kind"], played["faults"][0]["at"]) == ("lidar_loss", pytest.approx(0.8))
-    assert [command["command"] for command in played["commands"]] == ["keep_out", "stop", "release", "abort"]
+    assert [command["command"] for command in played["commands"]] == [
+        "keep_out",
+        "reopen",
+        "stop",
+        "release",
+        "abort",
+    ]
     assert played["faults"][1]["position"] == pytest.approx([22.5, 10.5], abs=0.3)
     again = rehearse(tmp_path / "run/mission.yaml", out=tmp_path / "again", record="off")
     assert (again.folder / "trajectory.csv").read_text() == (tmp_path / "run/trajectory.csv").read_text()

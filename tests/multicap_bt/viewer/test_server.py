@@ -4,7 +4,9 @@ import socket
 from concurrent.futures import ThreadPoolExecutor, wait
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
+import shapely
 
 from multicap_bt import InputError
 from multicap_bt._viewer import _routes
@@ -146,3 +148,39 @@ def test_a_narrow_timeline_is_small_but_keeps_every_spell_of_trouble(replay):
 def test_a_port_that_is_taken_is_named(replay, faulty_run):
     with pytest.raises(InputError, match=r"cannot listen .* --port"):
         Viewer([faulty_run], Address(port=urlsplit(replay.url).port))
+
+
+def test_only_a_command_that_would_act_is_offered_or_accepted(field):
+    viewer, _, order = field
+
+    def give(verb, **more):
+        return order(STOP | {"verb": verb, **more}, Authorization=f"Bearer {viewer.token}")[1]["refusal"]
+
+    def offered():
+        idle = ask(viewer, "/api/moment?station=r1")[1]["control"]["idle"]
+        return [verb for verb in ("pause", "resume", "stop", "release") if "" not in idle[verb]]
+
+    assert (give("stop"), offered()) == (None, ["pause", "release"])
+    assert give("resume") == "The fleet is stopped. Release it first."
+    assert (give("release"), give("pause"), offered()) == (None, None, ["resume", "stop"])
+    assert give("add", robot="r1") == "r1 is already at work."
+
+
+def test_node_data_is_in_the_map_frame_and_the_scan_lies_on_the_walls(floor_run):
+    with Viewer([floor_run], Address(port=0)) as viewer:
+        tiling = ask(viewer, "/api/run")[1]["tiling"]
+        moment = ask(viewer, "/api/moment?station=r1&t=10&scan=true")[1]
+    origin = np.array([tiling["x"], tiling["y"]])
+    robot, scan = moment["robots"][0], moment["senses"]["scan"] + origin
+    flat = (
+        shapely.box(-3, -1, 4, 2)
+        - shapely.box(2, 0.25, 2.5, 0.75)
+        - shapely.box(0, -1, 0.1, 0)
+        - shapely.box(0, 0.9, 0.1, 2)
+    )
+
+    assert origin.all() and moment["tree"]["data"]["path"][0] == pytest.approx(
+        robot["path"][0] + origin, abs=0.01
+    )
+    assert len(scan) > 300 and np.quantile(shapely.distance(flat.boundary, shapely.points(scan)), 0.9) < 0.02
+    assert moment["senses"]["lanes"] and robot["trail"][0] + origin == pytest.approx([-1, 0.5], abs=0.01)

@@ -7,7 +7,7 @@ from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault
 from multicap_bt.sim._script import ScriptedCommand as Command
-from tests.scripted import HALL, begun, finish, run_until, scripted, travel
+from tests.scripted import HALL, begun, finish, run_until, running, scripted, travel
 from tests.worlds import assert_covered
 
 
@@ -98,3 +98,36 @@ def test_a_robot_that_was_out_of_touch_in_a_new_zone_leaves_it_when_it_is_back()
     zone = Command(2, "keep_out", zone=((0, 0), (9, 0), (9, 9), (0, 9)))
     record = rehearse(scripted(HALL, Fault("lidar_loss", 0.5, 30, "r1"), zone))
     assert record.outcome == "complete" and record.poses[-1, 0, 0] > 9.5
+
+
+@pytest.mark.parametrize(
+    ("command", "branch"),
+    [
+        (Command(2, "stop"), "Obey a stop"),
+        (Command(2, "stop", "r1"), "Obey a stop"),
+        (Command(2, "pause"), "Wait for the mission"),
+    ],
+)
+def test_an_operators_stop_runs_the_same_branch_as_the_button(command, branch):
+    assert branch in running(begun(scripted(HALL, command), 3), "r1")
+
+
+MIDDLE = ((9, 0), (15, 0), (15, 6), (9, 6))
+
+
+@pytest.mark.parametrize(
+    "restart", [(), (Fault("coordinator_restart", 3, 1),), (Fault("coordinator_restart", 7, 1),)]
+)
+def test_a_keep_out_zone_that_is_reopened_gets_covered(restart):
+    scenario = scripted(
+        HALL, Command(0.5, "keep_out", zone=MIDDLE), Command(6, "reopen", zone=MIDDLE), *restart
+    )
+    assert_covered(scenario, rehearse(scenario))
+
+
+def test_reopening_a_zone_leaves_another_that_overlaps_it_shut():
+    inner = ((12, 0), (15, 0), (15, 6), (12, 6))
+    script = [Command(0.5, "keep_out", zone=zone) for zone in (MIDDLE, inner)]
+    record = rehearse(scripted(HALL, *script, Command(6, "reopen", zone=MIDDLE)))
+    assert record.outcome == "complete"
+    assert np.argwhere(~record.claimed).tolist() == [[0, 4], [1, 4]]

@@ -1,0 +1,62 @@
+"""How far a recorded run had got at one moment, and how long it had to go."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from multicap_bt._recording._format import FleetEntry
+from multicap_bt._recording._recording import Recording
+from multicap_bt.trees._lifecycles import ENDED
+
+_RATE_FROM = 10.0  # s of work before any estimate
+_RATE_OVER = 60.0  # s, on cells
+
+
+class Tally(Struct):
+    phase: str
+    reason: str
+    covered: float
+    total: float
+    unit: Literal["cells", "m²"]
+    left: float | None  # s
+    estimated: bool  # the time left is
+    is_total_known: bool
+
+
+def headway(recording: Recording, time: float) -> Tally | None:
+    """A run that has ended knows its total and its time."""
+    last = recording.fleet_at(recording.end)
+    if not last or last.phase not in ENDED:
+        return forecast(recording, time)
+    if not (now := forecast(recording, time)):
+        return None
+    covered, unswept, _ = _amounts(recording, last, recording.end)
+    now.total = covered + (unswept if last.open else 0)
+    now.covered = min(now.covered, now.total)
+    now.left, now.estimated, now.is_total_known = recording.end - time, False, True
+    return now
+
+
+def forecast(recording: Recording, time: float) -> Tally | None:
+    """From nothing later than that moment, as a live viewer shows it."""
+    if not (fleet := recording.fleet_at(time)):
+        return None
+    covered, unswept, is_known = _amounts(recording, fleet, time)
+    is_floor, left = fleet.swept_m2 is not None, None
+    if fleet.phase == "running" and time >= _RATE_FROM:
+        span = time if is_floor else min(_RATE_OVER, time)
+        earlier = recording.fleet_at(time - span)
+        gained = covered - (_amounts(recording, earlier, time - span)[0] if earlier else 0)
+        left = unswept * span / gained if gained > 0 else None
+    unit: Literal["cells", "m²"] = "m²" if is_floor else "cells"
+    return Tally(fleet.phase, fleet.reason, covered, covered + unswept, unit, left, True, is_known)
+
+
+def _amounts(recording: Recording, fleet: FleetEntry, time: float) -> tuple[float, float, bool]:
+    """What is covered, what is not, and whether a rehearsal's true map said so."""
+    if fleet.swept_m2 is None:
+        return fleet.covered, fleet.open, False
+    world = recording.world()
+    if world and isinstance(true := world.state_at(time).data.get("floor (m²)"), list):
+        return true[0], true[1], True
+    return fleet.swept_m2, fleet.open_m2, False
