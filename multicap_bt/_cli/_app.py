@@ -13,6 +13,7 @@ from multicap_bt._cli._compare import compare
 from multicap_bt._cli._explain import explain
 from multicap_bt._cli._export import export
 from multicap_bt._cli._init import init
+from multicap_bt._cli._plan import plan
 from multicap_bt._cli._rehearse import rehearse
 from multicap_bt._cli._replay import replay
 from multicap_bt._cli._report import report
@@ -33,7 +34,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (rehearse, init, check, compare, stress, tree, view, explain, watch, replay, report, export):
+for command in (
+    rehearse,
+    plan,
+    init,
+    check,
+    compare,
+    stress,
+    tree,
+    view,
+    explain,
+    watch,
+    replay,
+    report,
+    export,
+):
     app.command()(command)
 for node in (field.coordinator, field.robot, field.command, field.doctor, world):
     app.command(cls=field.RosCommand)(node)

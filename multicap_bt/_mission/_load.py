@@ -16,7 +16,7 @@ from multicap_bt._mission._network import read_network
 from multicap_bt._mission._open_ground import ground_under, open_ground
 from multicap_bt._mission._planners import PlannerFactory, choose_planner
 from multicap_bt._mission._prior import lay_prior
-from multicap_bt._mission._regions import read_regions
+from multicap_bt._mission._regions import Regions, read_regions
 from multicap_bt._mission._schema import DefaultKeys, MissionKeys
 from multicap_bt._mission._script import read_commands, read_faults
 from multicap_bt._mission._site_keys import named_site, read_site
@@ -81,8 +81,7 @@ def load_document(
     world_file = bare_map or find_world(document, keys, field, notes)
     cell_size = keys.area.cell_size or PAPER_CELL_SIZE
     regions = read_regions(document, keys.area, bool(keys.world or keys.area.prior_map), notes)
-    outline = regions.boundary.shape if regions.boundary else None
-    scope = Scope(cell_size, tallest(keys), outline.bounds if outline else None)
+    scope = scope_of(keys, regions)
     if world_file:
         world = read_world(world_file, scope, notes)
     else:
@@ -143,6 +142,11 @@ def load_document(
         default_body=fleet.default_body,
         network=network,
     )
+
+
+def scope_of(keys: MissionKeys, regions: Regions) -> Scope:
+    outline = regions.boundary.shape if regions.boundary else None
+    return Scope(keys.area.cell_size or PAPER_CELL_SIZE, tallest(keys), outline.bounds if outline else None)
 
 
 def _sweep(

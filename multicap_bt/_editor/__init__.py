@@ -1,0 +1,1 @@
+"""`multicap plan`: a mission file, edited on its map in the browser."""
