@@ -62,6 +62,8 @@ def make_record(
         certainty=certainty(fleet),
         fine_map=survey.pixels,
         swept=None if fleet.coverage.marks is None else fleet.coverage.marks == SWEPT,
+        tools=np.array([robot.tool.log for robot in robots.values()], bool).T,
+        passes_began=tuple(fleet.passes.began_at),
         pose_error=max(robot.drift.greatest for robot in robots.values()),
         bumps=tuple(arena.hazards.bumps),
         drops=things.drops_since(looked_from),

@@ -27,6 +27,7 @@ from multicap_bt.trees._briefing import COORDINATOR, OPERATOR, TICK, Verb
 from multicap_bt.trees._coordinator._commands import awaits_release
 from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coverage._gauge import FloorGauge
+from multicap_bt.trees._coverage._homing import awaits_work
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._radio._operator import Operator
 
@@ -153,7 +154,7 @@ class Rehearsal:
         """In the field a person can always release a stop. In a rehearsal only the script can."""
         fleet = self.fleet
         held = fleet.mission.state in ("paused", "stopped") or (
-            fleet.mission.state == "running" and awaits_release(fleet)
+            fleet.mission.state == "running" and (awaits_release(fleet) or awaits_work(fleet))
         )
         unchanging = not self._commands and not self.schedule.has_more
         down = not self.coordinator.is_up and fleet.mission.state not in ENDED
@@ -166,6 +167,8 @@ class Rehearsal:
     def _sample(self) -> None:
         for chassis in self.arena.chassis.values():
             self._poses.extend(chassis.pose)
+        for robot in self.robots.values():
+            robot.tool.sample()
 
 
 def rehearse(

@@ -95,6 +95,8 @@ class Record:
     final_forbidden: Bools | None = None  # Briefing.forbidden, if the operator added zones
     fine_map: LogOdds | None = None  # the coordinator's, in which forbidden pixels count as occupied
     swept: Bools | None = None  # on a floor, the fine pixels that the coordinator holds to be swept
+    tools: Bools | None = None  # [sample, robot]: up to speed since the sample before; None is always
+    passes_began: tuple[float, ...] = ()  # the times of all but the first
     pose_error: float = 0.0  # m; the furthest that the site's drift and creep took any robot's pose
     certainty: Certainty | None = None  # the robots' own estimate
     bumps: tuple[Contact, ...] = ()  # gentle presses of a bumper on a low obstacle, which are no contacts

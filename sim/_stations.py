@@ -16,6 +16,7 @@ from multicap_bt.sim._drift import Drift
 from multicap_bt.sim._radio import SimRadio
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.sim._schedule import Schedule
+from multicap_bt.sim._tool import SimTool
 from multicap_bt.trees import BehaviourFactory
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._robot._runner import RobotRunner
@@ -69,6 +70,7 @@ class RobotStation:
         self._changes = replace(changes, behaviours=branches)
         self.battery = SimBattery(bench, scenario.briefing.layout.cell_size)
         self.drift = Drift(bench.chassis, bench.site, Random(f"drift {scenario.seed} {bench.member.name}"))
+        self.tool = SimTool(bench.clock, bench.member.body.tool_spin_up)
         self.is_up, self._boots = True, 0
         self._dropped: Counter[str] = Counter()
         self.runner = self._boot()
@@ -87,6 +89,7 @@ class RobotStation:
         )
         if not self.is_up:
             self._bench.chassis.command = STILL
+            self.tool.switch(False)
             self._radio.receive()
             return
         if not was_up:
@@ -97,7 +100,7 @@ class RobotStation:
     def _boot(self) -> RobotRunner:
         bench, name = self._bench, self._bench.member.name
         self._boots += 1
-        devices = robot_devices(bench, self._radio, self.battery, self.drift)
+        devices = replace(robot_devices(bench, self._radio, self.battery, self.drift), tool=self.tool)
         jobs = SimJobs(bench.clock, bench.schedule, name)
         runner = self._host.robot(self._briefing, name, devices, jobs, self._boots, self._changes)
         runner.setup()

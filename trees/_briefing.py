@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from multicap_bt.planners._arrays import Bools
+from multicap_bt.planners._arrays import Bools, Point
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._coverage._zones import NamedZone
 from multicap_bt.planners._layout import Layout, wrap
 from multicap_bt.planners._mapping._occupancy import LogOdds
 from multicap_bt.planners._patterns._settings import StrokeSettings
@@ -20,7 +21,7 @@ MOST_SUBAREA_CELLS = 64
 LANES_IN_SUBAREA = 12  # by default, on a floor
 
 Recheck = Literal["appeared", "sealed", "all"]
-Verb = Literal["pause", "resume", "abort", "stop", "release", "retire", "add", "keep_out", "reopen"]
+Verb = Literal["pause", "resume", "abort", "stop", "release", "retire", "dock", "add", "keep_out", "reopen"]
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Member:
     start: tuple[float, float, float]  # x, y, yaw in the map frame
     dock: tuple[float, float] | None = None  # x, y in the map frame
     standby: bool = False  # it stands at its start until the operator adds it
+
+    def home(self, layout: Layout) -> Point:
+        """Its dock, or else its start, in the tiling's frame."""
+        x, y, _ = layout.frame.local_pose(*(self.dock or self.start[:2]), 0.0)
+        return round(x, 4), round(y, 4)
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,8 @@ class Briefing:
     zone: Bools | None = None  # the fine pixels to cover; None is all. Robots drive through the rest
     prior: LogOdds | None = None  # fine pixels: STALE where a prior map is free, MOST_OCCUPIED, or UNSEEN
     own_planner: Callable[[], Planner] | None = None  # a user's, which `planner` then merely names
+    zones: tuple[NamedZone, ...] = ()  # which make up `zone`
+    passes: int = 1
 
     @property
     def is_floor(self) -> bool:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Set
 from typing import NamedTuple, Protocol
 
-from multicap_bt.planners._arrays import Bytes, Ints
+from multicap_bt.planners._arrays import Bools, Bytes, Ints, Point
 from multicap_bt.planners._coverage._patches import LeftBehind
+from multicap_bt.planners._coverage._zones import Box
 from multicap_bt.planners._traffic._ground import Strip
 from multicap_bt.planners._traffic._roads import Roads
 from multicap_bt.trees._nodes import Result
@@ -51,6 +52,9 @@ class Navigator(Protocol):
     ) -> None:
         """Ask for ground along a path over the tiling. `ends` changes when the path may end elsewhere."""
 
+    def pull_in(self, goal: int) -> bool:
+        """If that is the cell of the robot's home, ask for the last stretch. Says whether it is on it."""
+
     def note_snag(self) -> None:
         """The robot cannot go on along its released path."""
 
@@ -72,6 +76,12 @@ class CoverageLayer(Protocol):
 
     def sweep(self, pixels: Ints) -> tuple[Ints, Ints]:
         """Take in what a robot swept. Returns the new pixels, and the cells that they complete."""
+
+    def done_in(self, box: Box) -> Bools:
+        """The pixels that are covered."""
+
+    def cells_beside_zone(self, reach: Bools) -> list[int]:
+        """Those within reach that are not wanted, but from which a tool may get to a part of the zone."""
 
     def sure_fraction(self, pose_error: float) -> float | None: ...
 
@@ -106,8 +116,17 @@ class Claims(Protocol):
     def claim(self, cells: list[int]) -> str:
         """The running tool has passed these waypoints since the last tick. Returns feedback."""
 
-    def lift(self) -> None:
-        """The tool has covered nothing since the last tick."""
+    def lift(self, cells: list[int]) -> None:
+        """The tool has covered nothing since the last tick, in which the robot passed these waypoints."""
+
+    @property
+    def has_promised(self) -> bool:
+        """Whether the team counts on it to cover something along its released path."""
+
+    def is_tool_wanted_at(self, place: Point, is_running: bool) -> bool: ...
+
+    def start_pass(self) -> None:
+        """Forget what is covered."""
 
     def promised(self) -> Iterable[int]:
         """The cells that released paths will cover."""

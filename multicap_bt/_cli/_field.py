@@ -155,11 +155,11 @@ def command(
     verb: Annotated[
         str,
         typer.Argument(
-            metavar="COMMAND", help="pause, resume, abort, stop, release, retire, add, keep_out or reopen."
+            metavar="COMMAND", help="pause, resume, abort, stop, release, dock, retire, add, keep_out or reopen."
         ),
     ],
     name: Annotated[
-        str | None, typer.Argument(metavar="[ROBOT]", help="For stop, release, retire or add.")
+        str | None, typer.Argument(metavar="[ROBOT]", help="For stop, release, dock, retire or add.")
     ] = None,
     zone: Annotated[
         str | None, typer.Option(metavar="CORNERS", help="For keep_out and reopen: '[[x, y], ...]'.")

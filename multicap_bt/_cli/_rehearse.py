@@ -18,6 +18,7 @@ from multicap_bt._cli._view import ViewHost, ViewPort
 from multicap_bt._cli._world import dress_rehearse
 from multicap_bt._errors import InputError
 
+_ZONES_SHOWN = 10  # the least covered
 _WIDTH = 100  # characters
 _YOUNG_OBJECTS = 50_000  # before Python looks for garbage; its default has it search what imports load
 
@@ -126,10 +127,14 @@ def rehearse(
 def _closing_summary(summary: dict[str, Any], folder: Path) -> str:
     from multicap_bt._recording._format import printable
     from multicap_bt._report._folder import NODES, PAGE, PICTURE, RECORDING
-    from multicap_bt._report._results import area, counted, headline_figures, site_lines
+    from multicap_bt._report._results import area, counted, headline_figures, percent, site_lines
     from multicap_bt._report._trouble_text import trouble_lines
 
     rows = headline_figures(summary)
+    rows += [
+        ("Zone", percent(zone["covered_fraction"]), f"{zone['name']!r:.60}, of {area(zone['floor_m2'])}")
+        for zone in sorted(summary["zones"], key=lambda zone: zone["covered_fraction"])[:_ZONES_SHOWN]
+    ]
     rows += [("Left", area(left["area_m2"]), f"{left['kind']}: {left['reason']}") for left in summary["left"]]
     if found := Counter(finding["kind"] for finding in summary["findings"]):
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in found.most_common(5))

@@ -17,6 +17,8 @@ from multicap_bt.trees._coordinator._watch import is_following, is_heard
 from multicap_bt.trees._coverage._certainty import certainty
 from multicap_bt.trees._coverage._ending import cells_left
 from multicap_bt.trees._coverage._gauge import FloorGauge
+from multicap_bt.trees._coverage._homing import awaits_work
+from multicap_bt.trees._coverage._passes import tally_zones
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import RESPONSES, Incident
 from multicap_bt.trees._lifecycles import ENDED
@@ -90,7 +92,8 @@ def status(
         time=time,
         phase=phase,
         reason=fleet.reason,
-        is_held=phase in ("paused", "stopped") or (phase == "running" and awaits_release(fleet)),
+        is_held=phase in ("paused", "stopped")
+        or (phase == "running" and (awaits_release(fleet) or awaits_work(fleet))),
         covered_cells=cells[0],
         open_cells=cells[1],
         floor_m2=floor,
@@ -130,6 +133,8 @@ def account(runner: CoordinatorRunner) -> Account:
         parked=[name for name, peer in peers if peer.connection and peer.connection.report.duty == "parked"],
         findings=findings(runner),
         certainty=certainty(fleet),
+        zones=tally_zones(fleet),
+        passes_began=fleet.passes.began_at,
         added_zones=zlib.compress(np.packbits(survey.forbidden).tobytes()) if has_zones else None,
         swept=None if marks is None else zlib.compress(np.packbits(marks == SWEPT).tobytes()),
     )

@@ -21,6 +21,7 @@ from multicap_bt._mission._values import (
 from multicap_bt.planners._patterns._settings import StrokeSettings
 
 MAX_ZONES = 1_000
+MAX_PASSES = 20
 
 _MAX_HOLES = 1_000
 _UNIT_WORDS = {"m": "metres", "meters": "metres", "deg": "degrees"}
@@ -146,6 +147,7 @@ class AreaKeys(Section):
     boundary: RegionValue | None = None
     keep_out: RegionValues = Field(default=[])
     zone: RegionValues = Field(default=[])
+    passes: int = Field(default=1, ge=1, le=MAX_PASSES)
     datum: DatumKeys | None = None
     prior_map: MapName | None = None
     map_resolution: Annotated[float, Field(ge=1e-5, le=1_000)] | None = None

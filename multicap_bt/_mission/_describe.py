@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from multicap_bt._geodata import listed
 from multicap_bt._mission._mission import Mission
 from multicap_bt._mission._regions import Region
 from multicap_bt._mission._ros_keys import wiring_entry
@@ -18,6 +19,7 @@ from multicap_bt._mission._team import body_text
 from multicap_bt._mission._zones import map_bounds, span_text
 from multicap_bt.sim._fit import TrueRoom
 from multicap_bt.sim._judging._leftovers import kind_of
+from multicap_bt.sim._judging._shares import zone_figures
 from multicap_bt.sim._scenario import Scenario
 from multicap_bt.trees._briefing import Member
 
@@ -33,7 +35,11 @@ def describe(mission: Mission) -> dict[str, Any]:
     def area(pixels: Any) -> float:
         return round(int(np.count_nonzero(pixels)) * world.resolution**2, 6)
 
-    zones = mission.zones
+    zones, coverable = mission.zones, mission.reach.coverable
+    named = [
+        {"name": zone.name, "floor_m2": zone.floor_m2, "coverable_m2": zone.coverable_m2}
+        for zone in zone_figures(mission.scenario, coverable, coverable)
+    ]
     if mission.world_file or world.by_cell or zones.keep_out.masks:
         free = area(world.free & zones.allowed(world.frame, world.resolution, rows, cols))
     else:
@@ -76,6 +82,8 @@ def describe(mission: Mission) -> dict[str, Any]:
         "boundary": regions.boundary and regions.boundary.written(),
         "keep_out": [region.written() for region in regions.keep_out],
         "zone": [region.written() for region in regions.zone],
+        "zones": named,
+        "passes": briefing.passes,
         "datum": regions.datum and asdict(regions.datum),
         "prior_map": mission.prior_file and str(mission.prior_file.path),
         "sweep": briefing.sweep and asdict(briefing.sweep),
@@ -87,7 +95,7 @@ def describe(mission: Mission) -> dict[str, Any]:
         "faults": [fault_entry(fault) for fault in mission.scenario.faults],
         "commands": [command_entry(command) for command in mission.scenario.commands],
         "notes": list(mission.notes),
-        "problems": _problems(mission.scenario) + _zone_problems(mission),
+        "problems": _problems(mission.scenario) + _zone_problems(named),
     }
 
 
@@ -117,6 +125,13 @@ def describe_rows(mission: Mission, facts: dict[str, Any]) -> list[tuple[str, st
         *_area_rows(mission),
         ("Reach", f"{facts['coverable_area_m2']:,.1f} m² can be covered"),
         *(("", f"{part['area_m2']:,.2f} m² is {part['reason']}") for part in facts["out_of_reach"]),
+        *(
+            (
+                "Zone",
+                "{name!r:.60}: {coverable_m2:,.2f} of {floor_m2:,.2f} m² can be covered".format(**zone),
+            )
+            for zone in facts["zones"][:_REGIONS_SHOWN]
+        ),
         ("Cells", f"{cells['cols']} × {cells['rows']} of {cells['size_m']:g} m"),
         ("Fine map", f"pixels of {facts['map_resolution_m']:.3g} m"),
         *(("Robot", _member_text(member)) for member in briefing.team),
@@ -129,10 +144,12 @@ def describe_rows(mission: Mission, facts: dict[str, Any]) -> list[tuple[str, st
 def _area_rows(mission: Mission) -> list[tuple[str, str]]:
     regions, sweep = mission.regions, mission.scenario.briefing.sweep
     rows = [("Area", f"within {_region_text(regions.boundary)}" if regions.boundary else "the whole map")]
-    for label, listed in (("Keep out", regions.keep_out), ("Cover", regions.zone)):
-        rows += [(label, _region_text(region)) for region in listed[:_REGIONS_SHOWN]]
-        if len(listed) > _REGIONS_SHOWN:
-            rows.append((label, f"and {len(listed) - _REGIONS_SHOWN} more"))
+    for label, given in (("Keep out", regions.keep_out), ("Cover", regions.zone)):
+        rows += [(label, _region_text(region)) for region in given[:_REGIONS_SHOWN]]
+        if len(given) > _REGIONS_SHOWN:
+            rows.append((label, f"and {len(given) - _REGIONS_SHOWN} more"))
+    if (passes := mission.scenario.briefing.passes) > 1:
+        rows.append(("Passes", f"{passes}, each across the last"))
     if datum := regions.datum:
         place = f"latitude {datum.latitude:.10g}, longitude {datum.longitude:.10g}"
         rows.append(
@@ -184,10 +201,11 @@ def _script_rows(scenario: Scenario) -> list[tuple[str, str]]:
     ]
 
 
-def _zone_problems(mission: Mission) -> list[str]:
-    if mission.scenario.briefing.zone is None or mission.reach.coverable.any():
+def _zone_problems(zones: list[dict[str, Any]]) -> list[str]:
+    if not (cut_off := [f"{zone['name']!r:.60}" for zone in zones if not zone["coverable_m2"]]):
         return []
-    return ["No robot can reach any floor in area.zone. Move the starts or the zone."]
+    which = "area.zone" + (f" ({listed(cut_off)})" if len(zones) > 1 or "area.zone" not in cut_off[0] else "")
+    return [f"No robot can reach any floor in {which}. Move the starts or the zone."]
 
 
 def _problems(scenario: Scenario) -> list[str]:

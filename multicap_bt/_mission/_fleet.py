@@ -23,6 +23,7 @@ from multicap_bt._mission._tiling import lay_out
 from multicap_bt._mission._zones import Zones, span_text
 from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._coverage._zones import NamedZone
 from multicap_bt.planners._layout import Layout
 from multicap_bt.sim._fit import TrueRoom
 from multicap_bt.sim._judging._coverable import resample
@@ -41,6 +42,7 @@ class Muster:
     layout: Layout
     forbidden: Bools
     zone: Bools | None
+    zones: tuple[NamedZone, ...]
     team: tuple[Member, ...]
     default_body: Body
     notes: tuple[str, ...]
@@ -60,7 +62,7 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
         notes.append(f"Unless the mission says otherwise, a robot is: {body_text(make_body(defaults))}.")
 
     forbidden = zones.forbidden(layout, world.by_cell)
-    zone = zones.wanted(layout, world.by_cell)
+    zone, named = zones.wanted(layout, world.by_cell)
     if zone is not None:
         _check_zone(document, world, layout, zone & ~forbidden)
     recruits = check_starts(document, recruits, world, layout, forbidden, notes)
@@ -81,7 +83,7 @@ def form_fleet(document: Document, keys: MissionKeys, world: World, zones: Zones
         notes += _choices(recruits, team, any_size)
     team = check_docks(document, recruits, team, world, layout, forbidden)
     notes += body_warnings(recruits[: len(team)], layout, world.by_cell)
-    return Muster(layout, forbidden, zone, tuple(team), make_body(defaults), tuple(notes))
+    return Muster(layout, forbidden, zone, named, tuple(team), make_body(defaults), tuple(notes))
 
 
 def _check_zone(document: Document, world: World, layout: Layout, wanted: Bools) -> None:

@@ -116,6 +116,8 @@ def load_document(
         return_home=keys.return_home,
         sweep=_sweep(document, keys, world, fleet, notes),
         zone=fleet.zone,
+        zones=fleet.zones,
+        passes=keys.area.passes,
         prior=prior,
         own_planner=own_planner,
     )

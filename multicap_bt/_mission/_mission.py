@@ -59,8 +59,8 @@ class Mission:
 
     @cached_property
     def reach(self) -> Reach:
-        """What the team could cover from its starts."""
-        return first_reach(self.scenario, np.array([m.start[:2] for m in self.scenario.briefing.team]))
+        """What the team could cover from its starts, each robot keeping its own margin."""
+        return first_reach(self.scenario, np.array([m.start[:2] for m in self.scenario.briefing.team]), True)
 
     def to_yaml(self, folder: Path) -> str:
         """A mission file for `folder` that spells out every key and loads as the identical scenario."""
@@ -71,6 +71,7 @@ class Mission:
         area |= {
             "keep_out": [region.written(folder) for region in regions.keep_out],
             "zone": [region.written(folder) for region in regions.zone],
+            "passes": briefing.passes,
             "datum": regions.datum and asdict(regions.datum),
             "prior_map": self.prior_file and self.prior_file.written(folder),
             "map_resolution": briefing.layout.resolution,

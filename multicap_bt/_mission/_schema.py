@@ -96,6 +96,7 @@ class RobotKeys(Section):
     cliff: bool | None = None
     lidar_rings: Annotated[int, AfterValidator(_check_rings)] | None = None
     height: Length | None = None
+    tool_spin_up: Annotated[float, Field(ge=0, le=60)] | None = None
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(include=set(RobotKeys.model_fields), exclude_none=True)

@@ -10,6 +10,7 @@ from multicap_bt._maps import Document, Key
 from multicap_bt._mission._fleet import Muster
 from multicap_bt._mission._obstacles import misplacement
 from multicap_bt._mission._regions import in_frame, read_polygon
+from multicap_bt._mission._roster import Roster
 from multicap_bt._mission._schema import MissionKeys
 from multicap_bt._mission._script_keys import KINDS, VERBS, CommandEntry, FaultEntry, Takes
 from multicap_bt._mission._team import listed_names
@@ -52,7 +53,7 @@ def read_commands(
     """In order of time. Those given for the same time keep the order of the file."""
     height, width = world.free.shape
     extent = shapely.box(0, 0, width * world.resolution, height * world.resolution)
-    idle = {member.name for member in fleet.team if member.standby}
+    roster = Roster(fleet.team)
     commands: list[ScriptedCommand] = []
     entries = _entries(document, "commands", keys, fleet, notes)
     for key, label, given in sorted(entries, key=lambda entry: entry[2]["at"]):
@@ -70,15 +71,11 @@ def read_commands(
                 (*key, "zone"),
                 f"{label}: no earlier keep_out has this zone. Give the same corners as that does.",
             )
-        if command.verb == "add" and command.robot not in idle:
+        if not roster.follow(command):
             raise document.error(
                 (*key, "robot"),
                 f"{label}: {command.robot} is already at work. Give it `standby: true`, or retire it first.",
             )
-        if command.robot and command.verb == "retire":
-            idle.add(command.robot)
-        if command.robot and command.verb == "add":
-            idle.remove(command.robot)
         commands.append(command)
     pauses = [command for command in commands if command.verb in ("pause", "resume", "abort")]
     if pauses and pauses[-1].verb == "pause":

@@ -66,6 +66,7 @@ VERBS: dict[Verb, Takes] = {
     "stop": Takes((), ("robot",)),
     "release": Takes((), ("robot",)),
     "retire": Takes(("robot",)),
+    "dock": Takes((), ("robot",)),
     "add": Takes(("robot",)),
     "keep_out": Takes(("zone",)),
     "reopen": Takes(("zone",)),

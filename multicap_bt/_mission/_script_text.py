@@ -8,6 +8,7 @@ _WITH_NO_ROBOT = {
     "radio_noise": "all robots",
     "emergency_stop": "all robots",
     "planner_error": "the coordinator",
+    "dock": "all robots",
     "stop": "all robots",
     "release": "all robots",
 }

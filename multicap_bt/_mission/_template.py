@@ -24,6 +24,7 @@ _REMARKS = {
     "motion": "diff turns on the spot, car has a turning radius, grid joins cell centres",
     "radius": "m, of a disc that holds the whole robot",
     "tool_width": "m",
+    "tool_spin_up": "s that it stands after switching its tool on",
     "max_speed": "m/s",
     "max_accel": "m/s^2",
     "max_turn_rate": "rad/s",
@@ -120,6 +121,7 @@ def _area(mission: Mission, folder: Path) -> list[str]:
         f"    # - {inline([[x, y], [x + side, y], [x + side, y + side], [x, y + side]])}",
         "    # - keep_out_mask.yaml",
         _line("  zone", [], "to cover only a part, list it as for keep_out; robots drive through the rest"),
+        _line("  passes", 1, "how often to cover it, each time across the last lanes"),
         _line(
             "  datum",
             place,

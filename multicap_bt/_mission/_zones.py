@@ -1,15 +1,18 @@
 """The pixels that the boundary and the keep-out zones forbid, and those of the zone to cover."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from multicap_bt._geodata import TangleError, merged
 from multicap_bt._maps import Document
+from multicap_bt._mission._area_keys import MAX_ZONES
 from multicap_bt._mission._regions import Region, Regions, in_frame
 from multicap_bt.planners._arrays import Bools, Floats
+from multicap_bt.planners._coverage._zones import NamedZone
 from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.planners._mapping._outline import polygon_outline, rasterise
 from multicap_bt.sim._scenario import World
@@ -30,6 +33,7 @@ class Zones:
     inside: shapely.Geometry  # the boundary, or else the world's extent
     keep_out: Shapes
     to_cover: Shapes | None
+    named: Mapping[str, Shapes]  # the parts of that
 
     def forbidden(self, layout: Layout, by_cell: bool) -> Bools:
         """The fine pixels that overlap a keep-out zone or lie partly beyond the boundary."""
@@ -41,16 +45,57 @@ class Zones:
             )
         return forbidden
 
-    def wanted(self, layout: Layout, by_cell: bool) -> Bools | None:
+    def wanted(self, layout: Layout, by_cell: bool) -> tuple[Bools | None, tuple[NamedZone, ...]]:
         """The fine pixels that overlap the zone to cover; on a .map, the cells whose centre is in it."""
         if self.to_cover is None:
-            return None
-        if by_cell:
-            cells = self._centred_in(
-                self.to_cover, layout.frame, layout.cell_size, (layout.rows, layout.cols)
-            )
-            return _spread(cells, layout)
-        return self._overlapped(self.to_cover, layout)
+            return None, ()
+        whole, side, named = self._wanted(self.to_cover, layout, by_cell), layout.pixels_per_cell, []
+        for name, shapes in self.named.items():
+            part, row, col = self._cells_round(shapes, layout)
+            pixels = self._wanted(shapes, part, by_cell)
+            if by_cell:
+                box = np.s_[row * side : (row + part.rows) * side, col * side : (col + part.cols) * side]
+                pixels |= _spread(self._cells_for_specks(shapes, part, pixels[::side, ::side]), part)
+                whole[box] |= pixels
+            named.append(NamedZone.of(name, pixels, row * side, col * side))
+        return whole, tuple(named)
+
+    def _wanted(self, shapes: Shapes, layout: Layout, by_cell: bool) -> Bools:
+        if not by_cell:
+            return self._overlapped(shapes, layout)
+        return _spread(
+            self._centred_in(shapes, layout.frame, layout.cell_size, (layout.rows, layout.cols)), layout
+        )
+
+    def _cells_round(self, shapes: Shapes, layout: Layout) -> tuple[Layout, int, int]:
+        """The part of a layout that holds them, with its first row and column."""
+        points = np.concatenate([shapely.get_coordinates(shapes.polygons), *(m[:, 0] for m in shapes.masks)])
+        cells = layout.frame.to_local(self.frame.to_map(points)) / layout.cell_size
+        size = layout.cols, layout.rows
+        col, row = (
+            np.floor(cells.min(axis=0, initial=np.inf)).clip(0, np.subtract(size, 1)).astype(int).tolist()
+        )
+        right, top = np.ceil(cells.max(axis=0, initial=0)).clip((col + 1, row + 1), size).astype(int).tolist()
+        x, y = layout.frame.to_map((col * layout.cell_size, row * layout.cell_size)).tolist()
+        return (
+            replace(layout, frame=Frame(x, y, layout.frame.yaw), rows=top - row, cols=right - col),
+            row,
+            col,
+        )
+
+    def _cells_for_specks(self, shapes: Shapes, layout: Layout, cells: Bools) -> Bools:
+        """For each polygon that is too small to hold a cell's centre, the cell that it lies in."""
+        specks, row, col = np.zeros_like(cells), *np.nonzero(cells)
+        centres = self.frame.to_local(
+            layout.frame.to_map((np.column_stack([col, row]) + 0.5) * layout.cell_size)
+        )
+        parts = shapely.get_parts(shapes.polygons)
+        holding = shapely.STRtree(shapely.points(centres)).query(parts, "intersects")[0]
+        inner = shapely.get_coordinates(shapely.point_on_surface(np.delete(parts, holding)))
+        places = np.floor(layout.frame.to_local(self.frame.to_map(inner)) / layout.cell_size).astype(int)
+        col, row = places[((places >= 0) & (places < cells.shape[::-1])).all(axis=1)].T
+        specks[row, col] = True
+        return specks
 
     def allowed(self, frame: Frame, size: float, rows: int, cols: int) -> Bools:
         """The pixels of a raster whose centre is within the boundary and in no keep-out zone."""
@@ -114,7 +159,24 @@ def place_zones(document: Document, regions: Regions, world: World, notes: list[
     shapely.prepare(inside)
     excluded = [in_frame(zone.excluded, frame) for zone in regions.zone if zone.excluded]
     keep_out = shapes(regions.keep_out, "forbids", excluded)
-    return Zones(frame, inside, keep_out, shapes(regions.zone, "holds") if regions.zone else None)
+    to_cover = shapes(regions.zone, "holds") if regions.zone else None
+    return Zones(frame, inside, keep_out, to_cover, _named(regions.zone, frame, notes))
+
+
+def _named(regions: Sequence[Region], frame: Frame, notes: list[str]) -> dict[str, Shapes]:
+    """All that bears one name is one zone."""
+    is_by_entry = len({name for region in regions for name, _ in region.parts}) > MAX_ZONES
+    if is_by_entry:
+        notes.append(f"There are over {MAX_ZONES:,} zones, so each entry of area.zone is reported as one.")
+    polygons: dict[str, list[shapely.Geometry]] = defaultdict(list)
+    masks = defaultdict(list)
+    for region in regions:
+        own = region.entry.name[0] if len(region.entry.name) == 1 else region.label
+        if region.mask_outline is not None:
+            masks[own].append(frame.to_local(region.mask_outline))
+        for name, shape in region.parts if region.parts and not is_by_entry else [(own, region.shape)]:
+            polygons[name] += [] if shape is None else [in_frame(shape, frame)]
+    return {name: Shapes(merged(each), tuple(masks[name])) for name, each in polygons.items()}
 
 
 def map_bounds(world: World) -> tuple[float, float, float, float]:

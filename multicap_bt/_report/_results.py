@@ -68,6 +68,11 @@ def summarise(results: Results) -> dict[str, Any]:
             }
             for robot in metrics.robots
         ],
+        "zones": [asdict(z) | {"covered_fraction": _fraction(z.covered_fraction)} for z in metrics.zones],
+        "passes": [
+            {"began_s": round(each.began_s, 3), "covered_fraction": _fraction(each.covered_fraction)}
+            for each in metrics.passes
+        ],
         "contacts": [
             {"t": round(float(contact.time), 3), "robot": contact.robot, "other": contact.other}
             for contact in record.contacts[:_CONTACTS_LISTED]
@@ -108,6 +113,10 @@ def headline_figures(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
         ("Path length", f"{summary['path_length_m']:,.1f} m", f"by {counted(robots, 'robot')}"),
         ("Overlap", percent(summary["overlap_ratio"]), "of cells were visited more than once"),
         ("Collisions", str(summary["collisions"]), "with walls, obstacles, people or other robots"),
+        *(
+            (f"Pass {number}", percent(each["covered_fraction"]), f"begun at {duration(each['began_s'])}")
+            for number, each in enumerate(summary["passes"], 1)
+        ),
         *((label, str(count), remark) for label, count, remark in rare if count),
     ]
 

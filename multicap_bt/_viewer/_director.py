@@ -10,6 +10,7 @@ import shapely
 from msgspec.structs import asdict
 
 from multicap_bt._mission._obstacles import misplacement
+from multicap_bt._mission._roster import Roster
 from multicap_bt._mission._script_keys import KINDS, MAX_ENTRIES
 from multicap_bt._recording._coordinator import RecordedCoordinator
 from multicap_bt._recording._format import printable
@@ -139,12 +140,11 @@ class Director(RecordingHost, Desk):
             extent = shapely.box(0, 0, *(side * world.resolution for side in world.free.shape[::-1]))
             if not shapely.Polygon(world.frame.to_local(order.zone)).intersection(extent).area:
                 return "The zone is off the map."
-        idle = {member.name: member.standby for member in scenario.briefing.team}
-        for each in (each for each in commands if each.robot and each.verb in ("add", "retire")):
-            if each.verb == "add" and not idle[each.robot or ""]:
+        roster = Roster(scenario.briefing.team)
+        for each in commands:
+            if not roster.follow(each):
                 when = "" if each is command else f" when the mission adds it at {each.at:g} s"
                 return f"{each.robot} is already at work{when}."
-            idle[each.robot or ""] = each.verb == "retire"
         rehearsal.add_command(command)
         self._scenario = replace(scenario, commands=commands)
         self._note_holds(rehearsal)

@@ -52,6 +52,10 @@ class FloorSurvey(Survey):
         self._walls += len(changed)
         return changed
 
+    def uncover(self) -> None:
+        super().uncover()
+        self.marks[self.marks == SWEPT] = UNSWEPT
+
     def adopt(self, prior: LogOdds) -> None:
         super().adopt(prior)
         self._walls += int(is_occupied(prior).sum())

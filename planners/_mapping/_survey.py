@@ -115,6 +115,14 @@ class Survey:
         self.covered[cells] = self._done[cells] = True
         self._retile(cells)
 
+    def uncover(self) -> None:
+        """All is to be covered again, but for what was given up."""
+        done = np.flatnonzero(self._done & self.wanted)
+        self.covered[:], self._done = False, ~self.wanted
+        self._done[list(self.given_up)] = True
+        self._reopenings.clear()
+        self._retile(done)
+
     def reopen(self, cells: Sequence[int]) -> list[int]:
         """Have cells visited again, each only so often, until `cover` closes them. Returns which."""
         self._reopenings.update(cell for cell in cells if self._done[cell])
@@ -235,9 +243,9 @@ class Survey:
     def _places(self, bodies: Sequence[Body]) -> Floats:
         """Candidate waypoints as rows of (dx, dy, extra room) in pixels from a cell's centre, best first."""
         layout, size = self.layout, self.layout.pixels_per_cell
-        play = min(_play(body, layout.cell_size) for body in bodies) / layout.resolution
+        most = min(play(body, layout.cell_size) for body in bodies) / layout.resolution
         along = np.linspace(-0.2, 0.2, 5) * size
-        places = [(x, y) for x in along for y in along if 0 < math.hypot(x, y) <= play + 1e-9]
+        places = [(x, y) for x in along for y in along if 0 < math.hypot(x, y) <= most + 1e-9]
         places.sort(key=lambda place: math.hypot(*place))
         # A waypoint with room to spare is joined more often, since straight legs cut corners.
         return np.array([(0, 0, 0), *((x, y, spare) for spare in (1.0, 0.0) for x, y in places)], float)
@@ -247,6 +255,6 @@ class Survey:
         return zone[size // 2 :: size, size // 2 :: size].ravel()
 
 
-def _play(body: Body, cell_size: float) -> float:
+def play(body: Body, cell_size: float) -> float:
     """How far a waypoint may lie from its cell's centre, with the cell still covered from there."""
     return 0.0 if body.motion == "grid" else 0.2 * cell_size - body.swing(cell_size)

@@ -90,7 +90,8 @@ class Window:
         rim = _RIM + math.ceil((kit.edging + 2 * kit.car_radius) / size)
         self.rows = slice(max(rows.min() - rim, 0), min(rows.max() + rim + 1, layout.rows))
         self.cols = slice(max(cols.min() - rim, 0), min(cols.max() + rim + 1, layout.cols))
-        self.slices = tuple(slice(part.start * size, part.stop * size) for part in (self.rows, self.cols))
+        up, along = (slice(part.start * size, part.stop * size) for part in (self.rows, self.cols))
+        self.slices = up, along
         self.origin = np.array([self.cols.start, self.rows.start]) * size
         self.pixels, self.marks = floor.pixels[self.slices].copy(), floor.marks[self.slices].copy()
         self.zone = None if floor.zone is None else floor.zone[self.slices]

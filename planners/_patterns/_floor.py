@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
 from scipy import ndimage
 
-from multicap_bt.planners._arrays import Bytes, Point
+from multicap_bt.planners._arrays import Bools, Bytes, Point
 from multicap_bt.planners._coverage._swath import SWEPT, UNSWEPT, sweep, within_reach
+from multicap_bt.planners._coverage._zones import NamedZone, neglected
 from multicap_bt.planners._mapping._tiling import OBSTACLE
 from multicap_bt.planners._paths._car_paths import string_for_car
 from multicap_bt.planners._paths._smoothing import in_short_legs, string_together
@@ -25,6 +27,8 @@ from multicap_bt.planners._traffic._ground import point_gap
 TRAVEL_CELLS = 40  # of a path over the tiling that one plan smooths
 _CELLS_AHEAD, _CELLS_KNOWN = 40, 400  # the length of path in one plan, while exploring and once explored
 _SPARE = 1.0  # pixels more than its clearance; the robot is not asked to get nearer than this to a wall
+
+_Link = Callable[[Lanes], Iterable[list[Stroke]]]
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class FloorLease:
     direction: float  # of the building, or as set
     is_direction_set: bool
     grids: Sequence[LaneGrid]  # of the last plan
+    zones: Sequence[NamedZone] = ()
 
 
 def plan_boustrophedon(window: Window, lease: FloorLease) -> FloorPath:
@@ -57,22 +62,41 @@ def plan_tsp(window: Window, lease: FloorLease) -> FloorPath:
     return _plan(window, lease, lambda lanes: ([stroke] for lane in lanes for stroke in lane), _CELLS_KNOWN)
 
 
-def _plan(
-    window: Window, lease: FloorLease, link: Callable[[Lanes], Iterable[list[Stroke]]], cells: float
-) -> FloorPath:
+def _plan(window: Window, lease: FloorLease, link: _Link, cells: float) -> FloorPath:
     """Along the walls, in lanes over what that leaves, and at the scraps. It ends towards the exit."""
     window.keep_near_seen_floor()
     leased, reached = np.isin(window.cell_ids, lease.cells), window.cells_with(window.reach)
     marks = _to_sweep(window, leased, reached & (lease.symbols != OBSTACLE))
-    unswept = int(np.count_nonzero(marks == UNSWEPT))
+    left = marks == UNSWEPT
+    order, grids = _strokes(window, lease, link, marks)
+    if not order and (wanted := neglected(lease.zones, window.slices, left)).any():
+        order = _at_any_price(window, lease, link, wanted)
+    points, is_whole = _path(window, order, cells)
+    unswept = int(np.count_nonzero(left))
+    return FloorPath(points, is_whole, len(order), unswept, window.cell_ids[leased & reached].tolist(), grids)
+
+
+def _at_any_price(window: Window, lease: FloorLease, link: _Link, wanted: Bools) -> list[list[Point]]:
+    """For a zone too small to pay for the way. A pixel under the tool's very rim may be partly missed."""
+    keen = copy(window)
+    for tool in max(window.kit.tool - 1, window.kit.tool / 2), window.kit.tool:
+        keen.kit = replace(
+            window.kit, worth=0.0, tool=tool, spacing=window.kit.spacing * tool / window.kit.tool
+        )
+        if order := _strokes(keen, lease, link, np.where(wanted, UNSWEPT, SWEPT).astype(np.uint8))[0]:
+            break
+    return order
+
+
+def _strokes(
+    window: Window, lease: FloorLease, link: _Link, marks: Bytes
+) -> tuple[list[list[Point]], list[LaneGrid]]:
     runs = [[stroke] for stroke in edge_strokes(window, marks)]
     directions = [lease.direction] + [lease.direction + math.pi / 2] * (not lease.is_direction_set)
     patches, grids = lane_strokes(window, marks, directions, not lease.is_direction_set, lease.grids)
     runs += [*chain.from_iterable(map(link, patches)), *([dab] for dab in dabs(window, marks))]
     runs = [part for run in runs for part in _split_at_start(window, run)]
-    order = order_strokes(window, runs, None if lease.exit is None else _place_in(window, lease.exit))
-    points, is_whole = _path(window, order, cells)
-    return FloorPath(points, is_whole, len(order), unswept, window.cell_ids[leased & reached].tolist(), grids)
+    return order_strokes(window, runs, None if lease.exit is None else _place_in(window, lease.exit)), grids
 
 
 def plan_travel(window: Window, goal: int, is_final: bool) -> FloorPath:

@@ -12,7 +12,9 @@ from scipy import ndimage
 
 from multicap_bt.planners._arrays import Bools, Floats, Ints
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._coverage._zones import NamedZone
 from multicap_bt.planners._layout import Frame
+from multicap_bt.planners._mapping._survey import play
 from multicap_bt.sim._geometry import touches_wall
 from multicap_bt.sim._scenario import Scenario, World
 
@@ -30,6 +32,7 @@ class Placed:
 
     body: Body
     position: Floats
+    keeps_margin: bool = False  # its own, in place of SPARE_ROOM
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +104,23 @@ def wanted_pixels(scenario: Scenario) -> Bools:
     if zone is None:
         return world.free
     fine = (layout.frame, layout.resolution)
-    return world.free & resample(zone, fine, world.free.shape, _placing(world), False)
+    wanted = resample(zone, fine, world.free.shape, _placing(world), False)
+    for named in scenario.briefing.zones if world.resolution > layout.resolution else ():
+        if not any(wanted[under].any() for under in under_zone(scenario, named)):  # it lies between centres
+            for under in under_zone(scenario, named):
+                wanted[under] = True
+    return world.free & wanted
+
+
+def under_zone(scenario: Scenario, zone: NamedZone) -> Iterator[tuple[Ints, Ints]]:
+    """The row and column in the world of each fine pixel of a zone that lies on it, a band at a time."""
+    world, layout, (rows, cols) = scenario.world, scenario.briefing.layout, zone.box
+    for low in range(rows.start, rows.stop, _ROWS_AT_ONCE):
+        band = zone.pixels((slice(low, min(low + _ROWS_AT_ONCE, rows.stop)), cols))
+        centres = (np.argwhere(band)[:, ::-1] + (cols.start + 0.5, low + 0.5)) * layout.resolution
+        places = np.floor(world.frame.to_local(layout.frame.to_map(centres)) / world.resolution).astype(int)
+        places = places[((places >= 0) & (places < world.free.shape[::-1])).all(axis=1)]
+        yield places[:, 1], places[:, 0]
 
 
 def coverable_floor(
@@ -130,10 +149,10 @@ def _reachable_centres(scenario: Scenario, robots: Sequence[Placed], hindrances:
 
     positions = defaultdict(list)
     for robot in robots:
-        room = (
-            robot.body.radius / layout.resolution,
-            robot.body.clearance(layout.cell_size) / layout.resolution,
-        )
+        clearance, least = robot.body.clearance(layout.cell_size), robot.body.radius
+        if robot.keeps_margin:  # its waypoints may lie a little off the centres
+            least = max(least, clearance - max(play(robot.body, layout.cell_size), 0.0))
+        room = least / layout.resolution, clearance / layout.resolution
         positions[room].append(layout.frame.to_local(robot.position) / layout.cell_size)
     reachable = np.zeros(shape, bool)
     for (radius, clearance), places in positions.items():
@@ -201,13 +220,14 @@ def _sweepable_pixels(
     for robot in robots:
         place = world.frame.to_local(robot.position) / size - corner
         clearance = robot.body.clearance(scenario.briefing.layout.cell_size)
-        positions[robot.body.radius, clearance, robot.body.tool_width].append(place)
+        room = clearance if robot.keeps_margin else robot.body.radius + SPARE_ROOM
+        positions[robot.body.radius, room, clearance, robot.body.tool_width].append(place)
     sweepable = np.zeros_like(floor)
-    for (radius, clearance, tool_width), starts in positions.items():
-        fits = _clear_of(walls, radius + SPARE_ROOM, size)[1:-1, 1:-1] & _clear_of(added, clearance, size)
+    for (radius, room, clearance, tool_width), starts in positions.items():
+        fits = _clear_of(walls, room, size)[1:-1, 1:-1] & _clear_of(added, clearance, size)
         parts = ndimage.label(fits)[0]
         # A robot may start closer to a wall than that. Two free discs this near have no wall between them.
-        drivable = np.isin(parts, _parts_near(parts, starts, (2 * radius + SPARE_ROOM) / size + 0.5))
+        drivable = np.isin(parts, _parts_near(parts, starts, (radius + room) / size + 0.5))
         for rows, distance in _distances(drivable, tool_width / 2 / size):
             sweepable[box][rows] |= free[rows] & ~added[rows] & (distance * size <= tool_width / 2)
     return sweepable

@@ -1,7 +1,9 @@
 """A run's figures, measured from the true poses and the true map rather than from what robots report."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage
@@ -11,6 +13,7 @@ from multicap_bt.planners._paths._window import any_in_blocks
 from multicap_bt.sim._judging._coverable import resample
 from multicap_bt.sim._judging._leftovers import Leftover, explain_missed, list_leftovers
 from multicap_bt.sim._judging._reach import final_reach
+from multicap_bt.sim._judging._shares import PassFigures, ZoneFigures, zone_figures
 from multicap_bt.sim._judging._visits import FirstVisits, approached_squares, count_visits, first_under_tools
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.trees._briefing import TICK
@@ -22,6 +25,7 @@ _HALF_CELL = 0.5
 # m. Lanes one tool width apart meet exactly, and a pixel on the seam must not fall between them.
 _TOOL_TOLERANCE = 0.01
 _CURVE_POINTS = 200
+_NOWHERE = 1e10
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Metrics:
     swept_m2: float  # a tool may get to more than is coverable
     false_claims: int  # cells
     robots: tuple[RobotFigures, ...]
+    zones: tuple[ZoneFigures, ...]
+    passes: tuple[PassFigures, ...]  # those that were begun, if more than one was asked for
     coverage_over_time: Floats  # [point, (time, covered fraction)]
     left: tuple[Leftover, ...]
     broke_ground: Bools  # [sample, robot]: whether it covered floor that nobody had
@@ -68,7 +74,8 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
     reach = final_reach(scenario, record)
     floor, coverable = reach.floor, reach.coverable
 
-    first = _first_visits(scenario, positions)
+    tools = _running_tools(record, positions)
+    first = _first_visits(scenario, tools)
     if record.reported is not None:
         first = _as_reported(first, record.reported)
     swept = floor & reach.wanted & (first.sample >= 0)
@@ -87,9 +94,12 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
     if record.reported is not None:
         false_claims = np.zeros_like(record.claimed)
     elif record.swept is None:
-        false_claims = record.claimed & ~_visited_cells(scenario, positions, record.pose_error)
+        false_claims = record.claimed & ~_visited_cells(scenario, tools, record.pose_error)
+        if (zone := scenario.briefing.zone) is not None:  # beyond it, cells are only driven to
+            in_zone = any_in_blocks(zone, scenario.briefing.layout.pixels_per_cell)
+            false_claims &= in_zone | ~_visited_cells(scenario, positions, record.pose_error)
     else:
-        false_claims = _falsely_swept(scenario, positions, record.swept, record.pose_error)
+        false_claims = _falsely_swept(scenario, tools, record.swept, record.pose_error)
     excused = {reason: pixels & ~swept for reason, pixels in (reach.lost | reach.beyond).items()}
     missed = explain_missed(scenario, record, false_claims, coverable & ~swept)
     left, left_as = list_leftovers(world, missed, excused)
@@ -110,6 +120,8 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
         swept_m2=int(swept.sum()) * pixel_m2,
         false_claims=int(false_claims.sum()),
         robots=robots,
+        zones=tuple(zone_figures(scenario, coverable, swept)),
+        passes=tuple(_pass_figures(scenario, record, tools, coverable)),
         coverage_over_time=_curve(record.times, np.cumsum(per_sample) / max(wanted, 1), last_new),
         left=left,
         broke_ground=broke_ground,
@@ -120,6 +132,27 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
         left_as=left_as,
         cut_off={reason: excused[reason] for reason in reach.lost},
     )
+
+
+def _running_tools(record: Record, positions: Floats) -> Floats:
+    """Where each tool was at either end of a tick in which it ran, and far off the map otherwise."""
+    if record.tools is None:
+        return positions
+    has_run = record.tools.copy()
+    has_run[:-1] |= record.tools[1:]
+    return np.where(has_run[..., None], positions, _NOWHERE)
+
+
+def _pass_figures(
+    scenario: Scenario, record: Record, tools: Floats, coverable: Bools
+) -> Iterator[PassFigures]:
+    times = (0.0, *record.passes_began, math.inf)
+    for began, ended in pairwise(times) if scenario.briefing.passes > 1 else ():
+        during = tools[(began <= record.times) & (record.times < ended)]
+        covered = (
+            np.count_nonzero(coverable & (_first_visits(scenario, during).sample >= 0)) if len(during) else 0
+        )
+        yield PassFigures(began, int(covered) / max(int(coverable.sum()), 1))
 
 
 def _first_visits(scenario: Scenario, positions: Floats, slack: float = 0.0) -> FirstVisits:

@@ -25,10 +25,12 @@ class Reach:
     lost: dict[str, Bools]  # reason -> floor that the team could reach when it set out, and no longer can
 
 
-def first_reach(scenario: Scenario, positions: Floats) -> Reach:
-    """From each robot's place in the map frame."""
+def first_reach(scenario: Scenario, positions: Floats, own_margins: bool = False) -> Reach:
+    """From each robot's place in the map frame. A run is judged by a fixed margin instead of their own."""
     world, briefing = scenario.world, scenario.briefing
-    robots = [Placed(member.body, at) for member, at in zip(briefing.team, positions, strict=True)]
+    robots = [
+        Placed(member.body, at, own_margins) for member, at in zip(briefing.team, positions, strict=True)
+    ]
     floor, wanted = true_floor(scenario), wanted_pixels(scenario)
     coverable = wanted & coverable_floor(scenario, floor, robots)
     rest, beyond = wanted & ~coverable, {}

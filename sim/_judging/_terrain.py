@@ -83,7 +83,9 @@ def time_cap(scenario: Scenario) -> float:
     briefing = scenario.briefing
     scripted = [fault.at + (fault.duration or 0) for fault in scenario.faults]
     scripted += [command.at for command in scenario.commands]
-    alone = Terrain(scenario).lane_m / min(member.body.max_speed for member in briefing.team)
+    alone = (
+        briefing.passes * Terrain(scenario).lane_m / min(member.body.max_speed for member in briefing.team)
+    )
     waiting = _SETBACKS * (briefing.limits.wait + briefing.limits.stall)
     working = max(1 - max(scenario.site.radio_outage, scenario.site.blinded) / CYCLE, _LEAST_WORKING)
     return float(math.ceil(max(scripted, default=0) + _PASSES * alone / working + waiting))

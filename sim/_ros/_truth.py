@@ -116,6 +116,7 @@ class Truth:
                 for each in account.findings
             ),
             certainty=account.certainty,
+            passes_began=tuple(began + shift for began in account.passes_began),
             dropped=account.dropped,
             out_of_work=tuple(name for name in names if name in immobile or name in account.parked),
             immobile=immobile,

@@ -7,6 +7,7 @@ import numpy as np
 from multicap_bt.planners._arrays import Floats, Point
 from multicap_bt.planners._control._guard import as_driven, clear_points, sidestep, uncorrected
 from multicap_bt.trees._briefing import TICK
+from multicap_bt.trees._coverage._tool import speed_for_tool
 from multicap_bt.trees._robot._state import RobotState
 
 # Shares of safety_margin. It steers to keep the first, slows within the second, and
@@ -52,6 +53,7 @@ def _look_ahead(robot: RobotState) -> float:
     course.aside, course.top_speed = 0.0, min(top, _speed_for_drops(robot)) if robot.devices.cliff else top
     overrun = course.speed * robot.senses.motion.lag_doubt
     reach = stopping_distance(robot, top) + spacing + overrun
+    course.top_speed = min(course.top_speed, speed_for_tool(robot, reach))
     if leeway and robot.senses.movers.are_near(
         robot.pose, body.radius + reach + top * _NOTICED_IN, body.radius
     ):

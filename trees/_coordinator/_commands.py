@@ -9,7 +9,7 @@ import shapely
 from multicap_bt.planners._mapping._pixels import pixels_in
 from multicap_bt.planners._mapping._tiling import OBSTACLE, UNKNOWN
 from multicap_bt.planners._paths._joins import Targets
-from multicap_bt.trees._coordinator._state import FleetState, KeepOut
+from multicap_bt.trees._coordinator._state import FleetState, Homing, KeepOut, Peer
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 from multicap_bt.trees._radio._messages import Command, Receipt
@@ -63,7 +63,7 @@ def clear_zones(fleet: FleetState) -> Result:
     """A zone closes to newcomers at once, and becomes an obstacle when the last robot has left it."""
     survey, drivers = fleet.survey, fleet.traffic.drivers
     for peer in fleet.peers.values():
-        peer.go_to = None
+        peer.go_to = peer.turn = None
     for zone in fleet.commands.keep_outs:
         grounds = [driver.ground for driver in drivers.values()]
         grounds += [
@@ -114,7 +114,10 @@ def obey(fleet: FleetState, command: Command, remark: str = "") -> str | None:
 
 def carry_out(fleet: FleetState, command: Command) -> None:
     verb, peer = command.verb, fleet.peers.get(command.robot or "")
-    if verb in ("pause", "resume"):
+    if verb == "dock" or (verb == "resume" and not fleet.commands.paused):
+        for each in [peer] if peer and verb == "dock" else fleet.peers.values():
+            _set_docked(fleet, each, verb == "dock" and not each.is_retired)
+    elif verb in ("pause", "resume"):
         fleet.commands.paused = verb == "pause"
     elif verb in ("stop", "release") and peer:
         peer.stopped = verb == "stop"
@@ -132,9 +135,17 @@ def carry_out(fleet: FleetState, command: Command) -> None:
                 fleet.allow(zone.pixels)
     elif verb == "retire" and peer and not peer.is_retired:
         peer.lifecycle.retire()
+        _set_docked(fleet, peer, False)
+    elif verb == "add" and peer and peer.is_docked:
+        _set_docked(fleet, peer, False)
     elif verb == "add" and peer and peer.is_retired:
         peer.lifecycle.enlist()
         peer.out_since = fleet.worked
+
+
+def _set_docked(fleet: FleetState, peer: Peer, is_docked: bool) -> None:
+    if peer.is_docked != is_docked:
+        peer.is_docked, peer.no_work, fleet.commands.recall = is_docked, False, Homing()
 
 
 def _refusal(fleet: FleetState, command: Command) -> str | None:
@@ -142,6 +153,8 @@ def _refusal(fleet: FleetState, command: Command) -> str | None:
         return f"The mission is already {fleet.mission.state}."
     if (command.robot is not None or command.verb in ("retire", "add")) and command.robot not in fleet.peers:
         return f"Name one of the mission's robots: {', '.join(fleet.peers)}."
+    if command.verb == "dock" and command.robot and fleet.peers[command.robot].is_retired:
+        return f"{command.robot} is retired. Add it first."
     if command.verb == "keep_out" and not (len(command.zone) >= 3 and shapely.Polygon(command.zone).is_valid):
         return "A zone needs at least three corners, and must not cross itself."
     if command.verb == "reopen" and all(zone.corners != command.zone for zone in fleet.commands.zones):

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-FORMAT = 2  # which added the findings
+FORMAT = 2  # which added the findings and the passes
 _APPLICATION = int.from_bytes(b"MCAB", "big")
 _SHELVES = ("notes", "commands", "incidents", "chunks", "swept", "findings")
 

@@ -47,6 +47,7 @@ def _orders(fleet: FleetState, peer: Peer, connection: Connection, teammates: li
         pixels=connection.pixels.stream() if heard else Stream(),
         cells=connection.cells.stream() if heard else Stream(),
         marks=connection.marks.stream() if heard and connection.marks else None,
+        pass_number=fleet.passes.number,
     )
 
 

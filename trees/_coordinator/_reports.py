@@ -83,11 +83,12 @@ def _connect(fleet: FleetState, peer: Peer, report: Report) -> Connection:
         overrules=True,
         every=_PIXEL_TICKS,
     )
-    cells = Feed(survey.tiling.pack, survey.layout.cell_count)
-    prior, marks = fleet.briefing.prior, fleet.coverage.open_feed()
+    prior = fleet.briefing.prior
     pixels.mark(np.flatnonzero((survey.pixels != (UNSEEN if prior is None else prior)) & ~survey.forbidden))
-    cells.mark(np.arange(survey.layout.cell_count))
-    peer.boot, peer.connection = report.header.boot, Connection(report, fleet.now, pixels, cells, marks)
+    peer.boot, peer.connection = (
+        report.header.boot,
+        Connection(report, fleet.now, pixels, *fleet.open_feeds()),
+    )
     fleet.withdraw_lease(name)
     return peer.connection
 

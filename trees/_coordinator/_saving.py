@@ -7,7 +7,7 @@ from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, UNSEEN, is_occupied
 from multicap_bt.trees._coordinator._commands import carry_out
 from multicap_bt.trees._coordinator._journal import Entries, JournalError
-from multicap_bt.trees._coordinator._state import CHUNK, FleetState
+from multicap_bt.trees._coordinator._state import CHUNK, FleetState, Passes
 from multicap_bt.trees._coordinator._view import FleetView
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
@@ -26,6 +26,7 @@ class Notes(msgspec.Struct):
     appeared: list[int]
     rechecked_from: float | None
     concluded: str | None = None  # the reason for which a branch ended it as complete
+    passes: Passes = msgspec.field(default_factory=Passes)
 
 
 @action("Save progress")
@@ -67,10 +68,14 @@ def resume(fleet: FleetState) -> None:
     for index, data in saved.chunks.items():
         values = np.frombuffer(data, np.int8)
         survey.merge(index * CHUNK + np.flatnonzero(values), values[values != UNSEEN], is_remembered=True)
+    fleet.passes = notes.passes
     for index, data in saved.swept.items():
-        fleet.coverage.sweep(index * CHUNK + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8))))
+        if (index := index - _first_chunk(fleet)) >= 0:
+            fleet.coverage.sweep(index * CHUNK + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8))))
     survey.stirs.restore(list(notes.appeared))
-    survey.cover(np.array(sorted(saved.covered), np.int64))
+    covered = np.array(sorted(saved.covered), np.int64) - (fleet.passes.number - 1) * fleet.layout.cell_count
+    survey.cover(covered[covered >= 0])
+    fleet.patience.earlier = int((covered < 0).sum())
     fleet.log.restore([msgspec.json.decode(data, type=Incident) for data in saved.incidents.values()])
     for number, data in saved.commands.items():
         command = msgspec.json.decode(data, type=Command)
@@ -81,8 +86,13 @@ def resume(fleet: FleetState) -> None:
     if notes.concluded is not None:
         FleetView(fleet).end(notes.concluded)
     fleet.log.note(
-        "coordinator_restarted", None, fleet.elapsed, f"{len(saved.covered)} cells already covered"
+        "coordinator_restarted", None, fleet.elapsed, f"{survey.covered.sum()} cells already covered"
     )
+
+
+def _first_chunk(fleet: FleetState) -> int:
+    """Each pass numbers its swept chunks and its covered cells on from those of the last."""
+    return (fleet.passes.number - 1) * (fleet.survey.pixels.size // CHUNK + 1)
 
 
 def _gather_map(fleet: FleetState) -> None:
@@ -94,9 +104,10 @@ def _gather_map(fleet: FleetState) -> None:
     while saving.marks and fleet.coverage.marks is not None:
         index = saving.marks.pop()
         marks = fleet.coverage.marks.ravel()[index * CHUNK : (index + 1) * CHUNK]
-        saving.unsaved.swept[index] = np.packbits(marks == SWEPT).tobytes()
+        saving.unsaved.swept[index + _first_chunk(fleet)] = np.packbits(marks == SWEPT).tobytes()
     boots = {name: peer.boot for name, peer in fleet.peers.items()}
     notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.stirs.appeared), fleet.wrap_up.began_at)
+    notes.passes = fleet.passes
     notes.concluded = fleet.reason if fleet.branches.has_ended_it else None
     saving.unsaved.notes[0] = msgspec.json.encode(notes)
     saving.chunks, saving.saved_at = set(), fleet.now

@@ -81,7 +81,10 @@ class Peer:
     pose_error: float = 0.0  # m
     no_work: bool = False
     stopped: bool = False  # by the operator
+    is_docked: bool = False  # by the operator, until it is put to work again
     go_to: int | None = None
+    turn: int | None = None  # its place in the order in which robots go home
+    way_home: Memo[list[int] | None] = field(default_factory=Memo)
     call: Call | None = None
     errand_since: float | None = None
     yields_until: float = -math.inf  # its errand could not get through, so it lets others go first
@@ -98,7 +101,7 @@ class Peer:
     @property
     def is_on_duty(self) -> bool:
         """Rather than charging, parked or away on a long errand."""
-        if not self.connection or self.call:
+        if not self.connection or self.call or self.is_docked:
             return False
         report = self.connection.report
         return report.duty == "working" and not (report.busy and report.busy.is_long)
@@ -113,6 +116,27 @@ class KeepOut:
     cells: set[int]
     since: float
     pixels: Ints | None = None  # forbidden, once the robots have left it
+
+
+@dataclass
+class Homing:
+    """Of robots that are on their way home together."""
+
+    order: list[str] = field(default_factory=list)
+    waiting: set[str] = field(default_factory=set)  # for one that has to get past their homes
+    ordered_at: float = -math.inf
+    nearest: dict[str, int] = field(default_factory=dict)  # the fewest cells that each has had to go
+    deadline: float = math.inf
+
+
+@dataclass
+class Passes:
+    began_at: list[float] = field(default_factory=list)  # the mission time of each but the first
+    missed: list[str] = field(default_factory=list)  # the zones that an earlier one swept nothing of
+
+    @property
+    def number(self) -> int:
+        return len(self.began_at) + 1
 
 
 @dataclass
@@ -133,11 +157,12 @@ class WrapUp:
     stand_backs: dict[str, int] = field(default_factory=dict)  # where robots wait for an obstacle to move
     blocked_at: float = -math.inf  # when one was last found in the way
     stood_back_at: float = -math.inf
-    home_by: float | None = None
+    homing: Homing = field(default_factory=Homing)
 
     def call_off(self) -> None:
         """There is work after all."""
-        self.home_by = None
+        if self.homing.order:
+            self.homing = Homing()
 
 
 @dataclass
@@ -146,6 +171,7 @@ class Commands:
     obeyed: dict[tuple[int, int], str | None] = field(default_factory=dict)  # (boot, id) -> refusal
     receipts: list[Receipt] = field(default_factory=list)
     last: int = 0  # its number in the journal
+    recall: Homing = field(default_factory=Homing)
     paused: bool = False
     stopped: bool = False
     zones: list[KeepOut] = field(default_factory=list)
@@ -215,6 +241,8 @@ class Patience:
     moved_at: float = 0.0
     progressed_at: float = 0.0
     covered_at: float = 0.0
+    trodden: set[int] = field(default_factory=set)  # cells, in this pass, if there is a zone
+    earlier: int = 0  # cells that were covered or trodden in the last pass
     failing: tuple[float, float] = -math.inf, -math.inf  # the first and last of a run of errors, in real time
 
 
@@ -247,7 +275,7 @@ class FleetState:
             self.survey.adopt(briefing.prior)
         self.graph, self.version = SubareaGraph(self.survey.tiling, briefing.subarea_cells), 0
         self.commands, self.saving, self.merging = Commands(), Saving(journal, self.now), Merging(self.now)
-        self.wrap_up, self.patience = WrapUp(JobSlot(jobs)), Patience()
+        self.wrap_up, self.patience, self.passes = WrapUp(JobSlot(jobs)), Patience(), Passes()
         self.branches, self.findings = FleetBranches(), Findings()
         self._bans: list[Ints] = []
         self.lease_ids, self._open = count(1), Memo[Bools]()
@@ -336,6 +364,26 @@ class FleetState:
         for peer in self.peers.values():
             if peer.connection and peer.connection.marks and peer.connection is not source:
                 peer.connection.marks.mark(pixels)
+
+    def open_feeds(self) -> tuple[Feed, Feed | None]:
+        """Of the cells and the marks, to a robot that knows none."""
+        cells = Feed(self.survey.tiling.pack, self.layout.cell_count)
+        cells.mark(np.arange(self.layout.cell_count))
+        return cells, self.coverage.open_feed()
+
+    def start_covering_again(self) -> None:
+        """For a new pass. The map is kept."""
+        patience = self.patience
+        patience.earlier, patience.trodden = int(self.survey.covered.sum()) + len(patience.trodden), set()
+        patience.progressed_at = patience.moved_at = patience.covered_at = self.worked
+        self.survey.uncover()
+        self.wrap_up = WrapUp(JobSlot(self.jobs))
+        self.saving.marks.clear()
+        self.saving.hurry()
+        for peer in self.peers.values():
+            peer.effort, peer.no_work = Effort(), False
+            if peer.connection:
+                peer.connection.cells, peer.connection.marks = self.open_feeds()
 
     def withdraw_lease(self, name: str) -> None:
         self.peers[name].assignment = None

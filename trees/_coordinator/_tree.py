@@ -19,7 +19,8 @@ from multicap_bt.trees._coordinator._saving import save_progress
 from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coordinator._watch import is_joining, start_when_accounted_for, watch_robots
 from multicap_bt.trees._coverage._ending import finish, give_up, is_out_of_time, is_over, note_error
-from multicap_bt.trees._coverage._homing import is_anyone_away, send_home
+from multicap_bt.trees._coverage._homing import is_anyone_away, recall_to_docks, send_home
+from multicap_bt.trees._coverage._passes import begin_pass, go_back_for_zones, is_pass_due
 from multicap_bt.trees._coverage._second_looks import (
     is_nothing_left,
     is_settling,
@@ -59,6 +60,7 @@ def keep_working(fleet: FleetState) -> Behaviour:
     return sequence(
         "Keep the fleet working",
         clear_zones(fleet),
+        recall_to_docks(fleet),
         tick_off_looks(fleet),
         reshape_subareas(fleet),
         count_tries(fleet),
@@ -74,7 +76,9 @@ def wrap_up(fleet: FleetState) -> Behaviour:
         is_settling(fleet),
         search_for_patches(fleet),
         look_again(fleet),
+        go_back_for_zones(fleet),
         sequence("Wait for it to move", is_worth_waiting(fleet), stand_back(fleet)),
+        sequence("Cover it again", is_pass_due(fleet), begin_pass(fleet)),
         let_branches_finish(fleet),
         sequence("Go to end places", is_anyone_away(fleet), send_home(fleet)),
         finish(fleet),

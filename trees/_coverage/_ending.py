@@ -7,7 +7,8 @@ from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.planners._mapping._tiling import OBSTACLE, UNCOVERED
 from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coverage._certainty import certainty
-from multicap_bt.trees._coverage._homing import robots_away, slowest_step
+from multicap_bt.trees._coverage._homing import goes_home, robots_away, slowest_step
+from multicap_bt.trees._coverage._passes import tally_zones, zones_missed
 from multicap_bt.trees._coverage._waiting import blocking_obstacles, is_floor_left
 from multicap_bt.trees._incidents import RESPONSES
 from multicap_bt.trees._lifecycles import ENDED
@@ -16,6 +17,7 @@ from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition,
 DISTURBED = "where people or things kept coming and going"
 
 _FAILING_FOR = 5.0  # s of errors on every tick
+_ZONES_NAMED = 8
 
 
 @condition("Mission over?", "mission", "reason")
@@ -25,7 +27,8 @@ def is_over(fleet: FleetState) -> Answer:
 
 @action("Finish", "reason", "standing")
 def finish(fleet: FleetState) -> Result:
-    workers = fleet.workers()
+    workers, zones = fleet.workers(), tally_zones(fleet)
+    missed = zones_missed(fleet, zones)
     stranded = [
         n for n, peer in fleet.peers.items() if peer.adrift_since is not None and not peer.ever_anchored
     ]
@@ -35,18 +38,23 @@ def finish(fleet: FleetState) -> Result:
             "Start further from walls, or lower safety_margin. Only a diff robot may have a blind sector."
         )
         fleet.mission.give_up()
-    elif not workers and is_floor_left(fleet):
+    elif not workers and (is_floor_left(fleet) or fleet.passes.number < fleet.briefing.passes):
         fleet.reason = f"No robot can work any more: {_states(fleet, list(fleet.peers))}."
         fleet.mission.give_up()
     elif (lost := int(_given_up(fleet).sum())) > fleet.coverage.scraps * fleet.survey.covered.sum():
         fleet.reason = f"{_give_ups(lost)} The rest of what the robots could reach was covered."
+        fleet.reason += _zones_text(missed, "could not be reached")
         fleet.mission.give_up()
     else:
         out = [name for name in fleet.peers if name not in workers]
-        away = robots_away(fleet) if fleet.briefing.return_home else {}
+        away = robots_away(fleet, [name for name in workers if goes_home(fleet, fleet.peers[name])])
         fleet.reason = (
-            f"{fleet.coverage.whole} that the {'working ' * bool(out)}robots could reach was covered."
+            f"{fleet.coverage.whole} that the {'working ' * bool(out)}robots could reach was covered"
+            + (f" in {fleet.passes.number} passes." if fleet.passes.number > 1 else ".")
         )
+        fleet.reason = f"{_zones_text(missed, 'could not be reached')} {fleet.reason}".lstrip()
+        thin = [zone.name for zone in zones if 0 < zone.swept_m2 < zone.open_m2 / 2]
+        fleet.reason += _zones_text(thin, "may be less than half covered")
         fleet.reason += f" {_give_ups(lost)}" if lost else ""
         if (area := len(_disturbed(fleet)) * fleet.layout.resolution**2) >= 0.05:
             fleet.reason += f" {area:.1f} m² was left {DISTURBED}."
@@ -58,7 +66,7 @@ def finish(fleet: FleetState) -> Result:
         if unfinished := fleet.branches.unfinished:
             fleet.reason += f" A branch of yours was still running on {', '.join(unfinished)}."
         fleet.reason += f" {sure.text}" if (sure := certainty(fleet)) else ""
-        fleet.mission.finish()
+        (fleet.mission.give_up if missed else fleet.mission.finish)()
     return SUCCESS, fleet.reason
 
 
@@ -115,6 +123,12 @@ def _disturbed(fleet: FleetState) -> list[int]:
     return [pixel for pixel in fleet.wrap_up.disturbed if marks is not None and marks.item(pixel) != SWEPT]
 
 
+def _zones_text(names: list[str], what: str) -> str:
+    more = f" and {len(names) - _ZONES_NAMED:,} more" if len(names) > _ZONES_NAMED else ""
+    listed = ", ".join(f"{name!r:.60}" for name in names[:_ZONES_NAMED]) + more
+    return f" The zone{'s' * (len(names) > 1)} {listed} {what}." if names else ""
+
+
 def _give_ups(count: int) -> str:
     return f"{count} {'cell was' if count == 1 else 'cells were'} given up after several tries."
 
@@ -128,7 +142,8 @@ def _why_give_up(fleet: FleetState) -> str | None:
     if fleet.worked - fleet.patience.moved_at >= limits.stall:
         return f"No robot moved for {limits.stall:g} s with floor left: {_states(fleet, list(fleet.peers))}."
     # Robots that move may be on a long way round, but none is longer than all the floor covered.
-    if idle >= limits.stall + fleet.survey.covered.sum() * slowest_step(fleet):
+    known = fleet.survey.covered.sum() + len(fleet.patience.trodden) + fleet.patience.earlier
+    if idle >= limits.stall + known * slowest_step(fleet):
         return f"Robots moved, but covered nothing new for {idle:.0f} s."
     return None
 

@@ -1,17 +1,23 @@
 """The coordinator's coverage layers: whole cells, or on a floor the pixels that have been swept."""
 
+import math
 from collections.abc import Callable, Iterable, Set
 from functools import partial
 
 import numpy as np
+from scipy import ndimage
 
-from multicap_bt.planners._arrays import Bytes, Ints
+from multicap_bt.planners._arrays import Bools, Bytes, Ints
 from multicap_bt.planners._coverage._certainty import sure_share
 from multicap_bt.planners._coverage._patches import LeftBehind, Snapshot, left_behind
 from multicap_bt.planners._coverage._swath import SWEPT, UNSWEPT
+from multicap_bt.planners._coverage._zones import Box
 from multicap_bt.planners._mapping._floor_survey import FloorSurvey
+from multicap_bt.planners._mapping._occupancy import is_occupied
 from multicap_bt.planners._mapping._survey import Survey
+from multicap_bt.planners._paths._window import any_in_blocks
 from multicap_bt.trees._briefing import Briefing
+from multicap_bt.trees._jobs import Memo
 from multicap_bt.trees._radio._feeds import Feed
 
 _MARK_TICKS = 20  # between batches of what teammates swept
@@ -22,7 +28,7 @@ class CoveredCells:
     marks: Bytes | None = None
 
     def __init__(self, survey: Survey) -> None:
-        self._stirs = survey.stirs
+        self._survey, self._stirs = survey, survey.stirs
 
     def covered_in_passing(self, cells: Iterable[int]) -> Iterable[int]:
         return cells
@@ -32,6 +38,14 @@ class CoveredCells:
 
     def sweep(self, pixels: Ints) -> tuple[Ints, Ints]:
         return pixels[:0], pixels[:0]
+
+    def done_in(self, box: Box) -> Bools:
+        layout = self._survey.layout
+        rows, cols = (np.arange(part.start, part.stop) // layout.pixels_per_cell for part in box)
+        return self._survey.covered.reshape(layout.rows, layout.cols)[np.ix_(rows, cols)]
+
+    def cells_beside_zone(self, reach: Bools) -> list[int]:
+        return []
 
     def sure_fraction(self, pose_error: float) -> float | None:
         return None
@@ -54,7 +68,7 @@ class SweptPixels:
 
     def __init__(self, floor: FloorSurvey, briefing: Briefing) -> None:
         self.marks: Bytes | None = floor.marks
-        self._floor, self._briefing = floor, briefing
+        self._floor, self._briefing, self._beside = floor, briefing, Memo[list[int]]()
         self._tool = min(member.body.tool_width for member in briefing.team)
 
     def covered_in_passing(self, cells: Iterable[int]) -> Iterable[int]:
@@ -68,6 +82,25 @@ class SweptPixels:
 
     def sweep(self, pixels: Ints) -> tuple[Ints, Ints]:
         return self._floor.sweep(pixels)
+
+    def done_in(self, box: Box) -> Bools:
+        return np.asarray(self._floor.marks[box] == SWEPT)
+
+    def cells_beside_zone(self, reach: Bools) -> list[int]:
+        floor, zone, layout = self._floor, self._briefing.zone, self._floor.layout
+        if zone is None:
+            return []
+
+        def near(cells: Bools) -> Bools:
+            side = 2 * math.ceil(self._tool / 2 / layout.cell_size) + 1
+            return np.asarray(ndimage.maximum_filter(cells.reshape(layout.rows, layout.cols), side).ravel())
+
+        def find() -> list[int]:
+            left = zone & (floor.marks == UNSWEPT) & ~is_occupied(floor.pixels)
+            tucked = any_in_blocks(left, layout.pixels_per_cell).ravel() & ~near(floor.wanted & reach)
+            return np.flatnonzero(near(tucked) & reach).tolist()
+
+        return self._beside.get((int(floor.covered.sum()), int(reach.sum())), find)
 
     def sure_fraction(self, pose_error: float) -> float | None:
         floor, settings = self._floor, self._briefing.sweep

@@ -38,6 +38,10 @@ def merge(fleet: FleetState, peer: Peer, connection: Connection, report: Report)
             ids, odds = ids[~false], odds[~false]
         fleet.publish(survey.merge(ids, odds), connection)
         fleet.saving.chunks.update((ids // CHUNK).tolist())
+    if report.pass_number != fleet.passes.number:
+        return
+    if report.holding and peer.assignment and fleet.briefing.zone is not None:
+        _note_way(fleet, peer, survey.layout.cell_at(report.holding.position))
     for ids, _ in connection.cells.take(report.cells):
         _cover(fleet, peer, ids)
     if connection.marks and report.marks:
@@ -53,6 +57,13 @@ def merge(fleet: FleetState, peer: Peer, connection: Connection, report: Report)
                 _cover(fleet, peer, cells)
 
 
+def _note_way(fleet: FleetState, peer: Peer, cell: int) -> None:
+    """Nothing is covered on the way to a zone, however long, so new ground counts as progress."""
+    if cell not in fleet.patience.trodden:
+        fleet.patience.trodden.add(cell)
+        _note_progress(fleet, peer)
+
+
 def _note_progress(fleet: FleetState, peer: Peer) -> None:
     fleet.patience.progressed_at = fleet.patience.covered_at = fleet.worked
     squares, count = fleet.merging.pose_errors
@@ -63,7 +74,8 @@ def _note_progress(fleet: FleetState, peer: Peer) -> None:
 def _cover(fleet: FleetState, peer: Peer, cells: Ints) -> None:
     if len(new := cells[~fleet.survey.covered[cells]]):
         _note_progress(fleet, peer)
-        fleet.saving.unsaved.covered.update(new.tolist())
+        earlier = (fleet.passes.number - 1) * fleet.layout.cell_count
+        fleet.saving.unsaved.covered.update((new + earlier).tolist())
     elif fleet.survey.tiling.open_among(cells.tolist()):  # opened again, which happens only so often
         peer.effort = Effort()
     fleet.survey.cover(cells)

@@ -72,13 +72,16 @@ def update_map(robot: RobotState) -> Result:
 def mark_covered(robot: RobotState) -> Result:
     ground, before = robot.road.ground, robot.progress
     cells = ground.advance(robot.pose, robot.layout.centre) if ground else []
-    if not ground or robot.senses.troubles or not robot.intents.tool_on:
-        robot.claims.lift()
+    if not ground or robot.senses.troubles:
+        robot.claims.lift([])
         return SUCCESS, "claiming nothing" if ground else "it holds no ground"
+    robot.recovery.note_place(robot.pose[:2], 2 * robot.body.radius)
+    if not robot.is_tool_at_speed:
+        robot.claims.lift(cells)
+        return SUCCESS, "claiming nothing"
     feedback = robot.claims.claim(cells)
     if robot.progress > before:
         robot.safety.forgive(robot.now - robot.limits.retry)
-    robot.recovery.note_place(robot.pose[:2], 2 * robot.body.radius)
     return SUCCESS, feedback
 
 

@@ -24,6 +24,9 @@ class AlongJoins:
         basis = lease, purpose, after, robot.link.tiling_version
         robot.intents.request = self._asked.get(basis, lambda: Request(lease, after, plan()[:MAX_PATH]))
 
+    def pull_in(self, goal: int) -> bool:
+        return False
+
     def note_snag(self) -> None:
         """The leg is cut from the tiling, which is all that this plans on."""
 

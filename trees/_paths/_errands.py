@@ -127,6 +127,8 @@ def report_for_work(robot: RobotState) -> Result:
 
 def _go_to(robot: RobotState, goal: int) -> bool:
     ground = robot.held
+    if robot.navigator.pull_in(goal):
+        return ground.course.finished and not robot.intents.request
     if ground.end not in (goal, NO_CELL):
         robot.navigator.travel(ERRAND, goal, lambda: surest_path(robot.link.tiling, ground.end, goal))
     return ground.end == goal and ground.course.finished

@@ -11,11 +11,12 @@ from multicap_bt.planners._arrays import Bytes, Point
 from multicap_bt.planners._layout import bearing
 from multicap_bt.planners._mapping._floor_survey import ROUNDING
 from multicap_bt.planners._mapping._room import clear_legs
+from multicap_bt.planners._paths._errands import cell_for
 from multicap_bt.planners._paths._window import Departure, FloorMap, Kit, Window
 from multicap_bt.planners._patterns._floor import TRAVEL_CELLS, FloorPath, plan_travel
-from multicap_bt.trees._jobs import JobSlot
+from multicap_bt.trees._jobs import JobSlot, Memo
 from multicap_bt.trees._paths._along_joins import AlongJoins
-from multicap_bt.trees._radio._messages import Request
+from multicap_bt.trees._radio._messages import ERRAND, Request
 from multicap_bt.trees._robot._state import RobotState
 
 _ASKED = 24  # points in a request: enough for teammates to be moved well out of the way
@@ -24,6 +25,7 @@ _CHECK_EVERY = 0.4  # s
 _SETTLED = 1.5  # s for which a plan stands unless it is blocked
 _NEW_WALLS, _NEW_FLOOR = 4, 200  # pixels near the path ahead that are worth a new plan
 _MOST_SNAGS = 200
+_PULL_IN = 1.5  # cells from its home, within which a robot drives straight there
 
 # From where a plan is to take over, the window that it is made on and the job that makes it.
 Planning = Callable[[Departure], tuple[Window, Callable[[], FloorPath]]]
@@ -68,6 +70,7 @@ class FreeForm:
         self.ahead: PathAhead | None = None
         self.snags: list[Point] = []  # where something that is not on its map has stopped it
         self._robot, self._marks, self._joins, self._trip = robot, marks, AlongJoins(robot), _Trip()
+        self._last_leg = Memo[bool]()
         # The team's, since one tiling serves it all.
         self._clearance = max(member.body.clearance(robot.layout.cell_size) for member in robot.briefing.team)
 
@@ -97,6 +100,26 @@ class FreeForm:
                 trip.dead_ends.add(end)
         if ahead.plan:
             trip.is_on_plan = bool(ahead.plan.points)
+
+    def pull_in(self, goal: int) -> bool:
+        robot, held, layout = self._robot, self._robot.held, self._robot.layout
+        home, end = robot.member.home(layout), held.steps[-1].point
+        if math.dist(end, home) > _PULL_IN * layout.cell_size or goal != cell_for(
+            robot.link.tiling, layout, home
+        ):
+            return False
+        if end == home:
+            return True
+
+        def is_open() -> bool:
+            window = self.window(Departure([end], 0.0), [goal])
+            leg, room = window.to_pixels([end, home]), window.kit.room
+            return clear_legs(window.pixels, leg, room, ROUNDING / layout.resolution) == 1
+
+        may_pull_in = not self._is_snagged_near(home) and self._last_leg.get((end, robot.now // 1), is_open)
+        if may_pull_in:
+            robot.intents.request = Request(ERRAND, held.last, points=[home])
+        return may_pull_in
 
     def follow(self, lease: int, purpose: object, planning: Planning) -> PathAhead:
         """Ask for the next points. They are planned again when blocked, out of date or running out."""
@@ -137,6 +160,10 @@ class FreeForm:
     def start_afresh(self) -> None:
         self.ahead = None
         self._joins.start_afresh()
+
+    def _is_snagged_near(self, place: Point) -> bool:
+        """A dock itself may stop the robot short, and then it does not try again."""
+        return any(math.dist(snag, place) < _PULL_IN * self._robot.layout.cell_size for snag in self.snags)
 
     def _released(self) -> list[Point]:
         return [self._robot.pose[:2], *(step.point for step in self._robot.held.steps[1:])]

@@ -77,6 +77,10 @@ class Strokes:
         robot, lease = self._robot, self._robot.task.lease
         window, chosen = self._navigator.window(departure, lease.cells), robot.briefing.lane_direction
         direction = lease.direction if chosen is None else chosen
+        direction += (robot.link.pass_number - 1) % 2 * math.pi / 2
+        is_set = chosen is not None or robot.briefing.passes > 1
         symbols = robot.link.tiling.symbols[window.cell_ids]
-        leased = FloorLease(lease.cells, symbols, lease.exit, direction, chosen is not None, self._grids)
+        leased = FloorLease(
+            lease.cells, symbols, lease.exit, direction, is_set, self._grids, robot.briefing.zones
+        )
         return window, partial(plan_strokes, window, leased)

@@ -6,6 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from multicap_bt.trees._coverage._certainty import Certainty
+from multicap_bt.trees._coverage._passes import ZoneTally
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._lifecycles import Phase
@@ -53,6 +54,8 @@ class Account(Struct, frozen=True, kw_only=True):
     swept: bytes | None = None  # on a floor, the pixels that were swept, likewise
     certainty: Certainty | None = None
     findings: list[Finding] = []
+    zones: list[ZoneTally] = []
+    passes_began: list[float] = []  # all but the first; `covered`, `swept` and `zones` are of the last
 
 
 Bulletin = TypeVar("Bulletin", Status, Account)

@@ -29,7 +29,7 @@ class Link:
             self.pixels[:] = briefing.prior
         self._prior = briefing.prior
         self.tiling = Tiling.unknown(layout.rows, layout.cols)
-        self.tiling_version = 0
+        self.tiling_version, self.pass_number = 0, 1
         self.covered: set[int] = set()  # by this robot
         self.unconfirmed: set[int] = set()  # covered, but the tiling may not show it yet
         self.orders: Orders | None = None
@@ -70,6 +70,10 @@ class Link:
             self.cell_feed.mark([cell])
 
     def _apply(self, orders: Orders, claims: Claims) -> None:
+        if orders.pass_number != self.pass_number:
+            self.pass_number, self.covered, self.unconfirmed = orders.pass_number, set(), set()
+            self._start_cell_feed()
+            claims.start_pass()
         if self.orders and orders.header.boot != self.coordinator:
             self._start_feeds()
             claims.retell()
@@ -91,13 +95,16 @@ class Link:
     def _start_feeds(self) -> None:
         """A new coordinator is sent everything that the robot knows."""
         self.pixel_feed = Feed(self._read_pixels, self.pixels.size)
-        self.cell_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), len(self.tiling.symbols))
+        self._start_cell_feed()
         if self.orders:
             self.pixels[is_free(self.pixels)] = STALE  # a teammate may have stopped anywhere meanwhile
             self.pixel_feed.mark(
                 np.flatnonzero(self.pixels != (UNSEEN if self._prior is None else self._prior))
             )
-            self.cell_feed.mark(sorted(self.covered))
+
+    def _start_cell_feed(self) -> None:
+        self.cell_feed = Feed(lambda ids: np.ones(len(ids), np.uint8), len(self.tiling.symbols))
+        self.cell_feed.mark(sorted(self.covered))
 
     def _read_pixels(self, ids: Ints) -> Bytes:
         return self.pixels.ravel()[ids].view(np.uint8)

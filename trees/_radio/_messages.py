@@ -134,6 +134,7 @@ class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     answer: tuple[Count, Annotated[str, Meta(max_length=MAX_DETAIL)]] | None = (
         None  # a call, and why it failed
     )
+    pass_number: Count = 1  # that `cells` and `marks` belong to
 
 
 class Lease(Struct, frozen=True, omit_defaults=True):
@@ -182,6 +183,7 @@ class Orders(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     marks: Stream | None = (
         None  # on a floor, the pixels that teammates swept or the operator put out of bounds
     )
+    pass_number: Count = 1  # with each new one, `cells` and `marks` start again
 
 
 class Command(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):

@@ -38,6 +38,7 @@ class Reporter:
             marks=robot.claims.feed.stream() if linked and robot.claims.feed else None,
             notes=own.notes[noted : noted + MAX_NOTES] if linked else [],
             busy=Busy(own.headway, own.is_long) if own.busy_since is not None or robot.call else None,
+            pass_number=link.pass_number,
             answer=own.answered and self._answer(*own.answered),
         )
         link.post.send(COORDINATOR, report)

@@ -6,6 +6,7 @@ from multicap_bt.trees._assembly import robot_parts
 from multicap_bt.trees._branches._asks import Asks
 from multicap_bt.trees._branches._slots import settle_asks
 from multicap_bt.trees._briefing import Briefing
+from multicap_bt.trees._coverage._tool import settle_tool
 from multicap_bt.trees._editing._blueprint import UNCHANGED, TreeChanges
 from multicap_bt.trees._jobs import Jobs
 from multicap_bt.trees._robot._reporter import Reporter
@@ -60,7 +61,7 @@ class RobotRunner(Runner):
         if intents.velocity is not None or (orders and orders.phase != "running"):
             intents.drove_at = robot.now
         robot.devices.drive.command(Twist(*intents.sent))
-        is_at_work = (intents.velocity is not None or intents.sent != STILL) and not robot.branches.trip
-        intents.tool_on = is_at_work or bool(self.asked and self.asked.tool)
+        is_driving = intents.velocity is not None or intents.sent != STILL
+        settle_tool(robot, is_driving, bool(self.asked and self.asked.tool))
         if robot.devices.tool:
             robot.devices.tool.switch(intents.tool_on)

@@ -32,6 +32,8 @@ class Intents:
     request: Request | None = None
     sent: Velocity = STILL  # the last drive command
     tool_on: bool = False
+    switched_on_at: float = -math.inf
+    had_work_at: float = -math.inf
     has_asked: bool = False  # for a path, on the last tick
     drove_at: float = 0.0  # or had no cause to
     blocked_since: float | None = None  # its own LiDAR has stopped it
@@ -214,6 +216,12 @@ class RobotState:
     def progress(self) -> int:
         """A count that grows whenever it covers something."""
         return len(self.link.covered) + self.claims.swept
+
+    @property
+    def is_tool_at_speed(self) -> bool:
+        return (
+            self.intents.tool_on and self.now - self.intents.switched_on_at >= self.body.tool_spin_up - 1e-6
+        )
 
     @property
     def is_at_rest(self) -> bool:

@@ -5,6 +5,7 @@ from py_trees.behaviour import Behaviour
 from multicap_bt.trees._branches._slots import YOUR_BRANCHES, StandOrDrive
 from multicap_bt.trees._control._recovery import recover
 from multicap_bt.trees._control._safety import stay_safe
+from multicap_bt.trees._coverage._tool import spin_up
 from multicap_bt.trees._mapping._sense import sense
 from multicap_bt.trees._nodes import CatchErrors, selector, sequence
 from multicap_bt.trees._paths._errands import run_errands
@@ -20,6 +21,7 @@ def robot_tree(robot: RobotState) -> Behaviour:
         "Act",
         StandOrDrive(selector(YOUR_BRANCHES), robot),
         recover(robot),
+        spin_up(robot),
         share_the_road(robot),
         sequence("Drive on", follow_path(robot), goals),
     )

@@ -95,7 +95,8 @@ def _plan(planner: Planner, outlook: Outlook) -> _Answer:
 def _outlook(fleet: FleetState, workers: list[str], exchanges: list[tuple[str, str]]) -> Outlook:
     layout, tiling, robots = fleet.layout, fleet.survey.tiling, {}
     sure = {name: _sure_cells(fleet, name, driver) for name, driver in fleet.traffic.drivers.items()}
-    promised = frozenset(fleet.coverage.covered_in_passing(chain(*sure.values())))
+    at_work = (cells for name, cells in sure.items() if fleet.peers[name].is_on_duty)
+    promised = frozenset(fleet.coverage.covered_in_passing(chain(*at_work)))
     for name in workers:
         peer, driver, cells = fleet.peers[name], fleet.traffic.drivers[name], sure[name]
         body, held = peer.member.body, peer.assignment

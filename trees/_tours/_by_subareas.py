@@ -107,8 +107,10 @@ class SubareaTours:
         """Those that nobody holds, with an open cell that no released path is about to cover."""
         fleet, is_open = self._fleet, self._fleet.survey.tiling.is_open
         leased = {peer.assignment.subarea.id for peer in fleet.peers.values() if peer.assignment}
-        passed = (step.cell for driver in fleet.traffic.drivers.values() for step in driver.steps)
-        promised = set(fleet.coverage.covered_in_passing(passed))
+        at_work = (driver for name, driver in fleet.traffic.drivers.items() if fleet.peers[name].is_on_duty)
+        promised = set(
+            fleet.coverage.covered_in_passing(step.cell for each in at_work for step in each.steps)
+        )
         return [
             node
             for node in subareas

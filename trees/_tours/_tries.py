@@ -1,7 +1,8 @@
 """The leaf that gives each place a bounded number of tries, whatever the sensors say.
 
 Why every mission ends. Call it progress when a cell is covered for the first time, when half a cell's worth
-of pixels is first swept, or when a cell is given up. Each can happen only so often, since none is undone.
+of pixels is first swept, when a cell is first crossed on the way to a zone, or when a cell is given up. Each
+can happen only so often, since none is undone within a pass.
 
 - While a cell is open, a robot that drives for a lease makes progress, gets nearer than it has been since its
   last progress, or spends one of the tries of the cells that it is making for. So it cannot go on for ever.
@@ -35,7 +36,7 @@ def count_tries(fleet: FleetState) -> Result:
 def _way_round(fleet: FleetState, peer: Peer) -> float:
     """The seconds that a slow robot needs for a few cells."""
     body = peer.member.body
-    return 4 * (fleet.layout.cell_size / body.max_speed + body.turn_time)
+    return 4 * (fleet.layout.cell_size / body.max_speed + body.turn_time) + body.tool_spin_up
 
 
 def _review(fleet: FleetState, peer: Peer) -> None:
