@@ -24,10 +24,10 @@ def is_tool_slow(robot: RobotState) -> Answer:
     return is_wanted, f"it needs {robot.body.tool_spin_up:g} s" if is_wanted else "it is not wanted here"
 
 
-@action("Wait for the tool", "tool on", "commanded speed (m/s)")
+@action("Stand while it spins up", "tool on", "commanded speed (m/s)")
 def wait_for_tool(robot: RobotState) -> Result:
     robot.intents.velocity = robot.held.course.steer(robot.pose, 0.0)
-    return RUNNING, "standing while it spins up"
+    return RUNNING, "waiting for the tool"
 
 
 def settle_tool(robot: RobotState, is_driving: bool, is_asked: bool) -> None:

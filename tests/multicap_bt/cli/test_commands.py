@@ -100,7 +100,9 @@ def test_every_format_draws_the_whole_tree_even_on_an_ascii_terminal(multicap, w
     assert text.startswith("-> ")
     assert dot.count("[label=") == nodes
     assert len(ElementTree.fromstring(svg).findall("*[@class]")) == nodes
-    assert len(ElementTree.fromstring(xml).findall("BehaviorTree//*")) == nodes
+    assert (
+        sum(each.tag != "SubTree" for each in ElementTree.fromstring(xml).findall("BehaviorTree//*")) == nodes
+    )
 
 
 def test_a_closed_pipe_is_no_error(multicap, closed_pipe):

@@ -14,7 +14,8 @@ from multicap_bt._cli._app import run
 from multicap_bt._errors import InputError
 from multicap_bt._field import _results as results
 from multicap_bt._field._planning import PlanningProcess
-from multicap_bt._field._stations import import_behaviour, member_named, open_journal
+from multicap_bt._field._stations import member_named, open_journal
+from multicap_bt._imports import Imported
 from multicap_bt._mission import load
 from tests.worlds import drawn
 
@@ -90,6 +91,6 @@ def test_a_wrong_name_or_behaviour_is_refused_with_its_mend():
     with pytest.raises(InputError, match="Name one of: r1, r2"):
         member_named(load("maze"), "r9")
     with pytest.raises(InputError, match="module:name"):
-        import_behaviour("photos.py")
+        Imported("--behaviour", "photos.py")
     with pytest.raises(InputError, match="PYTHONPATH"):
-        import_behaviour("json:TakePhoto")
+        Imported("--behaviour", "json:TakePhoto")

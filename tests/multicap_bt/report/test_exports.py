@@ -5,7 +5,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from multicap_bt._maps import Datum, read_geojson, read_ros_map, read_yaml
+from multicap_bt._maps import Datum, read_ros_map, read_yaml
 from multicap_bt._report._outputs import write_outputs
 from multicap_bt._report._results import Results, summarise
 from multicap_bt.planners._layout import Frame
@@ -18,6 +18,7 @@ from multicap_bt.planners._mapping._occupancy import (
     is_occupied,
 )
 from multicap_bt.sim._judging._metrics import measure
+from tests.drawings import regions
 from tests.sim.drawn_runs import drawn_run, marked
 
 FRAME, DATUM = Frame(-7.25, 1e-5, 2.0), Datum(-33.9, 151.2, 0.3)
@@ -88,7 +89,7 @@ def test_every_patch_of_the_summary_has_its_outline_and_reason(run):
 
 @pytest.mark.parametrize("name", ["left.geojson", "left.wgs84.geojson"])
 def test_the_patches_left_can_be_the_zone_of_another_mission(run, name):
-    zone = read_geojson(run[0] / name, ["kept out"], None, DATUM)
+    zone = regions(run[0] / name, "zone", DATUM, name="kept out").zone[0].shape
     expected = shapely.Polygon(FRAME.to_map([(2, 0), (3, 0), (3, 1), (2, 1)]))
 
     assert zone.contains(expected.buffer(-0.001)) and zone.area < 1.2
