@@ -16,6 +16,7 @@ from multicap_bt.hardware._devices import (
     Lidar,
     Localiser,
     Radio,
+    Store,
     Tool,
     WheelOdometry,
 )
@@ -36,6 +37,7 @@ __all__ = [
     "Pose",
     "Radio",
     "Scan",
+    "Store",
     "Tool",
     "Twist",
     "WheelOdometry",

@@ -70,6 +70,18 @@ class Radio(Protocol):
         """Whatever has arrived since the last call."""
 
 
+class Store(Protocol):
+    """Records that outlive a restart of the robot's computer. Only a robot that works alone writes any."""
+
+    def read(self) -> list[bytes]:
+        """All of them, oldest first."""
+
+    def append(self, record: bytes) -> None:
+        """Called about once a second, within a tick."""
+
+    def clear(self) -> None: ...
+
+
 @dataclass(frozen=True, kw_only=True)
 class Devices:
     """One robot's hardware. Leave out what the robot does not have."""
@@ -86,3 +98,4 @@ class Devices:
     wheel_odometry: WheelOdometry | None = None
     bumper: Bumper | None = None
     cliff: Cliff | None = None
+    store: Store | None = None

@@ -1,4 +1,4 @@
-"""The simulated computers: their clock, their planning jobs, the coordinator's disk, and their bugs."""
+"""The simulated computers: their clock, their planning jobs, their disks, and their bugs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -68,6 +68,20 @@ class SimJournal(Journal):
 
     def _start_flush(self) -> None:
         """This disk takes no time, so that a rehearsal does not depend on the machine's."""
+
+
+class SimStore:
+    def __init__(self) -> None:
+        self._records: list[bytes] = []
+
+    def read(self) -> list[bytes]:
+        return self._records.copy()
+
+    def append(self, record: bytes) -> None:
+        self._records.append(record)
+
+    def clear(self) -> None:
+        self._records = []
 
 
 class Bug(Behaviour):

@@ -55,7 +55,9 @@ class Rehearsal:
         self.coordinator = CoordinatorStation(
             scenario, self.clock, self.schedule, SimRadio(self.ether, COORDINATOR), host
         )
-        self.operator = Operator(briefing.mission_id, SimRadio(self.ether, OPERATOR), self.clock, 1)
+        self.operator = Operator(
+            briefing.mission_id, SimRadio(self.ether, OPERATOR).wired(scenario, self.clock, 1), self.clock, 1
+        )
         self.robots = {
             bench.member.name: RobotStation(
                 scenario,

@@ -34,6 +34,7 @@ class SiteConditions:
     radio_loss: float = 0.0  # the share of messages
     radio_outage: float = 0.0  # s of each CYCLE
     radio_range: float | None = None  # m; None is unlimited
+    radio_rate: float | None = None  # bytes a second that a robot can send and receive together
 
     @property
     def name(self) -> str:
@@ -42,6 +43,10 @@ class SiteConditions:
     @property
     def is_ideal(self) -> bool:
         return self == IDEAL
+
+    @property
+    def has_perfect_radio(self) -> bool:
+        return not (self.radio_loss or self.radio_outage or self.radio_range or self.radio_rate)
 
     @property
     def motor_lag(self) -> float:

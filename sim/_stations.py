@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from multicap_bt.planners._control._chassis import STILL
-from multicap_bt.sim._computing import Bug, SimClock, SimJobs, SimJournal
+from multicap_bt.sim._computing import Bug, SimClock, SimJobs, SimJournal, SimStore
 from multicap_bt.sim._devices import Bench, SimBattery, robot_devices
 from multicap_bt.sim._drift import Drift
 from multicap_bt.sim._radio import SimRadio
@@ -59,7 +59,8 @@ class RobotStation:
         behaviours: Sequence[BehaviourFactory],
         host: Host,
     ) -> None:
-        self._briefing = scenario.briefing
+        self._scenario, self._briefing = scenario, scenario.briefing
+        self._store = SimStore() if scenario.briefing.limits.alone else None
         self._bench = bench
         self._radio = radio
         changes = scenario.changes_to("robot")
@@ -100,7 +101,10 @@ class RobotStation:
     def _boot(self) -> RobotRunner:
         bench, name = self._bench, self._bench.member.name
         self._boots += 1
-        devices = replace(robot_devices(bench, self._radio, self.battery, self.drift), tool=self.tool)
+        radio = self._radio.wired(self._scenario, bench.clock, self._boots)
+        devices = replace(
+            robot_devices(bench, radio, self.battery, self.drift), tool=self.tool, store=self._store
+        )
         jobs = SimJobs(bench.clock, bench.schedule, name)
         runner = self._host.robot(self._briefing, name, devices, jobs, self._boots, self._changes)
         runner.setup()
@@ -114,7 +118,7 @@ class CoordinatorStation:
         self, scenario: Scenario, clock: SimClock, schedule: Schedule, radio: SimRadio, host: Host
     ) -> None:
         self._briefing, self._clock, self._schedule, self._radio = scenario.briefing, clock, schedule, radio
-        self._host, self._changes = host, scenario.changes_to("coordinator")
+        self._scenario, self._host, self._changes = scenario, host, scenario.changes_to("coordinator")
         restarts = host.is_attended or any(fault.kind == "coordinator_restart" for fault in scenario.faults)
         self._disk = TemporaryDirectory(prefix="multicap-") if restarts else None
         self.is_up, self._boots = True, 0
@@ -149,8 +153,9 @@ class CoordinatorStation:
         path = Path(self._disk.name, "journal.sqlite") if self._disk else None
         journal = SimJournal(path, self._briefing.mission_id, self._schedule)
         jobs = SimJobs(self._clock, self._schedule, None)
+        radio = self._radio.wired(self._scenario, self._clock, self._boots)
         runner = self._host.coordinator(
-            self._briefing, self._radio, self._clock, jobs, journal, self._boots, self._changes
+            self._briefing, radio, self._clock, jobs, journal, self._boots, self._changes
         )
         runner.setup()
         return runner

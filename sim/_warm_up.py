@@ -6,22 +6,28 @@ from functools import cache
 import numpy as np
 
 from multicap_bt.planners._body import Body
+from multicap_bt.planners._control._strangers import Strangers
 from multicap_bt.planners._layout import Frame, Layout
 from multicap_bt.planners._mapping._occupancy import MOST_FREE, MOST_OCCUPIED
+from multicap_bt.planners._mapping._tiling import Tiling
 from multicap_bt.planners._paths._free_form import way_near
 from multicap_bt.planners._patterns._settings import StrokeSettings
 from multicap_bt.planners._sensing._eye import Eye
-from multicap_bt.planners._sensing._sight import Sensor
+from multicap_bt.planners._sensing._sight import Sensor, Sight
+from multicap_bt.planners._tours._shares import share_owners
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.sim._site import ORDINARY
-from multicap_bt.trees._briefing import Briefing, Limits, Member
+from multicap_bt.trees._briefing import DEFAULT_PLANNER, Briefing, Limits, Member
 
 
 def warm_up(briefing: Briefing) -> None:
     """Rehearse a tiny mission like it. Kernels compile or load on first use, which outlasts a tick."""
     planner = "nearest" if briefing.own_planner else briefing.planner
     _rehearse_tiny(briefing.is_floor, any(m.body.motion == "car" for m in briefing.team), planner)
+    if briefing.limits.alone:
+        _rehearse_tiny(briefing.is_floor, any(m.body.motion == "car" for m in briefing.team), DEFAULT_PLANNER)
+        _work_alone()
 
 
 @cache
@@ -43,6 +49,20 @@ def _rehearse_tiny(is_floor: bool, has_car: bool, planner: str) -> None:
         pixels = np.full((9, 9), MOST_FREE, np.int8)
         pixels[4, 4] = MOST_OCCUPIED
         way_near(pixels, (2.0, 4.5), (7.0, 4.5), 1.0, 3)
+
+
+def _work_alone() -> None:
+    """The kernels that a deputy does not share with the coordinator."""
+    layout, beams = Layout(Frame(), 0.5, 2, 2, 6), np.ones(9)
+    share_owners(Tiling.unknown(2, 2), np.ones(4, bool), [[[0]]])
+    strangers, pixels = Strangers(layout), np.zeros(layout.fine_shape, np.int8)
+    strangers.see(
+        Sight((0.5, 0.5), beams, beams, np.ones((len(beams), 2)), beams, 3.0, 0.0, 0.0, 1.0, 0.0),
+        (0.5, 0.5),
+        pixels,
+        0.1,
+    )
+    strangers.room_along(np.zeros((2, 2)), 0.2)
 
 
 def _check_lidar(body: Body) -> None:

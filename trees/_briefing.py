@@ -50,6 +50,7 @@ class Limits:
     wait: float = 120.0  # for a silent robot or an obstacle, before giving up on what it blocks
     stall: float = 180.0  # with work left and no robot getting anywhere, the mission ends incomplete
     mission: float | None = None  # the mission ends incomplete at this time
+    alone: float = 0.0  # a robot may work on this long unheard, when no operator's stop can reach it
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,11 @@ class Briefing:
         """In the tiling's frame, if the mission sets it."""
         chosen = self.sweep.lane_direction if self.sweep else None
         return None if chosen is None else wrap(chosen - self.layout.frame.yaw)
+
+    def way_back(self, member: Member) -> float:
+        """The seconds that a robot is allowed for finding the radio again, once it has turned back."""
+        round_the_area = 2 * (self.layout.rows + self.layout.cols) * self.layout.cell_size
+        return min(2 * self.limits.alone, round_the_area / member.body.max_speed) + self.limits.wait
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)

@@ -25,6 +25,8 @@ Code = Literal[
     "bumped",
     "cliff",
     "branch_failed",
+    "robot_away",
+    "message_refused",
 ]
 
 
@@ -44,6 +46,16 @@ RESPONSES: dict[Code, Response] = {
         "{robot} is not answering",
         "Its work is shared out. Its ground stays reserved until its release expires and a teammate "
         "sees the ground empty. It rejoins when it answers.",
+    ),
+    "robot_away": Response(
+        "Work alone",
+        "{robot} is out of the radio's reach",
+        "It works through the share that is kept for it, and comes back. No command reaches it meanwhile.",
+    ),
+    "message_refused": Response(
+        "Gather reports",
+        "Messages are being refused",
+        "They are dropped and counted. Check that every node has the same --key and mission file.",
     ),
     "poor_link": Response(
         "Gather reports",

@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from transitions import Machine
 
 Phase = Literal["ready", "running", "paused", "stopped", "complete", "incomplete", "aborted"]
-Standing = Literal["joining", "active", "silent", "lost", "charging", "retired"]
+Standing = Literal["joining", "active", "silent", "away", "lost", "charging", "retired"]
 
 ENDED = ("complete", "incomplete", "aborted")
 _UNDER_WAY = ["ready", "running", "paused", "stopped"]
@@ -36,12 +36,13 @@ def robot_lifecycle() -> Machine:
         initial="joining",
         auto_transitions=False,
         transitions=[
-            ["hear", ["joining", "silent", "lost"], "active"],
+            ["hear", ["joining", "silent", "away", "lost"], "active"],
             ["miss", ["joining", "active", "charging"], "silent"],
-            ["lose", "silent", "lost"],
+            ["leave", ["joining", "active", "silent", "lost", "charging"], "away"],
+            ["lose", ["joining", "silent", "away"], "lost"],
             ["charge", "active", "charging"],
             ["charged", "charging", "active"],
-            ["retire", ["joining", "active", "silent", "lost", "charging"], "retired"],
+            ["retire", ["joining", "active", "silent", "away", "lost", "charging"], "retired"],
             ["enlist", "retired", "joining"],
         ],
     )

@@ -10,6 +10,7 @@ from multicap_bt.planners._traffic._ground import Strip
 from multicap_bt.planners._traffic._roads import Roads
 from multicap_bt.trees._nodes import Result
 from multicap_bt.trees._radio._feeds import Feed
+from multicap_bt.trees._radio._messages import Lease
 
 
 class Allocator(Protocol):
@@ -25,6 +26,9 @@ class Allocator(Protocol):
         """Follow a robot's lease through the map's changes."""
 
     def share_out(self) -> str: ...
+
+    def adopt(self, name: str, lease: Lease) -> None:
+        """Let a robot go on with a lease that another gave it, if that fits."""
 
     def note_exchange(self, names: tuple[str, str]) -> None:
         """These robots could not pass each other, and now hold each other's leases."""

@@ -50,6 +50,7 @@ for command in (
     export,
 ):
     app.command()(command)
+app.command("key")(field.make_key)
 for node in (field.coordinator, field.robot, field.command, field.doctor, world):
     app.command(cls=field.RosCommand)(node)
 

@@ -1,4 +1,4 @@
-"""multicap coordinator, robot, command, doctor and world."""
+"""multicap coordinator, robot, command, key and doctor."""
 
 import json
 import math
@@ -30,6 +30,9 @@ NameOption = Annotated[str, typer.Option("--name", metavar="NAME", help="The rob
 FolderOption = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Its own folder. Default: one under runs/, the same each time."),
+]
+KeyOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The fleet's key, from `multicap key`, to sign messages.")
 ]
 
 
@@ -73,6 +76,7 @@ def coordinator(
     tree: TreeOption = None,
     node: NodeOption = None,
     coordinator_behaviour: CoordinatorOption = None,
+    key: KeyOption = None,
 ) -> None:
     """Lead a mission as a ROS 2 node, resuming from its journal."""
     if view and record is NodeRecording.OFF:
@@ -90,7 +94,8 @@ def coordinator(
     changes = from_options(tree, node, None, coordinator_behaviour).of("coordinator")
     folder = station_folder(mission, "coordinator", out)
     attend = partial(_viewing, host, port) if view else None
-    account = run_coordinator(mission, folder, fresh, record.detail, changes, attend, context.meta[ROS_ARGS])
+    secret, ros_args = secret_in(key), context.meta[ROS_ARGS]
+    account = run_coordinator(mission, folder, fresh, record.detail, changes, attend, secret, ros_args)
     if account is None:
         say("Stopped before the mission's end. The same command, without --fresh, resumes it.")
         raise typer.Exit(1)
@@ -134,6 +139,7 @@ def robot(
     tree: TreeOption = None,
     node: NodeOption = None,
     behaviour: BehaviourOption = None,
+    key: KeyOption = None,
 ) -> None:
     """Drive one robot as a ROS 2 node."""
     require_ros()
@@ -145,7 +151,9 @@ def robot(
     mission = load(source, field=True)
     member, changes = member_named(mission, name), from_options(tree, node, behaviour).of("robot")
     folder = station_folder(mission, member.name, out)
-    outcome = run_robot(mission, member, folder, record.detail, changes, context.meta[ROS_ARGS])
+    outcome = run_robot(
+        mission, member, folder, record.detail, changes, secret_in(key), context.meta[ROS_ARGS]
+    )
     raise typer.Exit(outcome != "complete")
 
 
@@ -155,7 +163,8 @@ def command(
     verb: Annotated[
         str,
         typer.Argument(
-            metavar="COMMAND", help="pause, resume, abort, stop, release, dock, retire, add, keep_out or reopen."
+            metavar="COMMAND",
+            help="pause, resume, abort, stop, release, dock, retire, add, keep_out or reopen.",
         ),
     ],
     name: Annotated[
@@ -167,6 +176,7 @@ def command(
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, help="How long to go on trying.")
     ] = 15.0,
+    key: KeyOption = None,
 ) -> None:
     """Give the running coordinator an operator's command."""
     require_ros()
@@ -178,17 +188,41 @@ def command(
     order = cast(Verb, verb.lower().replace("-", "_"))
     if order not in VERBS:
         raise InputError(f"{verb!r:.40} is not a command. Choose from: {', '.join(get_args(Verb))}.")
-    for key, value, label in (("robot", name, "a robot's name"), ("zone", zone, "--zone")):
-        if value is None and key in VERBS[order].needed:
+    for part, value, label in (("robot", name, "a robot's name"), ("zone", zone, "--zone")):
+        if value is None and part in VERBS[order].needed:
             raise InputError(f"{order} needs {label}. Add it.")
-        if value is not None and key not in VERBS[order].keys:
+        if value is not None and part not in VERBS[order].keys:
             raise InputError(f"{order} does not take {label}. Leave it out.")
     mission = load(source, field=True)
-    refusal = give_command(mission, order, name, _corners(zone), timeout, context.meta[ROS_ARGS])
+    secret = secret_in(key) if key else None
+    refusal = give_command(mission, order, name, _corners(zone), timeout, secret, context.meta[ROS_ARGS])
     if refusal:
         warn(refusal)
         raise typer.Exit(1)
     say(f"Done: {order} {name or ''}".strip())
+
+
+def make_key(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="It must not exist yet.")] = Path(
+        "fleet.key"
+    ),
+) -> None:
+    """Write a new secret key, with which a fleet signs its messages."""
+    from multicap_bt._field._keys import write_key
+
+    write_key(file)
+    say(f"Wrote {file}. Copy it to each machine, and give it to every node and command as --key.")
+
+
+def secret_in(file: Path | None) -> bytes | None:
+    from multicap_bt._field._keys import UNSIGNED, is_exposed, read_key
+
+    secret = read_key(file)
+    if file is None:
+        warn(UNSIGNED)
+    elif is_exposed(file):
+        warn(f"Other users can read the key {file}. Run chmod 600 on it.")
+    return secret
 
 
 def doctor(

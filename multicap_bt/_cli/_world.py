@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from multicap_bt._cli._field import ROS_ARGS, MissionArgument
+from multicap_bt._cli._field import ROS_ARGS, KeyOption, MissionArgument
 from multicap_bt._cli._terminal import say
 from multicap_bt._errors import InputError
 from multicap_bt._field import require_ros
@@ -28,9 +28,11 @@ def world(
         bool,
         typer.Option("--wall-clock", help="Run on the system's clock, with no /clock, waiting for nobody."),
     ] = False,
+    key: KeyOption = None,
 ) -> None:
     """Serve the simulator as robot topics and /clock, and write a report on the run."""
     require_ros()
+    from multicap_bt._field._keys import read_key
     from multicap_bt._field._serving import Serving
     from multicap_bt._mission import load
 
@@ -38,7 +40,8 @@ def world(
         raise InputError(
             f"--speed {speed:g} cannot be used. Give at least 0.05, and only 1 with --wall-clock."
         )
-    _serve(load(source), source, out, overwrite, Serving(False, speed, wall_clock, context.meta[ROS_ARGS]))
+    serving = Serving(False, speed, wall_clock, context.meta[ROS_ARGS], key=read_key(key))
+    _serve(load(source), source, out, overwrite, serving)
 
 
 def dress_rehearse(

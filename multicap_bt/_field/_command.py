@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 from multicap_bt._field._node import Node
-from multicap_bt._field._stations import member_named, new_boot
+from multicap_bt._field._stations import member_named, new_boot, wired
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._radio import RosRadio
 from multicap_bt.planners._arrays import Point
@@ -25,6 +25,7 @@ def give_command(
     robot: str | None,
     zone: Sequence[Point],
     timeout: float,
+    key: bytes | None,
     ros_args: Sequence[str],
 ) -> str | None:
     """Returns None once it is saved and carried out, and otherwise why not."""
@@ -32,7 +33,8 @@ def give_command(
     robot = None if robot is None else member_named(mission, robot).name
     boot, clock = new_boot(), _WallClock()
     with Node(f"operator_{boot}", fleet, ros_args) as node:
-        operator = Operator(mission_id, RosRadio(node.ros, fleet, OPERATOR, [COORDINATOR]), clock, boot)
+        radio = wired(mission, OPERATOR, RosRadio(node.ros, fleet, OPERATOR, [COORDINATOR]), clock, key)
+        operator = Operator(mission_id, radio, clock, boot)
         operator.command(verb, robot, zone)
         deadline = clock.now() + timeout
         while not (operator.is_saved or _refusal(operator)) and clock.now() < deadline:
@@ -46,7 +48,8 @@ def give_command(
         return "It was carried out, but could not be saved. Give it again if the coordinator restarts."
     return (
         f"No coordinator of the mission {mission_id} answered within {timeout:g} s, so the command may "
-        "not have been carried out. Check that it runs this mission file, with the same ROS_DOMAIN_ID."
+        "not have been carried out. Check that it runs this mission file, with the same --key and "
+        "ROS_DOMAIN_ID."
     )
 
 

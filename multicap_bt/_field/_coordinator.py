@@ -14,7 +14,7 @@ from multicap_bt._field._health import PERIOD, Diagnostics, Health
 from multicap_bt._field._node import Metronome, Node
 from multicap_bt._field._planning import PlanningProcess
 from multicap_bt._field._results import JOURNAL
-from multicap_bt._field._stations import keep_tree, open_journal, open_recorder, resume_coordinator
+from multicap_bt._field._stations import keep_tree, open_journal, open_recorder, resume_coordinator, wired
 from multicap_bt._field._watching import watchable_tick
 from multicap_bt._mission import Mission
 from multicap_bt._recording._plan import Detail
@@ -42,6 +42,7 @@ def run_coordinator(
     detail: Detail | None,
     changes: TreeChanges,
     attend: Attend | None,
+    key: bytes | None,
     ros_args: Sequence[str],
 ) -> Account | None:
     """Returns None if a signal came before the mission's end. It can then be resumed."""
@@ -57,7 +58,9 @@ def run_coordinator(
         node = stack.enter_context(Node(COORDINATOR, fleet, ros_args))
         recorder = open_recorder(stack, mission, COORDINATOR, folder, detail, node.clock.is_simulated)
         node.catch_signals()
-        radio = RosRadio(node.ros, fleet, COORDINATOR, [*team, OPERATOR])
+        radio = wired(
+            mission, COORDINATOR, RosRadio(node.ros, fleet, COORDINATOR, [*team, OPERATOR]), node.clock, key
+        )
         node.await_clock()
         runner = resume_coordinator(mission, radio, node.clock, jobs, journal, changes, recorder)
         stack.callback(runner.shutdown)

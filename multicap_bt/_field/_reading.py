@@ -45,6 +45,8 @@ def robot_troubles(runner: RobotRunner) -> list[str]:
     troubles = [Incident(code, robot.name, 0.0, detail).text for code, detail in details.items()]
     if robot.link.age(robot.now) > robot.limits.silent:
         troubles.append("The coordinator is not answering")
+    if alarm := robot.link.post.recent_alarm(robot.now):
+        troubles.append(Incident("message_refused", robot.name, 0.0, alarm).text)
     return troubles
 
 

@@ -12,7 +12,7 @@ from multicap_bt._field._health import PERIOD, Diagnostics, Health, TroubleLog
 from multicap_bt._field._meter import Meter
 from multicap_bt._field._node import Metronome, Node
 from multicap_bt._field._planning import PlanningProcess
-from multicap_bt._field._stations import keep_tree, open_recorder, start_robot
+from multicap_bt._field._stations import fitted, keep_tree, open_recorder, start_robot
 from multicap_bt._field._watching import watchable_tick
 from multicap_bt._mission import Mission
 from multicap_bt._recording._plan import Detail
@@ -35,31 +35,35 @@ def run_robot(
     folder: Path,
     detail: Detail | None,
     changes: TreeChanges,
+    key: bytes | None,
     ros_args: Sequence[str],
 ) -> str | None:
     """Returns the mission's outcome, or None if a signal came first."""
-    name, wiring = member.name, mission.network.wiring(member.name)
+    name, wiring, briefing = member.name, mission.network.wiring(member.name), mission.scenario.briefing
+    journal = folder / f"{ros_name(name)}.journal.sqlite" if briefing.limits.alone else None
     node_name = f"multicap_{ros_name(name)}"
     keep_tree(folder, "robot", changes)
     with ExitStack() as stack:
         dead_man = stack.enter_context(closing(DeadMan(node_name, wiring, ros_args)))
-        jobs = stack.enter_context(closing(PlanningProcess(mission.scenario.briefing)))
+        jobs = stack.enter_context(closing(PlanningProcess(briefing)))
         node = stack.enter_context(Node(node_name, wiring.namespace, ros_args))
         node.catch_signals()
         sensors = open_sensors(node, wiring, member)
-        radio = RosRadio(node.ros, mission.network.fleet, name, [COORDINATOR])
+        teammates = [other.name for other in briefing.team if other is not member]
+        radio = RosRadio(node.ros, mission.network.fleet, name, [COORDINATOR, *teammates])
         recorder = open_recorder(stack, mission, name, folder, detail, node.clock.is_simulated)
         with Actuators(node.ros, node.clock.stamp, wiring) as actuators:
             dead_man.arm(actuators, node.clock)
             node.await_clock()
             node.await_topics(sensors.are_heard)
-            runner = start_robot(mission, name, sensors.devices(actuators, radio), jobs, changes, recorder)
+            devices = fitted(stack, mission, name, sensors.devices(actuators, radio), key, journal)
+            runner = start_robot(mission, name, devices, jobs, changes, recorder)
             stack.callback(runner.shutdown)
             runner.tick_tree = watchable_tick(node, runner.root, runner.setup)
             meter = Meter(node.clock, radio, runner.robot.senses.motion.lag)
             watch = _Watch(node, name, runner, sensors, meter, recorder)
             node.log.info(
-                f"{name} is ready for the mission {mission.scenario.briefing.mission_id}."
+                f"{name} is ready for the mission {briefing.mission_id}."
                 + (f" It records to {recorder.path}." if recorder else "")
             )
             for _ in node.ticks(until=lambda: reading.robot_outcome(runner) is not None):

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,7 @@ class Serving:
     ros_args: Sequence[str] = ()
     record: str = "full"
     viewer_options: Sequence[str] = ()  # for the coordinator
+    key: bytes | None = field(default=None, repr=False)  # for the mission's scripted commands
 
 
 def serve(
@@ -60,7 +61,7 @@ def serve(
     with Node("world", mission.network.fleet, serving.ros_args) as node:
         crew = _crew(mission, serving, folder.open_nodes()) if serving.runs_nodes else None
         with crew or nullcontext():
-            world = WorldNode(node, mission, serving.speed, serving.wall_clock, crew)
+            world = WorldNode(node, mission, serving.speed, serving.wall_clock, crew, serving.key)
             record = world.run(interrupts.should_stop, report)
     name, *notes = map(_encodable, (mission.name, *mission.notes))
     results = Results(name, tuple(notes), scenario, record, measure(scenario, record), mission.regions.datum)

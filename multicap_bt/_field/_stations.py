@@ -1,12 +1,15 @@
 """What a robot's or the coordinator's host needs, whether or not it speaks ROS."""
 
 import os
+import secrets
 import time
 import unicodedata
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from multicap_bt._errors import InputError
+from multicap_bt._field._store import FileStore
 from multicap_bt._mission import Mission
 from multicap_bt._recording._plan import Detail
 from multicap_bt._recording._recorder import Recorder
@@ -18,12 +21,26 @@ from multicap_bt.trees._coordinator._journal import Journal, JournalError
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
 from multicap_bt.trees._editing._blueprint import TreeChanges, TreeKind
 from multicap_bt.trees._jobs import Jobs
+from multicap_bt.trees._radio._frames import BOOT_BYTES
+from multicap_bt.trees._radio._wire import Wire
 from multicap_bt.trees._robot._runner import RobotRunner
 
 
 def new_boot() -> int:
     """Greater after each restart. Peers forgive a machine whose date went back."""
     return time.time_ns() // 1000
+
+
+def wired(mission: Mission, station: str, radio: Radio, clock: Clock, key: bytes | None) -> Wire:
+    return Wire(radio, clock, mission.scenario.briefing, station, secrets.token_bytes(BOOT_BYTES), key)
+
+
+def fitted(
+    stack: ExitStack, mission: Mission, name: str, devices: Devices, key: bytes | None, journal: Path | None
+) -> Devices:
+    """A robot's devices as its tree sees them."""
+    store = stack.enter_context(closing(FileStore(journal))) if journal else devices.store
+    return replace(devices, radio=wired(mission, name, devices.radio, devices.clock, key), store=store)
 
 
 def member_named(mission: Mission, name: str) -> Member:

@@ -11,7 +11,7 @@ from std_msgs.msg import String
 from multicap_bt._field._crew import Crew
 from multicap_bt._field._node import Node
 from multicap_bt._field._pace import Pace
-from multicap_bt._field._stations import new_boot
+from multicap_bt._field._stations import new_boot, wired
 from multicap_bt._mission import Mission
 from multicap_bt.hardware._ros._inbox import latched, reliable
 from multicap_bt.hardware._ros._radio import RosRadio
@@ -31,7 +31,13 @@ class WorldNode:
     """The mission's time starts when the coordinator starts the mission, with or without the whole team."""
 
     def __init__(
-        self, node: Node, mission: Mission, speed: float, wall_clock: bool, crew: Crew | None
+        self,
+        node: Node,
+        mission: Mission,
+        speed: float,
+        wall_clock: bool,
+        crew: Crew | None,
+        key: bytes | None,
     ) -> None:
         briefing, fleet = mission.scenario.briefing, mission.network.fleet
         self._node, self._mission_id, self._speed, self._crew = node, briefing.mission_id, speed, crew
@@ -52,7 +58,9 @@ class WorldNode:
         self._clock_out = None if wall_clock else node.ros.create_publisher(Clock, "/clock", reliable())
         node.ros.create_subscription(String, f"{fleet}/{STATUS}", self._take_status, reliable())
         node.ros.create_subscription(String, f"{fleet}/{ACCOUNT}", self._take_account, latched())
-        radio = RosRadio(node.ros, fleet, OPERATOR, [COORDINATOR])
+        radio = wired(
+            mission, OPERATOR, RosRadio(node.ros, fleet, OPERATOR, [COORDINATOR]), self._truth.clock, key
+        )
         self._operator = Operator(briefing.mission_id, radio, self._truth.clock, new_boot())
         self._commands = sorted(mission.scenario.commands, key=lambda command: command.at)[::-1]
         self._has_script = bool(mission.scenario.commands or mission.scenario.faults)

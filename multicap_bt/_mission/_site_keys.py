@@ -49,6 +49,7 @@ class SiteKeys(Section):
     radio_loss: Share | None = None
     radio_outage: Outage | None = None
     radio_range: Annotated[float, Field(ge=0.1, le=1e9)] | None = None
+    radio_rate: Annotated[float, Field(ge=500, le=1e12)] | None = None
 
 
 def _as_keys(value: Any) -> Any:
@@ -117,6 +118,7 @@ def shortcomings(site: SiteConditions) -> str:
         "radio_loss": "{} of messages lost",
         "radio_outage": "no radio for {:g} s in every two minutes",
         "radio_range": "a radio range of {:g} m",
+        "radio_rate": "a radio of {:g} bytes a second",
     }
     parts = [
         phrases[key].format(f"{100 * value:g}%" if "{}" in phrases[key] else value)

@@ -50,6 +50,7 @@ _REMARKS = {
     "wait": "for a silent robot or an obstacle, before giving up on what it blocks",
     "stall": "give up when work is left and no robot gets anywhere for this long",
     "mission": "give up at this time; null for never",
+    "alone": "a robot may work on this long out of the radio's reach, where NO STOP COMMAND REACHES IT",
 }
 
 

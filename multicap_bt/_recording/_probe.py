@@ -45,8 +45,8 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
         troubles = {code: senses.troubles.get(code, "") for code in codes}
         if robot.safety.failure:
             troubles["behaviour_failed"] = robot.safety.failure.detail
-    age = robot.now - orders.echo if orders else None
-    is_cut_off = age is not None and age > robot.limits.silent
+    age = link.age(robot.now) if link.coordinator else None
+    is_cut_off = age is not None and age > robot.limits.silent and not link.is_alone
     mood: Mood = (
         "trouble" if troubles or is_cut_off else "standing" if robot.intents.sent == STILL else "moving"
     )
@@ -72,6 +72,7 @@ def robot_data(runner: RobotRunner) -> dict[str, Any]:
         "blocked": robot.intents.blocked_since is not None,
         "recovery tries": robot.recovery.stall and robot.recovery.stall.tries,
         "errand": robot.branches.trip and robot.branches.trip.says,
+        "alone": (stint := robot.alone.stint) and (stint.must_return or "it follows its deputy"),
         "duty": robot.errands.duty,
         "tool on": robot.intents.tool_on,
     }

@@ -11,11 +11,11 @@ from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._incidents import Code, Incident
 
 _SIGNS: dict[Kind, tuple[Code, ...]] = {
-    "robot_dead": ("robot_silent",),
-    "radio_loss": ("robot_silent", "poor_link"),
+    "robot_dead": ("robot_silent", "robot_away"),
+    "radio_loss": ("robot_silent", "robot_away", "poor_link"),
     "radio_noise": ("poor_link",),
     "coordinator_restart": ("coordinator_restarted",),
-    "robot_restart": ("robot_silent", "robot_restarted"),
+    "robot_restart": ("robot_silent", "robot_away", "robot_restarted"),
     "lidar_loss": ("lidar_failed",),
     "imu_loss": ("imu_failed",),
     "pose_jump": ("pose_failed",),

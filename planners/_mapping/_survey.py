@@ -21,7 +21,7 @@ from multicap_bt.planners._mapping._occupancy import (
 )
 from multicap_bt.planners._mapping._pixels import pixels_under
 from multicap_bt.planners._mapping._stirs import Stirs
-from multicap_bt.planners._mapping._tiling import Tiling, inward_joins
+from multicap_bt.planners._mapping._tiling import OBSTACLE, Tiling, inward_joins
 from multicap_bt.planners._traffic._ground import Strip
 
 _FICKLE = 4  # times that an uncovered cell may be found blocked before robots stop coming back for it
@@ -44,11 +44,13 @@ class Survey:
         self.tiling = Tiling.unknown(layout.rows, layout.cols)
         self.covered = np.zeros(layout.cell_count, bool)
         self.must_see = max(body.radius + body.swing(layout.cell_size) for body in bodies)
-        self.forbidden = forbidden
+        self.forbidden, self.forbiddings = forbidden, 0  # the second counts the changes of the first
         self.given_up: set[int] = set()  # cells that have had all their tries
         self.has_cuts = False
         self.wanted = np.ones(layout.cell_count, bool) if zone is None else self._cells_in(zone)
         self._done = ~self.wanted  # covered or not wanted, and not to be visited again
+        self.aside = np.zeros(layout.cell_count, bool)  # left to somebody else; shown as covered
+        self._closed = self._done  # those too
         margin = max(body.safety_margin for body in bodies)
         self.stirs = Stirs(self.pixels, math.ceil(2 * margin / layout.resolution))
         self._offsets = self._places(bodies)
@@ -100,6 +102,7 @@ class Survey:
     def forbid(self, ids: Ints) -> None:
         self.forbidden = self.forbidden.copy()  # the first one is the briefing's
         self.forbidden.ravel()[ids] = True
+        self.forbiddings += 1
         self.pixels.ravel()[ids] = MOST_OCCUPIED
         self.stirs.forget(ids)
         self._retile_near(ids)
@@ -108,6 +111,7 @@ class Survey:
         """Forbidden pixels were not mapped, so they must be seen before they are driven."""
         self.forbidden = self.forbidden.copy()
         self.forbidden.ravel()[ids] = False
+        self.forbiddings += 1
         self.pixels.ravel()[ids] = UNSEEN
         self._retile_near(ids)
 
@@ -118,10 +122,27 @@ class Survey:
     def uncover(self) -> None:
         """All is to be covered again, but for what was given up."""
         done = np.flatnonzero(self._done & self.wanted)
-        self.covered[:], self._done = False, ~self.wanted
+        self.covered[:], self._done[:] = False, ~self.wanted
         self._done[list(self.given_up)] = True
         self._reopenings.clear()
         self._retile(done)
+
+    def set_aside(self, cells: Bools) -> None:
+        """Plan for none of these, and again for those that were set aside before."""
+        changed, self.aside = np.flatnonzero(cells != self.aside), cells
+        self._closed = self._done.copy() if cells.any() else self._done
+        self._closed |= cells
+        self._retile(changed)
+
+    def work_only(self, cells: Bools) -> None:
+        """These are open, whatever became of them before, and no others are."""
+        self.covered[cells] = self._done[cells] = False
+        self.set_aside(~cells)
+        self._retile(np.flatnonzero(cells))
+
+    def is_left(self) -> Bools:
+        """The cells that were set aside, and are not done."""
+        return self.aside & ~self._done & (self.tiling.symbols != OBSTACLE)
 
     def reopen(self, cells: Sequence[int]) -> list[int]:
         """Have cells visited again, each only so often, until `cover` closes them. Returns which."""
@@ -218,14 +239,17 @@ class Survey:
 
     def _retile(self, cells: Sequence[int] | Ints, rejoin: Sequence[int] = ()) -> None:
         size, tiling = self.layout.resolution, self.tiling
+        cells = np.array(cells, np.int64)
+        if self._closed is not self._done:
+            self._closed[cells] = self._done[cells] | self.aside[cells]
         changed, moved = _fit.place_cells(
             self.pixels,
-            np.array(cells, np.int64),
+            cells,
             tiling.cols,
             self._offsets,
             self.clearance / size,
             self.must_see / size,
-            self._done,
+            self._closed,
             tiling.symbols,
             self._waypoints,
         )

@@ -87,5 +87,7 @@ def time_cap(scenario: Scenario) -> float:
         briefing.passes * Terrain(scenario).lane_m / min(member.body.max_speed for member in briefing.team)
     )
     waiting = _SETBACKS * (briefing.limits.wait + briefing.limits.stall)
+    if briefing.limits.alone:  # any robot may be waited for, one after another
+        waiting += sum(briefing.limits.alone + briefing.way_back(member) for member in briefing.team)
     working = max(1 - max(scenario.site.radio_outage, scenario.site.blinded) / CYCLE, _LEAST_WORKING)
     return float(math.ceil(max(scripted, default=0) + _PASSES * alone / working + waiting))

@@ -65,4 +65,4 @@ class Fleet:
         until(lambda: self.is_moving() and self.newest("tool", Bool) == Bool(data=True), "it to drive")
 
     def command(self, verb, robot=None, zone=()):
-        return give_command(self.mission, verb, robot, zone, 60, [])
+        return give_command(self.mission, verb, robot, zone, 60, None, [])

@@ -1,5 +1,6 @@
 """Missions in a folder, and the real commands run on them as processes."""
 
+import csv
 import json
 import os
 import signal
@@ -8,6 +9,8 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+
+import numpy as np
 
 SHARED = Path(os.environ.get("MULTICAP_SHARED", Path(__file__).parents[3] / "shared")).absolute()
 ISOLATED = Path(__file__).with_name("isolated")
@@ -101,6 +104,11 @@ class Site:
 
     def summary(self, run="run"):
         return json.loads((self.folder / run / "summary.json").read_text())
+
+    def track(self, robot, run="run"):
+        """Rows of t, x and y."""
+        with (self.folder / run / "trajectory.csv").open() as file:
+            return np.array([(t, x, y) for t, name, x, y, _ in csv.reader(file) if name == robot], float)
 
     def audit(self, mission=None, run="run"):
         command = [sys.executable, SHARED / "tools/audit.py", mission or self.mission, self.folder / run]

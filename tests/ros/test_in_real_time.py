@@ -4,6 +4,7 @@ import json
 import signal
 import time
 
+import numpy as np
 import pytest
 
 from tests.ros.bus import Bus
@@ -18,14 +19,14 @@ TEAM = ("r1", "r2", "r3")
 
 
 class Run:
-    def __init__(self, site, on=lambda _host: ()):
-        site.write(FLOOR, THREE_CARS + "limits: {wait: 20}\n")
-        self._site, self._on = site, on
+    def __init__(self, site, on=lambda _host: (), floor=FLOOR, limits="wait: 20", key=()):
+        site.write(floor, THREE_CARS + f"limits: {{{limits}}}\n")
+        self._site, self._on, self._key = site, on, key
         self.world = site.start("world", "mission.yaml", "--out", "run", "--wall-clock", prefix=on("hub"))
         until(lambda: "Serving" in self.world.said(), "the world", PATIENCE)
         self.start_coordinator()
         self.robots = {
-            name: site.start("robot", "mission.yaml", "--name", name, "--out", "nodes", prefix=on(name))
+            name: site.start("robot", "mission.yaml", "--name", name, "--out", "nodes", *key, prefix=on(name))
             for name in TEAM
         }
         until(lambda: "is running" in self.coordinator.said(), "the mission to start", PATIENCE)
@@ -33,7 +34,7 @@ class Run:
 
     def start_coordinator(self):
         self.coordinator = self._site.start(
-            "coordinator", "mission.yaml", "--out", "nodes", prefix=self._on("base")
+            "coordinator", "mission.yaml", "--out", "nodes", *self._key, prefix=self._on("base")
         )
 
     def check_complete(self, dead=()):
@@ -87,6 +88,43 @@ def test_the_mission_completes_after_a_robots_link_is_cut_for_20_s(site, host, c
     assert silence > 15
     # Its own topics must not suffer from the loss of the link.
     assert not {each["code"] for each in incidents} & {"lidar_failed", "pose_failed", "imu_failed"}
+
+
+def test_a_robot_that_may_work_alone_covers_through_a_cut_of_a_minute(site):
+    site.run("key")
+    hall = " ".join(["." * 14] * 12)
+    with Hosts(site.folder, TEAM) as hosts:
+        run = Run(site, hosts.on, hall, "wait: 20, alone: 300", ("--key", "fleet.key"))
+        hosts.ip("hub", "link set radio-r1 nomaster")
+        time.sleep(60)
+        hosts.ip("hub", "link set radio-r1 master radio")
+        incidents = [each for each in run.check_complete() if each["robot"] == "r1"]
+    away = [each for each in incidents if each["code"] == "robot_away"]
+    longest = max(away, key=lambda each: each["cleared"] - each["noticed"])
+    track = site.track("r1")
+    track = track[(track[:, 0] > longest["noticed"]) & (track[:, 0] < longest["noticed"] + 55)]
+    cells = np.unique(track[:, 1:] // 3, axis=0)
+    print(f"r1 was away for {longest['cleared'] - longest['noticed']:.0f} s, and crossed {len(cells)} cells")
+    assert longest["cleared"] - longest["noticed"] > 55 and len(cells) > 15
+    assert "robot_silent" not in {each["code"] for each in incidents}
+
+
+def test_a_coordinator_with_the_wrong_key_on_another_machine_moves_nothing(site):
+    site.write(FLOOR, THREE_CARS)
+    site.run("key"), site.run("key", "other.key")
+    with Hosts(site.folder, TEAM) as hosts:
+        world = site.start("world", "mission.yaml", "--out", "run", "--wall-clock", prefix=hosts.on("hub"))
+        robots = [
+            site.start("robot", "mission.yaml", "--name", name, "--key", "fleet.key", prefix=hosts.on(name))
+            for name in TEAM
+        ]
+        intruder = site.start("coordinator", "mission.yaml", "--key", "other.key", prefix=hosts.on("base"))
+        until(lambda: all("is ready" in robot.said() for robot in robots), "the robots", PATIENCE)
+        until(lambda: "wrong signature" in intruder.said(), "a refusal", PATIENCE)
+        time.sleep(45)  # longer than a coordinator waits for its team
+        world.send_signal(signal.SIGINT)
+        world.wait(PATIENCE)
+    assert all(np.ptp(site.track(name)[:, 1:], axis=0).max() == 0 for name in TEAM)
 
 
 def test_a_robot_whose_process_freezes_is_stopped_and_goes_on_afterwards(site):

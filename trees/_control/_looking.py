@@ -68,4 +68,4 @@ def _clear_own_place(robot: RobotState) -> None:
     under = pixels_under(robot.layout, Strip([robot.pose[:2]], robot.body.radius))
     under = under[~is_occupied(robot.link.pixels.ravel()[under])]
     robot.link.pixels.ravel()[under] = MOST_FREE
-    robot.link.pixel_feed.mark(under)
+    robot.link.tell_pixels(under)

@@ -58,7 +58,7 @@ def is_without_ground(robot: RobotState) -> Answer:
 def take_ground(robot: RobotState) -> Result:
     if robot.road.ground or not robot.is_at_rest:
         return RUNNING, "stopping first"
-    if robot.link.age(robot.now) > robot.limits.silent:
+    if robot.link.is_unanswered(robot.now, robot.limits.silent)[0]:
         return RUNNING, "waiting for the link"
     robot.take_ground_here()
     return SUCCESS, "it holds the spot where it stands"

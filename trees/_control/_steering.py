@@ -14,15 +14,16 @@ from multicap_bt.trees._robot._state import RobotState
 # stops within the third. From there, noise may seem to take it as near as the last.
 _KEPT, _SLOW, _GUARDED, _LEAST = 1.1, 0.7, 0.4, 0.2
 _CREEP = 0.3  # of its top speed
+_TOO_LITTLE = 0.05  # radii of room, which it would close in on for ever
 _NOTICED_IN = 0.4  # s from somebody's step until a scan has shown it
 
 
 def steer(robot: RobotState) -> str:
     """Set the intent, and say what it does."""
     course = robot.held.course
-    room = _look_ahead(robot)
+    room = min(_look_ahead(robot), _room_from_strangers(robot))
     if room <= 0 and course.speed == 0 and course.stop_short(robot.leeway):
-        room = _look_ahead(robot)
+        room = min(_look_ahead(robot), _room_from_strangers(robot))
     robot.intents.velocity = course.steer(robot.pose, room)
     if room > 0 or course.speed > 0:
         robot.intents.blocked_since = None
@@ -75,6 +76,18 @@ def _look_ahead(robot: RobotState) -> float:
     if slow < stopping_distance(robot, course.speed) + overrun + spacing:
         course.top_speed = min(course.top_speed, _CREEP * top)
     return max(guarded - overrun, 0.0)
+
+
+def _room_from_strangers(robot: RobotState) -> float:
+    strangers, course, body = robot.senses.strangers, robot.held.course, robot.body
+    if not strangers or not len(strangers.hits) or course.finished:
+        return math.inf
+    spacing, overrun = body.radius / 4, course.speed * robot.senses.motion.lag_doubt
+    path = course.preview(stopping_distance(robot, robot.held.top_speed) + spacing + overrun, spacing)
+    beside = np.subtract(robot.pose[:2], course.place)
+    kept = body.radius + _SLOW * body.safety_margin
+    room = strangers.room_along(np.array([course.place, *path]) + beside, kept) - overrun
+    return room if room > _TOO_LITTLE * body.radius else 0.0
 
 
 def _room(robot: RobotState, points: Floats, spacing: float, margin: float) -> float:

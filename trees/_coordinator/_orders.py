@@ -24,30 +24,36 @@ def send_orders(fleet: FleetState) -> Result:
     return SUCCESS, f"the mission is {fleet.mission.state}"
 
 
+def release_of(fleet: FleetState, peer: Peer) -> Release | None:
+    if not peer.connection or peer.connection.epoch is None:
+        return None
+    driver = fleet.traffic.drivers.get(peer.member.name)
+    return Release(peer.connection.epoch, driver.first if driver else 0, driver.steps if driver else [])
+
+
 def _orders(fleet: FleetState, peer: Peer, connection: Connection, teammates: list[Teammate]) -> Orders:
-    drivers, name, heard = fleet.traffic.drivers, peer.member.name, is_heard(fleet, peer)
-    driver, release = drivers.get(name), None
-    if connection.epoch is not None:
-        release = Release(connection.epoch, driver.first if driver else 0, driver.steps if driver else [])
+    name, heard, report = peer.member.name, is_heard(fleet, peer), connection.report
     return Orders(
         header=fleet.post.header(),
-        answers=connection.report.header.boot,
-        echo=connection.report.time,
+        answers=report.header.boot,
+        echo=report.time,
         phase=fleet.mission.state,
         stop=peer.stopped,
         retire=peer.is_retired,
         go_to=peer.go_to,
         call=peer.call,
-        noted=fleet.findings.counts.get((name, connection.report.header.boot), 0),
+        noted=fleet.findings.counts.get((name, report.ledger or report.header.boot), 0),
         lease=peer.assignment.lease if peer.assignment else None,
         no_work=peer.no_work,
-        release=release,
-        making_way=driver is not None and fleet.traffic.is_giving_way(name),
+        release=release_of(fleet, peer),
+        making_way=name in fleet.traffic.drivers and fleet.traffic.is_giving_way(name),
         teammates=teammates,
         pixels=connection.pixels.stream() if heard else Stream(),
         cells=connection.cells.stream() if heard else Stream(),
         marks=connection.marks.stream() if heard and connection.marks else None,
         pass_number=fleet.passes.number,
+        run=fleet.sharing.run if fleet.limits.alone else 0,
+        share=peer.allotment.share if heard and peer.allotment else None,
     )
 
 

@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 
 from multicap_bt.planners._mapping._occupancy import UNSEEN
+from multicap_bt.trees._alone._absences import note_report
 from multicap_bt.trees._briefing import OPERATOR
 from multicap_bt.trees._coordinator._state import Connection, FleetState, Peer
 from multicap_bt.trees._coordinator._watch import is_following
@@ -18,7 +19,7 @@ from multicap_bt.trees._radio._feeds import Feed
 from multicap_bt.trees._radio._messages import Command, Note, Report
 from multicap_bt.trees._traffic._releasing import follow_ground
 
-_NOT_A_ROBOTS_OWN = ("robot_silent", "poor_link", "no_room")
+_NOT_A_ROBOTS_OWN = ("robot_silent", "robot_away", "poor_link", "no_room", "message_refused")
 _REPORTED: set[Code] = set(get_args(Code)).difference(_NOT_A_ROBOTS_OWN)
 _POOR_LINK, _GOOD_LINK = 0.15, 0.02  # shares of reports lost
 _PIXEL_TICKS = 5  # between batches of what teammates saw
@@ -33,13 +34,16 @@ def gather_reports(fleet: FleetState) -> Result:
             elif isinstance(message, Command):
                 fleet.commands.inbox.append(message)
             else:
-                _take(fleet, fleet.peers[message.header.sender], message)
+                take_report(fleet, fleet.peers[message.header.sender], message)
         except BadBatch:
             fleet.post.dropped["malformed"] += 1
+    if fleet.post.alarm or fleet.now == fleet.booted_at:
+        alarm = fleet.post.recent_alarm(fleet.now)
+        fleet.log.track("message_refused", None, bool(alarm), fleet.elapsed, f"at the coordinator, {alarm}")
     return SUCCESS, f"{fleet.post.dropped.total()} messages dropped so far"
 
 
-def _take(fleet: FleetState, peer: Peer, report: Report) -> None:
+def take_report(fleet: FleetState, peer: Peer, report: Report) -> None:
     connection, name = peer.connection, peer.member.name
     if not connection or connection.report.header.boot != report.header.boot:
         connection = _connect(fleet, peer, report)
@@ -52,6 +56,7 @@ def _take(fleet: FleetState, peer: Peer, report: Report) -> None:
     for note in report.notes:
         _take_note(fleet, name, report, note)
     connection.report, connection.heard_at = report, fleet.now
+    note_report(fleet, peer, report, is_following(fleet, peer))
     if is_following(fleet, peer):
         merge(fleet, peer, connection, report)
         if report.holding:
@@ -59,7 +64,7 @@ def _take(fleet: FleetState, peer: Peer, report: Report) -> None:
 
 
 def _take_note(fleet: FleetState, name: str, report: Report, note: Note) -> None:
-    boot, findings = report.header.boot, fleet.findings
+    boot, findings = report.ledger or report.header.boot, fleet.findings
     if note.number != findings.counts[name, boot] + 1 or note.number > MOST_FINDINGS:
         return
     try:
@@ -77,6 +82,7 @@ def _connect(fleet: FleetState, peer: Peer, report: Report) -> Connection:
     survey, name = fleet.survey, peer.member.name
     if peer.boot not in (None, report.header.boot):
         fleet.log.note("robot_restarted", name, fleet.elapsed)
+        peer.allotment = peer.allotment if peer.absence else None
     pixels = Feed(
         lambda ids: survey.pixels.ravel()[ids].view(np.uint8),
         survey.pixels.size,
@@ -108,8 +114,10 @@ def _log(fleet: FleetState, name: str, connection: Connection, report: Report) -
     for code in still_open:
         if code in _REPORTED and all(trouble.code != code for trouble in report.troubles):
             log.track(code, name, False, now)
+    if report.alarm or "message_refused" in still_open:
+        log.track("message_refused", name, bool(report.alarm), now, f"at {name}, {report.alarm}")
     missed = report.header.sequence - connection.report.header.sequence - 1
-    if fleet.now - connection.heard_at <= fleet.limits.silent:
+    if fleet.now - connection.heard_at <= fleet.limits.silent and not report.away:
         connection.loss = 0.97 * (1 - (1 - connection.loss) * 0.97 ** min(max(missed, 0), 3))
     log.track(
         "poor_link", name, connection.loss > (_GOOD_LINK if "poor_link" in still_open else _POOR_LINK), now

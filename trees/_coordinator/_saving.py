@@ -1,5 +1,7 @@
 """Writing the coordinator's state to its journal, and reading it back."""
 
+import zlib
+
 import msgspec
 import numpy as np
 
@@ -7,11 +9,12 @@ from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, UNSEEN, is_occupied
 from multicap_bt.trees._coordinator._commands import carry_out
 from multicap_bt.trees._coordinator._journal import Entries, JournalError
-from multicap_bt.trees._coordinator._state import CHUNK, FleetState, Passes
+from multicap_bt.trees._coordinator._state import CHUNK, Allotment, FleetState, Passes
 from multicap_bt.trees._coordinator._view import FleetView
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident
 from multicap_bt.trees._nodes import SUCCESS, Result, action
+from multicap_bt.trees._radio._batches import pack_mask, unpack_mask
 from multicap_bt.trees._radio._messages import Command
 
 _MAP_EVERY = 2.0  # s; robots send the map again anyway, so it may lag
@@ -27,6 +30,9 @@ class Notes(msgspec.Struct):
     rechecked_from: float | None
     concluded: str | None = None  # the reason for which a branch ended it as complete
     passes: Passes = msgspec.field(default_factory=Passes)
+    run: int = 0
+    shares: dict[str, bytes] = {}  # what each robot may be working on alone
+    reception: bytes = b""
 
 
 @action("Save progress")
@@ -65,6 +71,12 @@ def resume(fleet: FleetState) -> None:
     fleet.started_at = notes.started_at - max(notes.saved_at - fleet.now, 0.0)
     for name, boot in notes.boots.items():
         fleet.peers[name].boot, fleet.peers[name].ever_anchored = boot, True
+    fleet.sharing.run = notes.run or fleet.sharing.run
+    for name, data in notes.shares.items() if fleet.limits.alone else ():
+        cells = unpack_mask(data, fleet.layout.cell_count)
+        fleet.peers[name].allotment = Allotment(None, cells, cells, is_agreed=True)
+    if notes.reception:
+        fleet.sharing.reception[:] = np.frombuffer(zlib.decompress(notes.reception), np.uint8)
     for index, data in saved.chunks.items():
         values = np.frombuffer(data, np.int8)
         survey.merge(index * CHUNK + np.flatnonzero(values), values[values != UNSEEN], is_remembered=True)
@@ -109,5 +121,8 @@ def _gather_map(fleet: FleetState) -> None:
     notes = Notes(fleet.started_at, fleet.now, boots, sorted(survey.stirs.appeared), fleet.wrap_up.began_at)
     notes.passes = fleet.passes
     notes.concluded = fleet.reason if fleet.branches.has_ended_it else None
+    notes.run, notes.reception = fleet.sharing.run, zlib.compress(fleet.sharing.reception.tobytes(), 1)
+    allotted = ((name, peer.allotment) for name, peer in fleet.peers.items())
+    notes.shares = {name: pack_mask(allotment.held) for name, allotment in allotted if allotment}
     saving.unsaved.notes[0] = msgspec.json.encode(notes)
     saving.chunks, saving.saved_at = set(), fleet.now

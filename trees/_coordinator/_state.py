@@ -11,7 +11,7 @@ import shapely
 from transitions import Machine
 
 from multicap_bt.hardware import Clock, Radio
-from multicap_bt.planners._arrays import Bools, Ints, Point
+from multicap_bt.planners._arrays import Bools, Bytes, Ints, Point
 from multicap_bt.planners._coverage._patches import LeftBehind
 from multicap_bt.planners._coverage._recheck import Look
 from multicap_bt.planners._graph._subareas import Subarea, SubareaGraph
@@ -27,10 +27,11 @@ from multicap_bt.trees._lifecycles import mission_lifecycle, robot_lifecycle
 from multicap_bt.trees._nodes import describe
 from multicap_bt.trees._parts import FleetParts
 from multicap_bt.trees._radio._feeds import Feed
-from multicap_bt.trees._radio._messages import Call, Command, Lease, Receipt, Report
+from multicap_bt.trees._radio._messages import Call, Command, Lease, Receipt, Report, Share
 from multicap_bt.trees._radio._post import Post
 
 CHUNK = 1 << 16  # pixels that the journal stores together
+UNTRIED, SILENT, HEARD = range(3)  # whether a robot's reports have ever arrived from a cell
 
 
 @dataclass
@@ -71,12 +72,38 @@ class Effort:
 
 
 @dataclass
+class Allotment:
+    """What a robot may work on if it loses the radio."""
+
+    share: Share | None  # the newest, until the robot has it
+    newest: Bools
+    held: Bools  # all that it may believe to be its own
+    is_agreed: bool = False  # it has some share, so it will work on
+    basis: object = None
+
+
+@dataclass
+class Absence:
+    """Of a robot that works alone. Times are on the working clock."""
+
+    since: float
+    heard: float
+    reserved_until: float
+    lease: list[int]  # the cells that it left with
+    has_progressed: bool = False
+    has_turned_back: bool = False
+    is_overdue: bool = False
+
+
+@dataclass
 class Peer:
     member: Member
     lifecycle: Machine = field(default_factory=robot_lifecycle)
     connection: Connection | None = None
     boot: int | None = None
     assignment: Assignment | None = None
+    allotment: Allotment | None = None
+    absence: Absence | None = None
     effort: Effort = field(default_factory=Effort)
     pose_error: float = 0.0  # m
     no_work: bool = False
@@ -97,6 +124,11 @@ class Peer:
     @property
     def is_retired(self) -> bool:
         return self.lifecycle.state == "retired"
+
+    @property
+    def is_awaited(self) -> bool:
+        """It is out of the radio's reach, and expected back."""
+        return self.absence is not None and not self.absence.is_overdue and not self.is_retired
 
     @property
     def is_on_duty(self) -> bool:
@@ -226,6 +258,16 @@ class Findings:
 
 
 @dataclass
+class Sharing:
+    run: int  # the boot of the coordinator that began the mission
+    reception: Bytes  # by cell: UNTRIED, SILENT or HEARD
+    shared_at: float = -math.inf
+    leases: object = None  # as they were then
+    numbers: Iterator[int] = field(default_factory=lambda: count(1))
+    forbidden: Memo[bytes] = field(default_factory=Memo)
+
+
+@dataclass
 class Merging:
     mended_at: float
     hazards_from: int = 0  # the first incident that has not been looked through for them
@@ -277,6 +319,7 @@ class FleetState:
         self.commands, self.saving, self.merging = Commands(), Saving(journal, self.now), Merging(self.now)
         self.wrap_up, self.patience, self.passes = WrapUp(JobSlot(jobs)), Patience(), Passes()
         self.branches, self.findings = FleetBranches(), Findings()
+        self.sharing = Sharing(boot, np.full(self.layout.cell_count, UNTRIED, np.uint8))
         self._bans: list[Ints] = []
         self.lease_ids, self._open = count(1), Memo[Bools]()
         for peer in self.peers.values():
@@ -326,8 +369,8 @@ class FleetState:
         return self.graph.among(self.open_cells())
 
     def count_open(self) -> int:
-        """The cells within reach that have never been covered."""
-        return int(np.count_nonzero(self.open_cells() & ~self.survey.covered))
+        """The cells within reach that have never been covered, or that robots work on alone."""
+        return int(np.count_nonzero((self.open_cells() | self.survey.is_left()) & ~self.survey.covered))
 
     def poll(self, job: JobSlot[Value], otherwise: Callable[[], Value]) -> Value | None:
         """A job that failed is answered for by `otherwise`, and stays an open incident until one succeeds."""

@@ -4,6 +4,8 @@ from functools import partial
 
 from py_trees.behaviour import Behaviour
 
+from multicap_bt.trees._alone._absences import is_anyone_awaited
+from multicap_bt.trees._alone._shares import agree_shares
 from multicap_bt.trees._branches._finishing import let_branches_finish
 from multicap_bt.trees._branches._slots import YOUR_BRANCHES, Alongside
 from multicap_bt.trees._coordinator._commands import (
@@ -67,12 +69,14 @@ def keep_working(fleet: FleetState) -> Behaviour:
         review_leases(fleet),
         selector("Find work", wrap_up(fleet), share_out_tours(fleet)),
         release_paths(fleet),
+        agree_shares(fleet),
     )
 
 
 def wrap_up(fleet: FleetState) -> Behaviour:
     before_finishing = selector(
         "Before finishing",
+        is_anyone_awaited(fleet),
         is_settling(fleet),
         search_for_patches(fleet),
         look_again(fleet),

@@ -1,6 +1,7 @@
 """The leaves that keep track of which robots are there, and of the ground of those that are not."""
 
 from multicap_bt.planners._traffic._ground import Strip
+from multicap_bt.trees._alone._absences import watch_absences
 from multicap_bt.trees._coordinator._state import FleetState, Peer
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 
@@ -10,6 +11,8 @@ _SLACK = 1.0  # s for ticks and for clocks that run at slightly different rates
 
 @action("Watch robots", "standing", "leases")
 def watch_robots(fleet: FleetState) -> Result:
+    if fleet.limits.alone:
+        watch_absences(fleet, [peer for peer in fleet.peers.values() if not is_heard(fleet, peer)])
     for name, peer in fleet.peers.items():
         report = peer.connection.report if peer.connection else None
         heard = is_heard(fleet, peer)
@@ -101,7 +104,10 @@ def _take_out(fleet: FleetState, peer: Peer, ground: Strip) -> None:
 def _update_lifecycle(fleet: FleetState, peer: Peer, heard: bool) -> None:
     lifecycle, name = peer.lifecycle, peer.member.name
     charging = peer.connection is not None and peer.connection.report.duty == "charging"
-    if heard and lifecycle.state in ("joining", "silent", "lost"):
+    if peer.absence and not peer.is_retired:
+        if lifecycle.state != ("lost" if peer.absence.is_overdue else "away"):
+            (lifecycle.lose if peer.absence.is_overdue else lifecycle.leave)()
+    elif heard and lifecycle.state in ("joining", "silent", "away", "lost"):
         lifecycle.hear()
     elif (
         not heard and lifecycle.state in ("joining", "active", "charging") and fleet.mission.state != "ready"
@@ -115,6 +121,8 @@ def _update_lifecycle(fleet: FleetState, peer: Peer, heard: bool) -> None:
         lifecycle.charged()
     if lifecycle.state != "joining":
         fleet.log.track("robot_silent", name, lifecycle.state in ("silent", "lost"), fleet.elapsed)
+    if fleet.limits.alone:
+        fleet.log.track("robot_away", name, lifecycle.state == "away", fleet.elapsed)
 
 
 def _watch_anchor(fleet: FleetState, peer: Peer) -> None:

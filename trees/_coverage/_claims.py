@@ -92,6 +92,7 @@ class SweptClaims:
             leg = np.array([self._tool_at or here, here]) / size
             new = sweep(self.marks, leg, self._robot.body.tool_width / 2 / size)
             self.feed.mark(new)
+            self._robot.link.note_marks(new)
             self._tool_at, self.swept = here, self.swept + len(new)
         return f"{self.area:.0f} m² so far"
 

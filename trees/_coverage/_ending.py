@@ -5,6 +5,7 @@ import numpy as np
 from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.planners._mapping._tiling import OBSTACLE, UNCOVERED
+from multicap_bt.trees._alone._absences import has_left_before
 from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coverage._certainty import certainty
 from multicap_bt.trees._coverage._homing import goes_home, robots_away, slowest_step
@@ -104,6 +105,7 @@ def cells_left(fleet: FleetState) -> dict[str, Bools]:
     return {
         DISTURBED: disturbed,
         "not reached before the end": uncovered & within_reach,
+        "left to a robot that had not come back": survey.is_left(),
         "out of reach": uncovered & ~within_reach,
         "given up after several tries": _given_up(fleet),
     }
@@ -138,6 +140,8 @@ def _why_give_up(fleet: FleetState) -> str | None:
     if limits.mission is not None and fleet.elapsed >= limits.mission:
         return f"The time limit of {limits.mission:g} s (limits.mission) ran out with floor left."
     if idle < limits.stall or not fleet.open_cells().any():
+        return None
+    if has_left_before(fleet, fleet.worked - idle + limits.stall):
         return None
     if fleet.worked - fleet.patience.moved_at >= limits.stall:
         return f"No robot moved for {limits.stall:g} s with floor left: {_states(fleet, list(fleet.peers))}."

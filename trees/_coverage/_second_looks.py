@@ -32,7 +32,10 @@ def tick_off_looks(fleet: FleetState) -> Result:
     for look in seen_looks(survey, list(recheck.pending), eyes):
         recheck.pending[look] += 1
     for look, sightings in list(recheck.pending.items()):
-        if sightings >= _SIGHTINGS or survey.tiling.symbols.item(look.viewpoint) == COVERED:
+        is_visited = (
+            survey.tiling.symbols.item(look.viewpoint) == COVERED and not survey.aside[look.viewpoint]
+        )
+        if sightings >= _SIGHTINGS or is_visited:
             del recheck.pending[look]
             recheck.closed_at = fleet.patience.progressed_at = fleet.worked
     survey.cover(np.array(sorted(waiting - {look.viewpoint for look in recheck.pending}), np.int64))

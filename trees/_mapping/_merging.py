@@ -6,6 +6,7 @@ from multicap_bt.planners._arrays import Bools, Ints
 from multicap_bt.planners._mapping._occupancy import FIRST_HIT, LogOdds, is_free, is_occupied
 from multicap_bt.planners._mapping._pixels import pixels_under
 from multicap_bt.planners._traffic._ground import Strip
+from multicap_bt.trees._alone._absences import note_silent_cells
 from multicap_bt.trees._coordinator._state import CHUNK, Connection, Effort, FleetState, Peer
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._messages import HAZARD_RADIUS, Report
@@ -69,9 +70,13 @@ def _note_progress(fleet: FleetState, peer: Peer) -> None:
     squares, count = fleet.merging.pose_errors
     fleet.merging.pose_errors = squares + peer.pose_error**2, count + 1
     peer.effort = Effort()
+    if peer.absence:
+        peer.absence.has_progressed = True
 
 
 def _cover(fleet: FleetState, peer: Peer, cells: Ints) -> None:
+    if peer.absence:
+        note_silent_cells(fleet, cells)
     if len(new := cells[~fleet.survey.covered[cells]]):
         _note_progress(fleet, peer)
         earlier = (fleet.passes.number - 1) * fleet.layout.cell_count

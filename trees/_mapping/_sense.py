@@ -22,14 +22,13 @@ def sense(robot: RobotState) -> Behaviour:
 
 @action("Read orders", "last answer (s ago)", "mission", "lease", "path")
 def read_orders(robot: RobotState) -> Result:
-    link, ground, coordinator = robot.link, robot.road.ground, robot.link.coordinator
-    if not link.receive(robot.now, robot.claims) or not (orders := link.orders):
+    link, coordinator = robot.link, robot.link.coordinator
+    if not link.receive(robot.now, robot.claims) or not (orders := link.told):
         return SUCCESS, "none new"
-    if coordinator != link.coordinator:  # lease ids start again
-        robot.covering.start_afresh()
-    if orders.release and ground and ground.coordinator == link.coordinator:
-        ground.accept(orders.release)
-    robot.covering.take(orders.lease, robot.make_pattern)
+    if not link.is_alone:
+        if coordinator != link.coordinator:  # lease ids start again
+            robot.covering.start_afresh()
+        robot.follow(orders)
     return SUCCESS, f"the mission is {orders.phase}"
 
 
@@ -44,8 +43,7 @@ def update_map(robot: RobotState) -> Result:
     senses, orders, layout = robot.senses, robot.link.orders, robot.layout
     if senses.troubles or not (sight := senses.sight) or not senses.is_scan_new or not senses.locator:
         return SUCCESS, "no scan to add"
-    age = robot.link.age(robot.now)
-    if not orders or orders.phase == "ready" or age > robot.limits.silent:
+    if not orders or orders.phase == "ready" or robot.link.is_unanswered(robot.now, robot.limits.silent)[0]:
         return SUCCESS, "not mapping: teammates could be taken for walls"
     if not orders.release or not robot.road.ground or robot.road.ground.given_back:
         return SUCCESS, "not mapping: to its teammates it is an obstacle"
@@ -64,7 +62,7 @@ def update_map(robot: RobotState) -> Result:
         + layout.resolution,
         _teammate_legs(orders),
     )
-    robot.link.pixel_feed.mark(changed)
+    robot.link.tell_pixels(changed)
     return SUCCESS, "the map is up to date"
 
 

@@ -12,14 +12,14 @@ from multicap_bt.planners._control import _curves as curves
 from multicap_bt.planners._control._chassis import Velocity
 from multicap_bt.planners._control._motion import ORIGIN, Motion
 from multicap_bt.planners._control._movers import Movers
+from multicap_bt.planners._control._strangers import Strangers
 from multicap_bt.planners._control._surroundings import Surroundings
-from multicap_bt.planners._layout import Layout
 from multicap_bt.planners._mapping._occupancy import LogOdds
 from multicap_bt.planners._sensing._eye import Eye
 from multicap_bt.planners._sensing._locator import Locator
 from multicap_bt.planners._sensing._matching import agreement
 from multicap_bt.planners._sensing._sight import Sensor, Sight
-from multicap_bt.trees._briefing import TICK
+from multicap_bt.trees._briefing import TICK, Briefing
 from multicap_bt.trees._incidents import Code
 
 MAP_EVERY = 0.25  # s. A scan that is more recent than this adds little to the map
@@ -31,8 +31,10 @@ _SEES_AHEAD = 1.5  # s of driving, beyond braking, that the local map spans
 
 
 class Senses:
-    def __init__(self, devices: Devices, layout: Layout, body: Body) -> None:
-        self._devices, self._layout, self._body = devices, layout, body
+    def __init__(self, devices: Devices, briefing: Briefing, body: Body) -> None:
+        self._devices, self._layout, self._body = devices, briefing.layout, body
+        is_wary = briefing.limits.alone > 0 and len(briefing.team) > 1
+        self.strangers = Strangers(briefing.layout) if is_wary else None
         self.motion, self.eye = Motion(body, TICK), Eye(body)
         self.locator: Locator | None = None  # from the first pose on
         self.lead: curves.LocalPose | None = None  # the pose once the commands already sent have taken effect
@@ -151,12 +153,16 @@ class Senses:
             self._weigh_jump(now, pixels, locator)
         assert self.sight
         self.surroundings.see(now, self.sight)
+        if self.strangers:
+            self.strangers.see(self.sight, locator.pose[:2], pixels, self._body.safety_margin + self.error)
         if self.eye.before and not self.are_exact:
             self.movers.see(now, self.sight, self.eye.before, self._watched)
 
     def _needs_sight(self, now: float, scan: Scan, locator: Locator) -> bool:
         """With an exact pose and nothing near, one now and then is enough."""
         if not locator.is_trusting or now - self._looked_at >= self._look_every or scan.clears_from:
+            return True
+        if self.strangers and self.eye.least < 2 * self._watched:
             return True
         alert = self._alert + self._body.max_speed * self.motion.lag_doubt * 4 + math.hypot(*scan.origin)
         return min(self.eye.least, self.surroundings.nearest) < alert + 4 * self.eye.noise

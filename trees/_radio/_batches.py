@@ -38,9 +38,23 @@ def decode(data: bytes, size: int) -> tuple[Ints, Bytes]:
     return ids, values
 
 
+def pack_mask(mask: Bools) -> bytes:
+    return zlib.compress(np.packbits(mask).tobytes())
+
+
+def unpack_mask(data: bytes, size: int) -> Bools:
+    try:
+        raw = zlib.decompressobj().decompress(data, size // 8 + 2)
+    except zlib.error as error:
+        raise BadBatch from error
+    if len(raw) != (size + 7) // 8:
+        raise BadBatch
+    return np.unpackbits(np.frombuffer(raw, np.uint8), count=size).view(bool)
+
+
 def distinct(groups: list[Ints]) -> Ints:
     """In order. np.unique hashes, which takes five times as long and was most of a slow tick."""
-    ids = np.concatenate(groups)
+    ids = np.concatenate(groups) if groups else np.zeros(0, np.int64)
     ids.sort()
     return ids[: _drop_repeats(ids)]
 

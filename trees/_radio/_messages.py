@@ -18,6 +18,8 @@ MAX_PATH = 48  # cells or points
 MAX_DETAIL = 300  # characters
 MAX_CORNERS = 1000
 MAX_HAZARDS = 4
+MAX_STEPS = 400  # of ground that is handed over
+MAX_LOOKS = 500
 MAX_NOTES = 8  # in one report
 MAX_KIND, MAX_DATA = 100, 2000  # characters of a finding
 HAZARD_RADIUS = 0.5  # of the place that is kept out of, in radii of the robot that met it
@@ -59,6 +61,17 @@ class Request(Struct, frozen=True, omit_defaults=True):
     points: Annotated[list[Place], Meta(max_length=MAX_PATH)] = []
 
 
+class Lease(Struct, frozen=True, omit_defaults=True):
+    """A subarea to cover. Its cells follow the graph while the lease stands."""
+
+    id: Count
+    cells: list[Count]
+    exit: Count | None = None
+    direction: Annotated[float, Meta(ge=-7, le=7)] = 0.0  # of the building's walls
+    visit: list[Count] = []  # cells to drive to, though they are swept
+    in_order: bool = False  # the cells are to be visited as listed
+
+
 class Holding(Struct, frozen=True, omit_defaults=True):
     """The ground that a robot holds."""
 
@@ -70,6 +83,9 @@ class Holding(Struct, frozen=True, omit_defaults=True):
     shuns: Count | None = None  # the waypoint that it could not get to
     refused: tuple[Count, Count] | None = None  # the leg that it could not drive
     pose_error: Annotated[float, Meta(ge=0, le=1e4)] = 0.0  # m; the standard deviation of `position`
+    # From number `passed`, with its lease, while it changes between the coordinator and its deputy.
+    steps: Annotated[list[Step], Meta(max_length=MAX_STEPS)] = []
+    lease: Lease | None = None
 
 
 class Hazard(Struct, frozen=True, array_like=True):
@@ -111,6 +127,23 @@ class Call(Struct, frozen=True, array_like=True):
     task: Annotated[str, Meta(max_length=MAX_KIND)]
 
 
+class Share(Struct, frozen=True, omit_defaults=True):
+    """What a robot may work on if it loses the radio. Masks are packed and deflated."""
+
+    number: Count
+    seconds: Annotated[float, Meta(ge=0)]  # the coordinator's limits.alone
+    cells: bytes
+    forbidden: bytes = b""  # pixels, unless they are still the briefing's
+    looks: Annotated[list[tuple[Count, Count]], Meta(max_length=MAX_LOOKS)] = []  # a viewpoint and a pixel
+
+
+class Away(Struct, frozen=True, array_like=True):
+    """The robot follows its deputy, until it has handed over what it did alone."""
+
+    position: Place
+    has_turned_back: bool
+
+
 class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
     """Robot to coordinator, each tick."""
 
@@ -135,17 +168,10 @@ class Report(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
         None  # a call, and why it failed
     )
     pass_number: Count = 1  # that `cells` and `marks` belong to
-
-
-class Lease(Struct, frozen=True, omit_defaults=True):
-    """A subarea to cover. Its cells follow the graph while the lease stands."""
-
-    id: Count
-    cells: list[Count]
-    exit: Count | None = None
-    direction: Annotated[float, Meta(ge=-7, le=7)] = 0.0  # of the building's walls
-    visit: list[Count] = []  # cells to drive to, though they are swept
-    in_order: bool = False  # the cells are to be visited as listed
+    share: Count = 0  # the number of the one that it has
+    away: Away | None = None
+    ledger: Count | None = None  # the earlier boot whose findings it goes on numbering
+    alarm: Annotated[str, Meta(max_length=2 * MAX_DETAIL)] = ""  # about a message that it lately refused
 
 
 class Release(Struct, frozen=True):
@@ -184,6 +210,8 @@ class Orders(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):
         None  # on a floor, the pixels that teammates swept or the operator put out of bounds
     )
     pass_number: Count = 1  # with each new one, `cells` and `marks` start again
+    run: Count = 0  # where robots may work alone: the boot of the coordinator that began the mission
+    share: Share | None = None  # until the robot has it
 
 
 class Command(Struct, tag=True, frozen=True, omit_defaults=True, kw_only=True):

@@ -7,12 +7,21 @@ from typing import Any, Generic, TypeVar
 import msgspec
 
 from multicap_bt.hardware import Clock, Radio
+from multicap_bt.trees._radio._frames import MAX_MESSAGE_BYTES
 from multicap_bt.trees._radio._messages import PROTOCOL, Header, Message
 
-MAX_MESSAGE_BYTES = 256 * 1024
-_MAX_PER_TICK = 4096
+MAX_PER_TICK = 4096
+NOTICE = b"!"  # begins what the wire passes on in place of a message that it refused
+ALARMS = {
+    "forged": "had a wrong signature, from another key, another mission or a forger",
+    "unsigned": "was not signed, as from a node without --key or of a release without signing",
+    "signed": "was signed, and this node has no key",
+    "replayed": "was a replay of an old one",
+}
 # A machine without a real-time clock may restart with a lower boot id. No message is in flight this long.
 _BOOT_FORGOTTEN = 10.0  # s
+_ALARM_LASTS = 10.0  # s
+_PASSED_ON = "stale", "oversized", "too many", "other mission", "other protocol"
 
 Incoming = TypeVar("Incoming", bound=Message)
 
@@ -21,6 +30,22 @@ class _Newest(msgspec.Struct):
     boot: int
     sequence: int
     time: float
+
+
+class Alarm(msgspec.Struct, frozen=True):
+    """A message that somebody may have meant harm with."""
+
+    time: float
+    reason: str
+    sender: str  # as it claimed, or nothing
+
+    @property
+    def text(self) -> str:
+        return f"one {f'in the name of {self.sender} ' * bool(self.sender)}{ALARMS[self.reason]}"
+
+
+def notice(reason: str, sender: str = "") -> bytes:
+    return NOTICE + f"{reason}:{sender}".encode()
 
 
 class Post(Generic[Incoming]):
@@ -38,6 +63,7 @@ class Post(Generic[Incoming]):
     ) -> None:
         self.boot = boot
         self.dropped: Counter[str] = Counter()
+        self.alarm: Alarm | None = None  # the last
         self._radio, self._clock, self._mission, self._name, self._peers = radio, clock, mission, name, peers
         self._decoder: msgspec.json.Decoder[Incoming] = msgspec.json.Decoder(kind)
         self._newest: dict[str, _Newest] = {}
@@ -52,10 +78,10 @@ class Post(Generic[Incoming]):
 
     def receive(self) -> list[Incoming]:
         arrived = self._radio.receive()
-        if len(arrived) > _MAX_PER_TICK:
-            self.dropped["too many"] += len(arrived) - _MAX_PER_TICK
+        if len(arrived) > MAX_PER_TICK:
+            self.dropped["too many"] += len(arrived) - MAX_PER_TICK
         messages = []
-        for data in arrived[-_MAX_PER_TICK:]:
+        for data in arrived[-MAX_PER_TICK:]:
             opened = self._open(data)
             if isinstance(opened, str):
                 self.dropped[opened] += 1
@@ -63,7 +89,15 @@ class Post(Generic[Incoming]):
                 messages.append(opened)
         return messages
 
+    def recent_alarm(self, now: float) -> str:
+        """What to tell the operator, while such messages keep coming."""
+        return self.alarm.text if self.alarm and now - self.alarm.time < _ALARM_LASTS else ""
+
     def _open(self, data: bytes) -> Incoming | str:
+        if data.startswith(NOTICE):
+            reason, _, sender = data[1:].decode(errors="replace").partition(":")
+            self.alarm = Alarm(self._clock.now(), reason, sender) if reason in ALARMS else self.alarm
+            return reason if reason in ALARMS or reason in _PASSED_ON else "malformed"
         if len(data) > MAX_MESSAGE_BYTES:
             return "oversized"
         try:

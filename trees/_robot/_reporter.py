@@ -1,10 +1,24 @@
 """Putting a robot's state into its report."""
 
+import math
+
+from msgspec.structs import replace
+
+from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._branches._asks import CallKey
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._control._steering import stopping_distance
 from multicap_bt.trees._incidents import Code
-from multicap_bt.trees._radio._messages import MAX_NOTES, Busy, Holding, Report, Stream, Trouble
+from multicap_bt.trees._radio._messages import (
+    MAX_NOTES,
+    MAX_STEPS,
+    Away,
+    Busy,
+    Holding,
+    Report,
+    Stream,
+    Trouble,
+)
 from multicap_bt.trees._robot._state import RobotState
 
 _LEAD = 0.3  # s of path that it asks to hold beyond what the radio's delay and its brakes need
@@ -18,17 +32,17 @@ class Reporter:
 
     def send(self) -> None:
         robot, link, holding = self._robot, self._robot.link, self._holding()
-        own, noted = robot.branches, link.orders.noted if link.orders else 0
+        own, noted = robot.branches, link.told.noted if link.told else 0
         linked = link.age(robot.now) <= robot.limits.silent
         report = Report(
             header=link.post.header(),
-            time=robot.now,
+            time=min(math.floor(robot.now * 1000 + 1e-3) / 1000, robot.now),
             follows=link.coordinator,
             holding=holding,
             braking=not holding and not robot.is_at_rest,
             responsive=robot.intents.velocity is not None,
             duty=robot.errands.duty,
-            battery=robot.senses.battery,
+            battery=robot.senses.battery and round(robot.senses.battery, 4),
             troubles=self._troubles(),
             hazards=robot.safety.hazards,
             request=robot.intents.request,
@@ -40,7 +54,17 @@ class Reporter:
             busy=Busy(own.headway, own.is_long) if own.busy_since is not None or robot.call else None,
             pass_number=link.pass_number,
             answer=own.answered and self._answer(*own.answered),
+            share=link.share_number,
+            ledger=robot.alone.ledger,
+            alarm=link.post.recent_alarm(robot.now),
         )
+        if (stint := robot.alone.stint) and not stint.is_ending:
+            stint.report = report
+            away = Away(
+                _short(robot.present_pose[:2]) if robot.senses.locator else stint.began_at,
+                stint.has_turned_back,
+            )
+            report = replace(report, holding=None, request=None, braking=False, away=away)
         link.post.send(COORDINATOR, report)
 
     def _answer(self, call: CallKey, refusal: str) -> tuple[int, str] | None:
@@ -57,12 +81,14 @@ class Reporter:
         return Holding(
             ground.epoch,
             ground.origin,
-            robot.pose[:2],
+            _short(robot.pose[:2]),
             ground.first,
-            horizon,
+            round(horizon, 3),
             robot.road.shuns,
             robot.road.refused,
             round(robot.senses.pose_error, 3),
+            ground.steps[:MAX_STEPS] if ground.is_handed_over else [],
+            task.lease if ground.is_handed_over and (task := robot.covering.task) else None,
         )
 
     def _troubles(self) -> list[Trouble]:
@@ -86,3 +112,8 @@ class Reporter:
                 code: detail for code, detail in troubles.items() if code not in robot.senses.troubles
             }
         return [Trouble(code, detail, self._since[code]) for code, detail in troubles.items()]
+
+
+def _short(point: Point) -> Point:
+    """Digits that change with every report are most of what the radio carries."""
+    return round(point[0], 3), round(point[1], 3)

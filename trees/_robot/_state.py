@@ -10,6 +10,7 @@ from multicap_bt.planners._arrays import Point
 from multicap_bt.planners._control._chassis import STILL, Velocity
 from multicap_bt.planners._control._curves import LocalPose
 from multicap_bt.planners._traffic._ground import NO_CELL
+from multicap_bt.trees._alone._state import Alone
 from multicap_bt.trees._branches._asks import Asks, Branches, CallKey
 from multicap_bt.trees._briefing import TICK, Briefing
 from multicap_bt.trees._jobs import Jobs
@@ -17,7 +18,7 @@ from multicap_bt.trees._mapping._senses import Senses
 from multicap_bt.trees._nodes import describe
 from multicap_bt.trees._parts import Pattern, RobotParts
 from multicap_bt.trees._radio._link import Link
-from multicap_bt.trees._radio._messages import Duty, Hazard, Lease, Request
+from multicap_bt.trees._radio._messages import MAX_NOTES, Duty, Hazard, Lease, Orders, Request
 from multicap_bt.trees._traffic._ground import HeldGround
 
 Leg = tuple[int, int]
@@ -171,10 +172,10 @@ class RobotState:
         self.member = briefing.member(name)
         self.body, self.limits, self.layout = self.member.body, briefing.limits, briefing.layout
         self.now = self.booted_at = float(devices.clock.now())
-        self.link, self.senses = Link(briefing, name, devices, boot), Senses(devices, self.layout, self.body)
+        self.link, self.senses = Link(briefing, name, devices, boot), Senses(devices, briefing, self.body)
         self.safety, self.recovery, self.road = Safety(), Recovery(), Road()
         self.errands, self.covering, self.intents = Errands(), Covering(), Intents(drove_at=self.now)
-        self.asks, self.branches = Asks(), Branches()
+        self.asks, self.branches, self.alone = Asks(), Branches(), Alone()
         self.claims, self.navigator, self.make_pattern = assemble(self)
 
     @property
@@ -224,6 +225,14 @@ class RobotState:
         )
 
     @property
+    def is_behind(self) -> bool:
+        """Whether the coordinator lacks more than what it saw and did in the last moments."""
+        link = self.link
+        unsent = len(self.branches.notes) - (link.told.noted if link.told else 0)
+        feeds = link.pixel_feed, link.cell_feed, self.claims.feed
+        return unsent > MAX_NOTES or any(feed and feed.is_behind for feed in feeds)
+
+    @property
     def is_at_rest(self) -> bool:
         """After a restart, it may still be braking from whatever it was doing before."""
         braking = 0.0 if self.body.motion == "grid" else self.body.max_speed / self.body.max_accel
@@ -237,6 +246,20 @@ class RobotState:
         road.ground = HeldGround(self.body, size, self.pose, road.epoch, coordinator, self.claims.top_speed)
         self.intents.blocked_since, self.intents.drove_at = None, self.now
         self.navigator.start_afresh()
+
+    def follow(self, orders: Orders) -> None:
+        ground = self.road.ground
+        if orders.release and ground and ground.coordinator == self.link.coordinator:
+            ground.accept(orders.release)
+        if not (ground and ground.is_handed_over):
+            self.covering.take(orders.lease, self.make_pattern)
+
+    def hand_over_ground(self) -> None:
+        """Keep driving it, and have another release more: the deputy, or the coordinator again."""
+        if ground := self.road.ground:
+            self.road.epoch += 1
+            ground.epoch, ground.is_handed_over = self.road.epoch, True
+            self.road.shun(None, is_refused=False)
 
     def give_back(self) -> None:
         """Give up its lease at once, and its ground as soon as it has stopped."""

@@ -2,6 +2,8 @@
 
 from py_trees.behaviour import Behaviour
 
+from multicap_bt.trees._alone._returning import go_back_to_the_radio
+from multicap_bt.trees._alone._stints import mind_the_radio
 from multicap_bt.trees._branches._slots import YOUR_BRANCHES, StandOrDrive
 from multicap_bt.trees._control._recovery import recover
 from multicap_bt.trees._control._safety import stay_safe
@@ -16,7 +18,9 @@ from multicap_bt.trees._traffic._road import follow_path, idle, review_ground, s
 
 def robot_tree(robot: RobotState) -> Behaviour:
     """A user's branch pre-empts the work, never safety."""
-    goals = selector("Choose a goal", run_errands(robot), cover(robot), idle(robot))
+    goals = selector(
+        "Choose a goal", go_back_to_the_radio(robot), run_errands(robot), cover(robot), idle(robot)
+    )
     act = selector(
         "Act",
         StandOrDrive(selector(YOUR_BRANCHES), robot),
@@ -28,6 +32,7 @@ def robot_tree(robot: RobotState) -> Behaviour:
     return sequence(
         "Robot",
         CatchErrors(sense(robot), lambda error: robot.fail(error)),
+        CatchErrors(mind_the_radio(robot), lambda error: robot.fail(error)),
         review_ground(robot),
         selector("Decide", stay_safe(robot), CatchErrors(act, lambda error: robot.fail(error))),
     )

@@ -61,6 +61,9 @@ class ByCells:
         self._outlook, self._asked_at, self._exchanges = outlook, fleet.now, []
         return "ordering cells"
 
+    def adopt(self, name: str, lease: Lease) -> None:
+        """The planner names its cells afresh."""
+
     def note_exchange(self, names: tuple[str, str]) -> None:
         self._exchanges.append(names)
         for name in names:

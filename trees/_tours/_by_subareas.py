@@ -64,6 +64,24 @@ class SubareaTours:
         self._job.start(self._planning(wanted))
         return "solving"
 
+    def adopt(self, name: str, lease: Lease) -> None:
+        fleet, graph = self._fleet, self._fleet.graph
+        leased = {
+            cell for peer in fleet.peers.values() if peer.assignment for cell in peer.assignment.subarea.cells
+        }
+        cells = [cell for cell in lease.cells if graph.at(cell) and cell not in leased]
+        if lease.in_order or not cells:
+            return
+        if not (subarea := graph.at(cells[0])) or subarea.cells != set(cells):
+            graph.set_apart(cells)
+            fleet.version += 1
+        subarea = max(
+            {node.id: node for cell in cells if (node := graph.at(cell))}.values(), key=lambda n: len(n.cells)
+        )
+        lease = lease if subarea.cells == set(lease.cells) else self._lease(lease.id, subarea, [])
+        fleet.peers[name].assignment = Assignment(lease, subarea, [], next(fleet.lease_ids))
+        fleet.peers[name].no_work = False
+
     def note_exchange(self, names: tuple[str, str]) -> None:
         for name in names:
             if held := self._fleet.peers[name].assignment:

@@ -29,6 +29,7 @@ class HeldGround:
     ) -> None:
         self.coordinator = coordinator  # the boot of the one that releases it
         self.given_back = False  # it lasts only while the robot brakes
+        self.is_handed_over = False  # between the coordinator and the deputy, which has yet to answer
         self.is_left = False  # the robot has strayed from it
         self.epoch, self.origin = epoch, pose[:2]
         self.steps = [Step(NO_CELL, self.origin)]  # from the last one passed
@@ -55,6 +56,7 @@ class HeldGround:
         return (self.steps[0].cell, self.steps[1].cell) if len(self.steps) > 1 else None
 
     def accept(self, release: Release) -> None:
+        self.is_handed_over &= release.epoch != self.epoch
         self.given_back |= release.epoch == self.epoch and not release.steps
         if release.epoch == self.epoch and release.first <= self.last + 1 and not self.given_back:
             for step in release.steps[self.last + 1 - release.first :]:

@@ -1,6 +1,7 @@
 """The coordinator's side of ground: following each robot along it, and releasing more."""
 
 import math
+from itertools import pairwise
 
 from multicap_bt.planners._mapping._fit import CLEAR
 from multicap_bt.planners._traffic._ground import NO_CELL, Step, Strip
@@ -67,16 +68,33 @@ def _rank(fleet: FleetState, peer: Peer, driver: Driver) -> None:
 def _restart_ground(fleet: FleetState, peer: Peer, holding: Holding) -> None:
     body, survey, name = peer.member.body, fleet.survey, peer.member.name
     if name not in fleet.traffic.drivers:
-        fleet.publish(survey.lift(Strip([holding.origin], body.radius + body.safety_margin / 2)))
+        place = holding.position if holding.steps else holding.origin
+        fleet.publish(survey.lift(Strip([place], body.radius + body.safety_margin / 2)))
     radius = _ground_radius(fleet, peer)
     driver = Driver(radius, holding.position, [Step(NO_CELL, holding.origin)], on_lines=body.motion == "grid")
     driver.shuns, peer.last_ground = NO_CELL if holding.shuns is None else holding.shuns, None
     fleet.traffic.enter(name, driver)
+    if holding.steps:
+        _take_over(fleet, name, driver, holding)
     if holding.refused and max(holding.refused) < survey.layout.cell_count:
         # What the robot met outranks a map that still shows the leg as clear.
         start, end = map(survey.waypoint, holding.refused)
         if survey.tiling.joined(*holding.refused) and survey.leg_state(start, end) == CLEAR:
             survey.cut(*holding.refused)
+
+
+def _take_over(fleet: FleetState, name: str, driver: Driver, holding: Holding) -> None:
+    """Ground that another released. If it crosses a teammate's, the robot must stop and start afresh."""
+    count, lease = fleet.layout.cell_count, holding.lease
+    driver.steps, driver.first = list(holding.steps), holding.passed
+    others = [other.ground for who, other in fleet.traffic.drivers.items() if who != name]
+    points = [step.point for step in driver.steps]
+    is_taken = any(ground.blocks(*leg, driver.radius) for ground in others for leg in pairwise(points))
+    fleet.withdraw_lease(name)
+    if is_taken or not all(NO_CELL <= step.cell < count for step in driver.steps):
+        fleet.traffic.leave(name)
+    elif lease and lease.cells and max(lease.cells) < count:
+        fleet.allocator.adopt(name, lease)
 
 
 def _take_pose_error(fleet: FleetState, peer: Peer, error: float) -> None:

@@ -48,6 +48,7 @@
   <BehaviorTree ID="KeepTheFleetWorking">
     <ReactiveSequence name="Keep the fleet working">
       <ClearNewKeepOutZones name="Clear new keep-out zones" />
+      <RecallToDocks name="Recall to docks" />
       <TickOffLooks name="Tick off looks" />
       <ReshapeSubareas name="Reshape subareas" />
       <CountTries name="Count tries" />
@@ -57,18 +58,25 @@
         <ShareOutToursVRP name="Share out tours (VRP)" />
       </ReactiveFallback>
       <ReleasePaths name="Release paths" />
+      <AgreeShares name="Agree shares" />
     </ReactiveSequence>
   </BehaviorTree>
   <BehaviorTree ID="WrapUp">
     <ReactiveSequence name="Wrap up">
       <NothingLeftWithinReach name="Nothing left within reach?" />
       <ReactiveFallback name="Before finishing">
+        <RobotsStillOutOfRange name="Robots still out of range?" />
         <StillSettling name="Still settling?" />
         <SearchForPatches name="Search for patches" />
         <LookAgain name="Look again" />
+        <GoBackForZones name="Go back for zones" />
         <ReactiveSequence name="Wait for it to move">
           <WorthWaiting name="Worth waiting?" />
           <StandBack name="Stand back" />
+        </ReactiveSequence>
+        <ReactiveSequence name="Cover it again">
+          <AnotherPass name="Another pass?" />
+          <BeginTheNextPass name="Begin the next pass" />
         </ReactiveSequence>
         <LetYourBranchesFinish name="Let your branches finish" />
         <ReactiveSequence name="Go to end places">
@@ -80,8 +88,11 @@
     </ReactiveSequence>
   </BehaviorTree>
   <TreeNodesModel>
+    <Action ID="AgreeShares" />
     <Decorator ID="Alongside" />
+    <Condition ID="AnotherPass" />
     <Action ID="ApplyPausesAndStops" />
+    <Action ID="BeginTheNextPass" />
     <Decorator ID="CatchErrors" />
     <Action ID="ClearNewKeepOutZones" />
     <Action ID="CountTries" />
@@ -102,6 +113,7 @@
       <input_port name="zone" />
     </Action>
     <Action ID="GiveUp" />
+    <Action ID="GoBackForZones" />
     <Condition ID="HasFinding">
       <input_port name="kind" />
     </Condition>
@@ -119,11 +131,13 @@
     <Decorator ID="Once" />
     <Condition ID="OutOfTime" />
     <Condition ID="PausedOrStopped" />
+    <Action ID="RecallToDocks" />
     <Action ID="RefineGraph" />
     <Action ID="ReleasePaths" />
     <Action ID="ReshapeSubareas" />
     <Action ID="ReviewLeases" />
     <Condition ID="RobotsOutOfPlace" />
+    <Condition ID="RobotsStillOutOfRange" />
     <Action ID="SaveProgress" />
     <Action ID="SearchForPatches" />
     <Action ID="Send">

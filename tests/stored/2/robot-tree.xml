@@ -5,6 +5,25 @@
       <CatchErrors name="Catch errors">
         <SubTree ID="Sense" _autoremap="true" />
       </CatchErrors>
+      <CatchErrors name="Catch errors">
+        <ReactiveFallback name="Mind the radio">
+          <NeedsTheRadioToWork name="Needs the radio to work?" />
+          <ReactiveSequence name="Be ready for silence">
+            <KeepADiary name="Keep a diary" />
+            <BriefItsDeputy name="Brief its deputy" />
+            <ChooseWhomToFollow name="Choose whom to follow" />
+            <ReactiveFallback name="Who leads?">
+              <ReactiveSequence name="Work alone">
+                <OnItsOwn name="On its own?" />
+                <RefineItsOwnGraph name="Refine its own graph" />
+                <PlanItsOwnTour name="Plan its own tour" />
+                <ReleaseItsOwnPath name="Release its own path" />
+              </ReactiveSequence>
+              <FollowTheCoordinator name="Follow the coordinator" />
+            </ReactiveFallback>
+          </ReactiveSequence>
+        </ReactiveFallback>
+      </CatchErrors>
       <SubTree ID="ReviewGround" _autoremap="true" />
       <ReactiveFallback name="Decide">
         <SubTree ID="StaySafe" _autoremap="true" />
@@ -14,10 +33,19 @@
               <SubTree ID="YourBranches" _autoremap="true" />
             </StandOrDrive>
             <SubTree ID="Recover" _autoremap="true" />
+            <ReactiveSequence name="Spin up">
+              <ToolNotUpToSpeed name="Tool not up to speed?" />
+              <StandWhileItSpinsUp name="Stand while it spins up" />
+            </ReactiveSequence>
             <SubTree ID="ShareTheRoad" _autoremap="true" />
             <ReactiveSequence name="Drive on">
               <FollowPath name="Follow path" />
               <ReactiveFallback name="Choose a goal">
+                <ReactiveSequence name="Go back to the radio">
+                  <MindTimeAndCharge name="Mind time and charge" />
+                  <DoneAlone name="Done alone?" />
+                  <DriveToWhereItWasHeard name="Drive to where it was heard" />
+                </ReactiveSequence>
                 <SubTree ID="RunErrands" _autoremap="true" />
                 <SubTree ID="Cover" _autoremap="true" />
                 <Idle name="Idle" />
@@ -182,14 +210,18 @@
     <Action ID="BackOff" />
     <Condition ID="BatteryLow" />
     <Condition ID="BehaviourFailed" />
+    <Action ID="BriefItsDeputy" />
     <Condition ID="BumpedOrAtADrop" />
     <Decorator ID="CatchErrors" />
     <Action ID="Charge" />
+    <Action ID="ChooseWhomToFollow" />
     <Action ID="CoverItAsItIsRevealed" />
     <Action ID="CoverItByAShortPath" />
     <Action ID="CutTheDrive" />
     <Condition ID="DeviceUnhealthy" />
     <Condition ID="DockWithinReach" />
+    <Condition ID="DoneAlone" />
+    <Action ID="DriveToWhereItWasHeard" />
     <Condition ID="EmergencyStop" />
     <Decorator ID="Every">
       <input_port name="seconds" />
@@ -201,6 +233,7 @@
     <Action ID="FeelForHazards" />
     <Action ID="FinishPath" />
     <Action ID="FollowPath" />
+    <Action ID="FollowTheCoordinator" />
     <Action ID="GaugeTheBattery" />
     <Action ID="GiveBackWorkAndGround" />
     <Action ID="GoThere" />
@@ -230,6 +263,7 @@
       <input_port name="y" />
       <input_port name="within" />
     </Condition>
+    <Action ID="KeepADiary" />
     <Action ID="KeepThem" />
     <Condition ID="KeptWaitingWithABlindSector" />
     <Action ID="LeaveThePath" />
@@ -237,16 +271,22 @@
     <Action ID="MakeTheTrip" />
     <Action ID="MakeWay" />
     <Action ID="MarkCovered" />
+    <Action ID="MindTimeAndCharge" />
+    <Condition ID="NeedsTheRadioToWork" />
     <Action ID="NoteFinding">
       <input_port name="kind" />
       <input_port name="data" />
     </Action>
     <Condition ID="OffCourse" />
+    <Condition ID="OnItsOwn" />
     <Decorator ID="Once" />
     <Action ID="Park" />
     <Condition ID="PathBlocked" />
+    <Action ID="PlanItsOwnTour" />
     <Action ID="ReadOrders" />
     <Action ID="ReadSensors" />
+    <Action ID="RefineItsOwnGraph" />
+    <Action ID="ReleaseItsOwnPath" />
     <Condition ID="ReleaseVoid" />
     <Action ID="ReportCompletion" />
     <Action ID="ReportForWork" />
@@ -259,6 +299,7 @@
     <Condition ID="SentSomewhere" />
     <Action ID="StandDown" />
     <Decorator ID="StandOrDrive" />
+    <Action ID="StandWhileItSpinsUp" />
     <Action ID="StartAgainFromHere" />
     <Condition ID="StoppedOrPaused" />
     <Condition ID="Stuck" />
@@ -266,6 +307,7 @@
     <Decorator ID="TimeLimit">
       <input_port name="seconds" />
     </Decorator>
+    <Condition ID="ToolNotUpToSpeed" />
     <Condition ID="TriesLeft" />
     <Action ID="Turn">
       <input_port name="angle" />

@@ -32,7 +32,7 @@ class Bench:
         self.fit()
 
     def fit(self, **devices):
-        self.senses = Senses(replace(self.rig.devices, **devices), self.layout, self.body)
+        self.senses = Senses(replace(self.rig.devices, **devices), self.rig.briefing, self.body)
         self.senses.read(self.rig.clock.now(), STILL, self.pixels)
 
     def tick(self, command):

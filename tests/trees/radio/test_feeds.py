@@ -15,7 +15,11 @@ from multicap_bt.trees._radio._messages import Batch, Stream
 def test_a_copy_catches_up_through_loss_repeats_and_reordering(seed):
     chance, rng = random.Random(seed), np.random.default_rng(seed)
     original, copy = np.zeros(40_000, np.uint8), np.zeros(40_000, np.uint8)
-    sender, receiver, in_flight = Feed(original.__getitem__, 1), Feed(copy.__getitem__, len(copy)), []
+    sender, receiver, in_flight = (
+        Feed(original.__getitem__, len(original)),
+        Feed(copy.__getitem__, len(copy)),
+        [],
+    )
     for tick in range(300):
         if tick < 60:
             ids = rng.integers(0, len(original), 30_000 if tick == 5 else 20)
@@ -67,3 +71,21 @@ def test_changes_that_cross_on_the_air_settle_on_the_overruling_ends_value():
         for ids, values in changes:
             array[ids] = values
     assert (ours[0], theirs[0]) == (1, 1)
+
+
+@given(st.integers(0, 1000), st.integers(300, 3000))
+def test_a_copy_catches_up_over_a_link_that_drops_long_messages(seed, longest):
+    rng = np.random.default_rng(seed)
+    original, copy = rng.integers(1, 3, 3000).astype(np.uint8), np.zeros(3000, np.uint8)
+    original[:1500] = rng.integers(0, 256, 1500)
+    sender, receiver = Feed(original.__getitem__, len(original)), Feed(copy.__getitem__, len(copy))
+    sender.mark(np.arange(len(original)))
+    for _ in range(400):
+        stream = sender.stream()
+        if sum(len(batch.data) for batch in stream.batches) <= longest or rng.random() < 0.02:
+            for ids, values in receiver.take(stream):
+                copy[ids] = values
+        if rng.random() < 0.7:
+            sender.take(receiver.stream())
+    assert sender.is_drained and not sender.is_behind
+    assert np.array_equal(original, copy)
