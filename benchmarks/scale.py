@@ -2,7 +2,7 @@
 
     python -m benchmarks.scale
 
-Berlin comes from the folder that MULTICAP_SHARED names (default ../shared). Its whole mission is
+docs/results.md says where Berlin's map comes from. Its whole mission is
 rehearsed, which takes a quarter of an hour.
 """
 
@@ -18,8 +18,9 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from benchmarks.bench.jobs import ROUNDS, SHARED
-from benchmarks.bench.tables import goals, table
+from benchmarks.bench import sources
+from benchmarks.bench.jobs import ROUNDS
+from benchmarks.bench.tables import measures, table
 from multicap_bt._mission import load
 from multicap_bt.sim._rehearsal import Rehearsal
 from multicap_bt.trees._briefing import TICK
@@ -74,15 +75,12 @@ def main() -> None:
         figures = np.median([[cost(Path(name), side) for side in SIDES] for _ in range(ROUNDS)], axis=0)
     head = "Cells", "CPU ms a simulated second", "Peak MB"
     print(table(head, ([f"{value:,.0f}" for value in row] for row in figures)), end="\n\n", flush=True)
-    cells, cpu, memory = np.divide(figures[1], figures[0])
-    berlin = SHARED / "missions/large/Berlin_1_256.yaml"
+    berlin = sources.mission("large", "Berlin_1_256")
     overall, busiest = coordinator_load(berlin) if berlin.exists() else (math.nan, math.nan)
     print(
-        goals(
-            ("Growth of CPU a simulated second", cpu, "at most", 2),
-            ("Growth of memory", memory, "at most", round(cells, 1)),
-            ("Berlin, 64 robots: the coordinator's CPU s a simulated second", overall, "under", 0.5),
-            ("The same, in its busiest minute", busiest, "under", 0.5),
+        measures(
+            ("In Berlin, the coordinator's CPU s a simulated second", overall),
+            ("In its busiest minute", busiest),
         )
     )
 

@@ -2,8 +2,10 @@
 
     python -m benchmarks.bench [--only grid,car] [--planners balanced] [--discard balanced|all] [--jobs N]
 
-Each result is saved as it ends. The missions and the audit come from the folder that MULTICAP_SHARED
-names (default ../shared).
+Each result is saved as it ends. One whose map or mission is not on this machine is neither discarded nor run.
+docs/results.md says where those come from.
+
+`make bench` takes the options as ONLY=, PLANNERS=, DISCARD= and JOBS=.
 """
 
 import argparse
@@ -12,7 +14,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from benchmarks.bench.jobs import ROOT, SHARED, Figures, commit, hardware
+from benchmarks.bench.jobs import ROOT, Figures, commit, hardware
 from benchmarks.bench.page import page
 from benchmarks.bench.plan import EVERY, sections
 
@@ -58,13 +60,21 @@ def main() -> int:
         chosen(options.planners, [*EVERY]) or EVERY,
         chosen(options.discard, [*EVERY, "all"]),
     )
-    if not (SHARED / "missions").is_dir():
-        print(f"Skipped: no folder {SHARED / 'missions'}. Set MULTICAP_SHARED.")
-        return 0
     for section in only if discarded else ():
-        kept = {job.key for job in plan[section] if not {job.planner, "all"}.intersection(discarded)}
+        kept = {
+            job.key
+            for job in plan[section]
+            if not ({job.planner, "all"}.intersection(discarded) and job.can_run())
+        }
         store(section, {key: figures for key, figures in read(section).items() if key in kept})
-    due = [(s, job) for s in only for job in plan[s] if job.planner in planners and job.key not in read(s)]
+    wanted = [(s, job) for s in only for job in plan[s] if job.planner in planners and job.key not in read(s)]
+    due = [(section, job) for section, job in wanted if job.can_run()]
+    if len(due) < len(wanted):
+        print(f"Skipping {len(wanted) - len(due)} runs whose maps are absent. See {PAGE}.")
+    if not due:
+        print(
+            "Nothing to measure. To measure afresh what this machine can, discard the results: DISCARD=all."
+        )
     stamp, failed, pool = (
         {"commit": commit(), "hardware": hardware()},
         False,

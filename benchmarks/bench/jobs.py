@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -18,10 +19,11 @@ from typing import Any
 
 import yaml
 
+from benchmarks.bench.sources import ROOT, SHARED
 from benchmarks.floor_variants import save
 
-ROOT = Path(__file__).resolve().parents[2]
-SHARED = Path(os.environ.get("MULTICAP_SHARED", ROOT.parent / "shared")).resolve()
+_AUDIT = SHARED / "tools/audit.py"
+_AUDITED = "path_length_m", "covered_fraction", "coverage_time_s", "bound_s", "time_over_bound"
 _PRODUCT = ("hardware", "multicap_bt", "planners", "sim", "trees")
 ROUNDS = 5
 
@@ -44,6 +46,11 @@ class Rehearsal:
     def key(self) -> str:
         return f"{self.mission} | {self.planner}"
 
+    def can_run(self) -> bool:
+        with tempfile.TemporaryDirectory() as scratch, suppress(FileNotFoundError):
+            return self.write(Path(scratch)).exists()
+        return False
+
     def measure(self) -> Figures:
         with tempfile.TemporaryDirectory() as scratch:
             mission, out = self.write(Path(scratch)), Path(scratch, "run")
@@ -51,14 +58,22 @@ class Rehearsal:
                 self._warm_up(mission, Path(scratch))
             quiet = [] if self.is_timed else ["--record", "off"]
             figures = rehearse(mission, self.planner, out, *self.options, *quiet)
-            command = [sys.executable, SHARED / "tools/audit.py", mission, out, *self.audit_options]
-            audit = subprocess.run(command, capture_output=True, text=True)
-            if not audit.stdout:
-                raise RuntimeError(f"the audit failed: {audit.stderr[-500:]}")
-            figures |= json.loads(audit.stdout)
+            figures |= self._audit(mission, out)
             figures["faults"] += [f"ended {figures['outcome']}"] * (figures["outcome"] != "complete")
             figures["faults"] += [f"{figures['collisions']} contacts"] * bool(figures["collisions"])
             return figures | (self.after(mission, out) if self.after else {})
+
+    def _audit(self, mission: Path, out: Path) -> Figures:
+        """Where there is no audit, the run's own figures stand in, and are marked."""
+        if not _AUDIT.exists():
+            summary = json.loads((out / "summary.json").read_text())
+            faults = [f"{summary['false_claims']} false claims"] * bool(summary["false_claims"])
+            return {key: summary[key] for key in _AUDITED} | {"faults": faults, "unaudited": True}
+        command = [sys.executable, _AUDIT, mission, out, *self.audit_options]
+        audit = subprocess.run(command, capture_output=True, text=True)
+        if not audit.stdout:
+            raise RuntimeError(f"the audit failed: {audit.stderr[-500:]}")
+        return json.loads(audit.stdout)
 
     def _warm_up(self, mission: Path, scratch: Path) -> None:
         """Compile the bytecode, as installing does, and the kernels, by the mission's first seconds."""
@@ -90,10 +105,14 @@ class Script:
 
     module: str
     planner: str  # that its figures depend on
+    needs: Path | None = None
 
     @property
     def key(self) -> str:
         return f"{self.module} | {self.planner}"
+
+    def can_run(self) -> bool:
+        return self.needs is None or self.needs.exists()
 
     def measure(self) -> Figures:
         done = subprocess.run([sys.executable, "-m", self.module], cwd=ROOT, capture_output=True, text=True)

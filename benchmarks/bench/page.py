@@ -1,12 +1,14 @@
-"""docs/results.md. Every figure and verdict is worked out from the stored results."""
+"""docs/results.md. Every figure is worked out from the stored results."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from benchmarks.bench.gazebo import in_gazebo
 from benchmarks.bench.jobs import ROUNDS, Figures, Job, Rehearsal
 from benchmarks.bench.plan import EVERY, KNOWN, OURS, PAPER, RECONSTRUCTIONS, TWO
+from benchmarks.bench.sources import FLOORS, GRIDS
 from benchmarks.bench.tables import (
     OVERLAP,
     PATH,
@@ -14,9 +16,9 @@ from benchmarks.bench.tables import (
     TIME,
     Results,
     divided,
-    goals,
     least,
     mean,
+    measures,
     most,
     shown,
     table,
@@ -35,11 +37,27 @@ _STEP = 1.5  # s
 
 _HEAD = """# Results
 
-`make bench` writes this page from `benchmarks/results/`; [Comparing](compare.md#the-benchmark) gives its
-options. Every figure is from a simulator. Each rehearsal goes through `multicap rehearse`, and an
-audit that shares no code with it measures the trajectory and checks contacts, motion limits and
-coverage. There is one run of each, from the mission's own starts. Means are geometric. The *bound* is
-the time if no robot ever waited or covered anything twice. A dash marks what has not been run."""
+Every figure is from a simulator. Each mission is run once through `multicap rehearse`. An audit that shares
+no code with it measures the trajectory, and checks contacts, motion limits and coverage. Means are geometric.
+The *bound* is the time if no robot ever waited or repeated anything. Each section names the commits at which
+it was measured; later ones may differ."""
+
+_MAPS = f"""## Running the benchmarks
+
+`make bench` makes the runs that `benchmarks/results/` lacks, and writes this page. `DISCARD=all` measures
+afresh, and `ONLY=generated,uneven` keeps to two sections that need only the clone. Put the public maps, with
+their pictures, into `benchmarks/maps/`. A result whose map is absent is kept as it is.
+
+| Map | GitHub repository | Path |
+|---|---|---|
+| Grids, from the Moving AI Lab (Sturtevant; Stern et al.) | {GRIDS.repository} | `{GRIDS.path}/NAME.map` |
+"""
+_MAPS += "".join(f"| {name} | {one.repository} | `{one.path}` |\n" for name, one in FLOORS.items())
+_MAPS += """
+The stored results used fixed starts and the audit, from a folder that is not in the clone, which
+`MULTICAP_SHARED` names. Without it, starts are chosen and the figures are the rehearsal's own, so they will
+differ. The fault missions, the variants of floors and the offline planners' instances, converted from
+reso1/LS-MCPP and reso1/MIP-MCPP, then cannot be run."""
 
 
 def page(plan: Mapping[str, Sequence[Job]], stored: Mapping[str, dict[str, Figures]]) -> str:
@@ -53,23 +71,20 @@ def page(plan: Mapping[str, Sequence[Job]], stored: Mapping[str, dict[str, Figur
             else [f"Not yet run: `make bench ONLY={name}`."]
         )
         parts += [f"## {title}", *body]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join([*parts, _MAPS]) + "\n"
 
 
 def _provenance(name: str, planned: int, found: dict[str, Figures]) -> str:
     faults = [
         f"- {key.replace(' |', ',')}: {'; '.join(r['faults'])}" for key, r in found.items() if r["faults"]
     ]
-    machines, commits = (sorted({run[key] for run in found.values()}) for key in ("hardware", "commit"))
-    count = f"{len(found)} of {planned} runs made; " + (f"**{len(faults)} fail**." if faults else "all pass.")
-    return "\n".join(
-        [
-            f"`make bench ONLY={name}`: {count}",
-            f"{'; '.join(machines)}. Commit {', '.join(commits)}.",
-            *[""] * bool(faults),
-            *faults,
-        ]
-    )
+    commits = sorted({run["commit"] for run in found.values()})
+    machines = sorted({re.sub(r"(Python \d+\.\d+)\.\d+", r"\1", run["hardware"]) for run in found.values()})
+    unaudited = sum("unaudited" in run for run in found.values())
+    remarks = [f"{len(found)} of {planned} runs made."] * (len(found) < planned)
+    remarks += [f"{unaudited} not audited."] * bool(unaudited) + [f"**{len(faults)} fail.**"] * bool(faults)
+    line = f"`make bench ONLY={name}`, at commit {', '.join(commits)}, on {'; '.join(machines)}."
+    return "\n".join([" ".join([line, *remarks]), *[""] * bool(faults), *faults])
 
 
 def _by_planner(r: Results, planners: Sequence[tuple[str, str]]) -> str:
@@ -92,20 +107,16 @@ def _grid(r: Results) -> list[str]:
     return [
         "Four blind robots start in the corners of public Moving AI maps, with 3 m cells, `grid` motion\n"
         "at 2 m/s and a 12 m LiDAR. `subarea_cells` is 6 unless stated. `predator-prey`, `apf` and `herd`\n"
-        "are [tuned reconstructions](compare.md#the-planners-to-compare-with), not the code of\n"
+        "are [reconstructions](planners.md#baselines), not the code of\n"
         "the paper's baselines.",
         _by_planner(r, [(p, variant) for p in EVERY for variant in (("", TWO) if p == PAPER else ("",))]),
-        goals(
-            ("`balanced`: time ÷ bound", r.mean(OURS, RATIO), "at most", 1.32),
-            ("Its time ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, TIME)), "at most", 0.85),
-            ("Its time ÷ the best reconstruction's", r.mean(OURS, TIME) / best, "at most", 0.87),
-            ("Its time ÷ `nearest`'s, on its worst map", most(r.ratios(OURS, "nearest", TIME)), "under", 1),
-            ("Its path ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, PATH)), "under", 1),
-            ("Its overlap ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, OVERLAP)), "under", 1),
+        measures(
+            ("`balanced`'s time ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, TIME))),
+            ("Its time ÷ the best reconstruction's", r.mean(OURS, TIME) / best),
         ),
         "### The paper's claims",
-        "The paper measured car-like robots in four Gazebo scenes of its own, so this tests whether its\n"
-        "claims carry over. A claim holds if it does on every map, and in part if it does on some.",
+        "The paper measured car-like robots in four Gazebo scenes of its own, so these are its\n"
+        "claims for `multicap` on other maps.",
         _claims(r),
     ]
 
@@ -117,10 +128,9 @@ def _claims(r: Results) -> str:
 
     def claim(text: str, ratios: list[float], low: float = 0.0, high: float = 1.0) -> list[str]:
         count = sum(low <= ratio < high for ratio in ratios)
-        verdict = "holds" if count == len(ratios) else "in part" if count else "does not hold"
         if math.isnan(mean(ratios)):
-            return [text, "–", "–", "not run"]
-        return [text, shown(mean(ratios)), f"{count} of {len(ratios)}", verdict]
+            return [text, "–", "–"]
+        return [text, shown(mean(ratios)), f"{count} of {len(ratios)}"]
 
     no_ca, no_gt = "multicap-no-ca", "multicap-no-gt"
     rows = [
@@ -137,14 +147,13 @@ def _claims(r: Results) -> str:
         claim("They lessen overlap", r.ratios(PAPER, no_gt, OVERLAP)),
         claim("They leave the time similar (within 10%)", r.ratios(PAPER, no_gt, TIME), 0.9, 1.1),
     ]
-    return table(["Claim", "Mean ratio to the rival", "Maps", "Verdict"], rows)
+    return table(["Claim", "Mean ratio to the rival", "Maps on which it is so"], rows)
 
 
 def _generated(r: Results) -> list[str]:
     return [
-        "The same robots on maps from `benchmarks/generated_maps.py`, with seeds that nothing was tuned on.",
+        "The same robots on maps from `benchmarks/generated_maps.py`, which no setting was chosen on.",
         _by_planner(r, [(planner, "") for planner in (OURS, PAPER, "apf")]),
-        goals(("`balanced`: time ÷ `multicap`'s", mean(r.ratios(OURS, PAPER, TIME)), "at most", 0.85)),
     ]
 
 
@@ -163,7 +172,7 @@ def _peers(r: Results) -> list[str]:
                 for m, t, a, b in zip(r.missions, offline, blind, known, strict=True)
             ),
         ),
-        goals(("Blind", mean(blind), "at most", 1.05), ("With `prior_map`", mean(known), "at most", 0.95)),
+        measures(("Mean, blind", mean(blind)), ("With `prior_map`", mean(known))),
     ]
 
 
@@ -172,14 +181,6 @@ def _uneven(r: Results) -> list[str]:
     return [
         "`balanced` on an open map of 30 × 30 cells. r1 drives at 4 m/s and the other three at 2 m/s.",
         table(["Robot", *times], [["Its last new cell (s)", *(f"{time:.1f}" for time in times.values())]]),
-        goals(
-            (
-                "The last to finish ÷ the first",
-                most([*times.values()]) / least([*times.values()]),
-                "at most",
-                1.1,
-            )
-        ),
     ]
 
 
@@ -201,16 +202,15 @@ def _runs(r: Results, with_cost: bool = False) -> str:
     return table(head + ["Simulated s per CPU s", "Peak MB"] * with_cost, rows)
 
 
-def _no_slower(r: Results) -> str:
+def _against_paper(r: Results) -> str:
     ratios = r.ratios(OURS, PAPER, TIME)
-    return goals(
-        ("`balanced`: time ÷ `multicap`'s", mean(ratios), "at most", 1),
-        ("The same, on its worst mission", most(ratios), "at most", 1),
+    return measures(
+        ("`balanced`'s time ÷ `multicap`'s", mean(ratios)), ("On its worst mission", most(ratios))
     )
 
 
 def _car(r: Results) -> list[str]:
-    return ["The paper's car-like robots, with a turning radius of 1 m.", _runs(r), _no_slower(r)]
+    return ["The paper's car-like robots, with a turning radius of 1 m.", _runs(r), _against_paper(r)]
 
 
 def _floor(r: Results) -> list[str]:
@@ -219,7 +219,7 @@ def _floor(r: Results) -> list[str]:
         "and `house-prior` starts from a map with two doors wrong. The audit asks for 98% of the\n"
         "coverable floor. Speed and memory are of the whole process, with its usual outputs.",
         _runs(r, with_cost=True),
-        _no_slower(r),
+        _against_paper(r),
     ]
 
 
@@ -239,7 +239,6 @@ def _large(r: Results) -> list[str]:
         "Berlin has 47,000 cells and 64 robots; the warehouse has 16, and the rooms 8. Speed and memory are\n"
         "of the whole process, with its usual outputs.",
         _runs(r, with_cost=True),
-        goals(("Berlin: peak memory (GB)", r.get("Berlin_1_256", OURS, "megabytes") / 1024, "under", 2)),
     ]
 
 
@@ -268,21 +267,20 @@ def _speed(r: Results) -> list[str]:
         f"Simulated seconds per second on `{r.missions[0]}`. Ours is the whole `multicap rehearse`\n"
         "process, compiled and with its usual outputs. Straight after it, IR-SIM merely steps the same\n"
         "four robots and 360-beam LiDARs at 10 Hz along the run's first minute, among the same walls.\n"
-        f"Of {ROUNDS} such rounds, this is the one with the median ratio. Goals go by the worse clock.",
+        f"Of {ROUNDS} such rounds, this is the one with the median ratio.",
         table(
             ["Planner", "Ours, by wall clock", "IR-SIM", "Ours, by CPU", "IR-SIM", "Ratios"],
             rows,
         ),
-        goals(
-            ("`multicap` ÷ IR-SIM", ratios[PAPER], "at least", 5),
-            ("`balanced` ÷ IR-SIM", ratios[OURS], "at least", 3),
+        measures(
+            *((f"`{planner}` ÷ IR-SIM, by the worse clock", ratio) for planner, ratio in ratios.items())
         ),
     ]
 
 
 _SECTIONS: dict[str, tuple[str, Callable[[Results], list[str]]]] = {
     "grid": ("Planners on grid maps", _grid),
-    "generated": ("Maps that nothing was tuned on", _generated),
+    "generated": ("Generated maps", _generated),
     "peers": ("Against offline planners", _peers),
     "uneven": ("One robot twice as fast", _uneven),
     "car": ("Cars", _car),

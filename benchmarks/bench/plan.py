@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import floor_variants, generated_maps, ir_sim_speed
+from benchmarks.bench import sources
 from benchmarks.bench.jobs import SHARED, Job, Race, Rehearsal, Script, altered, finishing_times
 from multicap_bt._mission import load
 from multicap_bt._mission._source import SCENES
@@ -25,7 +26,7 @@ _CELL = 3.0
 
 
 def sections() -> dict[str, list[Job]]:
-    house, room = SHARED / "missions/floor/house.yaml", SHARED / "missions/grid/room-32-32-4.yaml"
+    house, room = SHARED / "missions/floor/house.yaml", sources.mission("grid", "room-32-32-4")
     variants = {
         "house-turned": partial(floor_variants.write_turned, house, degrees=30),
         "house-prior": partial(floor_variants.write_house_with_prior, house),
@@ -56,7 +57,7 @@ def sections() -> dict[str, list[Job]]:
         ],
         "faults": [
             *_as_written("faults", DEFAULT_PLANNER),
-            Script("benchmarks.fault_costs", DEFAULT_PLANNER),
+            Script("benchmarks.fault_costs", DEFAULT_PLANNER, SHARED / "missions"),
         ],
         "large": _as_written("large", OURS, is_timed=True),
         "scale": [Script("benchmarks.scale", OURS)],
@@ -99,7 +100,7 @@ def _with_site(source: Path, site: object, folder: Path) -> Path:
 
 
 def _missions(kind: str) -> list[Path]:
-    return sorted(SHARED.glob(f"missions/{kind}/*.yaml"))
+    return [sources.mission(kind, name) for name in sorted(sources.TEAMS[kind])]
 
 
 def _as_written(kind: str, *planners: str, is_timed: bool = False) -> list[Job]:

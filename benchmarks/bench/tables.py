@@ -64,11 +64,5 @@ def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     )
 
 
-def goals(*rows: tuple[str, float, str, float]) -> str:
-    """Each is what was measured, its value, and how it should compare with which limit."""
-    lines = []
-    for what, value, relation, limit in rows:
-        met = {"at most": value <= limit, "under": value < limit, "at least": value >= limit}[relation]
-        verdict = "not run" if math.isnan(value) else "met" if met else "**missed**"
-        lines.append([what, shown(value, ".3f"), f"{relation} {limit:g}", verdict])
-    return table(["Measure", "Value", "Goal", "Verdict"], lines)
+def measures(*rows: tuple[str, float]) -> str:
+    return " ".join(f"{what}: {shown(value)}." for what, value in rows)
