@@ -27,6 +27,8 @@ def deeds(recording: Recording, robot: str, start: float, end: float) -> str:
         lengths[name] += round(10 * sum(length for _, length, _ in group))
     named = [
         f"{name} ({f'{times[name]} times, ' * (times[name] > 1)}{seconds(lengths[name] / 10)})"
+        if lengths[name]
+        else name
         for name in times
         if name
     ]

@@ -94,13 +94,14 @@ def _draw_robots(axes: Axes, results: Results, canvas: Canvas) -> dict[str, Arti
 
 
 def _draw_findings(axes: Axes, results: Results) -> dict[str, Artist]:
-    """The rarest kinds are drawn largest, and on top."""
+    """The rarest kinds are drawn largest, and on top. All but the first are hollow, to hide no other."""
     found, legend, limits = results.record.findings, dict[str, Artist](), axes.axis()
     counts = Counter(finding.kind for finding in found)
     for (kind, count), (shape, colour) in zip(counts.most_common()[::-1], _FOUND, strict=False):
         places = np.array([(finding.x, finding.y) for finding in found if finding.kind == kind])
         size = np.clip(16 / count**0.25, 5, 13) * (1.4 if shape == "*" else 1)
-        style = {"ms": size, "mfc": colour, "mec": "white", "mew": 0.7, "zorder": 6 + 1 / count}
+        style = {"mfc": "none", "mec": colour, "mew": 1.3} if legend else {"mfc": colour, "mec": "white"}
+        style = {"ms": size, "mew": 0.7, "zorder": 6 + 1 / count - len(legend) / 1000} | style
         (legend[f"found: {clipped(kind, 16)}"],) = axes.plot(*places.T, shape, **style)
     axes.axis(limits)
     return legend

@@ -52,9 +52,12 @@ export class Fleet {
         this.session.goTo(time);
       };
       const facts = Object.entries(data).map(([key, value]) => `, ${key}: ${JSON.stringify(value)}`).join("");
-      return html("button", { onclick }, `${robot} at (${x.toFixed(1)}, ${y.toFixed(1)})${facts} `, html("small", {}, when(wall, time)));
+      return html("button", { onclick }, `${robot} at (${x.toFixed(1)}, ${y.toFixed(1)})${facts} `, html("small", {}, `at ${when(wall, time)}`));
     };
-    const group = ({ kind, count, newest }) => [html("h3", {}, `Found: ${kind} (${count})`), ...newest.map(finding)];
+    const group = ({ kind, count, newest }) => [
+      html("h3", {}, `Found: ${kind} (${count > newest.length ? `last ${newest.length} of ` : ""}${count})`),
+      ...newest.map(finding),
+    ];
     refill(byId("findings"), findings, () => findings.slice(0, 20).flatMap(group));
   }
 }

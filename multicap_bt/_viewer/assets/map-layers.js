@@ -14,6 +14,7 @@ const PALETTES = {
   blocked: [0, packed(BLOCKED)],
   floor: [0, packed(FLOOR), packed(WALL)],
   walls: [0, 0, packed(WALL)],
+  notFree: [packed(UNKNOWN), 0, packed(WALL)],
   forbidden: [0, packed(ZONE)],
   cells: [0, 0, 0, packed(COVERED)],
   unwanted: [0, packed(UNWANTED)],
@@ -26,8 +27,8 @@ const own = (label, style, opacity = "") => (session) => [[label, inkOf(session)
 /** One with no name is always on, or is `partOf` another. `isKept` keeps its key while it is empty for a moment. */
 export const LAYERS = [
   { name: "Known floor", draw: drawFloor, key: floorKey },
-  { name: "Outside the zone", draw: drawUnwanted, key: [["not to cover", UNWANTED]], isWanted: (session) => has(session, "unwanted") },
   { partOf: "Subareas", draw: (pen, session) => subareasOf(session)?.tints.draw(pen.context, pen.scale, "multiply"), isLocal: true, key: [] },
+  { name: "Outside the zone", draw: drawUnwanted, key: [["not to cover", UNWANTED]], isWanted: (session) => has(session, "unwanted") },
   { name: "Covered floor", draw: drawCovered, key: [["covered", COVERED]] },
   { name: "Keep-out zones", draw: drawZones, key: [["keep-out", ZONE]], isWanted: (s) => has(s, "forbidden") || s.moment.control?.zones.length },
   { name: "Subareas", draw: drawSubareas, isLocal: true, key: (session) => [...Object.entries(STATES), ["leased", inkOf(session), "box"]] },
@@ -63,8 +64,8 @@ export function markerRadius({ team, tiling }, robot, scale) {
   return Math.max(team[robot].radius * scale, clamp(room / 14, 4, 7));
 }
 
-function paint({ context, scale }, maps, name, palette, blend) {
-  maps.layers.get(name)?.picture(palette).draw(context, scale, blend);
+function paint({ context, scale }, maps, name, palette) {
+  maps.layers.get(name)?.picture(palette).draw(context, scale);
 }
 
 function centreOf({ size, cols }, cell) {
@@ -81,8 +82,10 @@ function drawZones(pen, { maps, moment, time }) {
   paint(pen, maps, "forbidden", PALETTES.forbidden);
 }
 
+/** Only free floor is tinted, since a blend would be a colour that the key lacks. */
 function drawUnwanted(pen, { maps }) {
-  paint(pen, maps, "unwanted", PALETTES.unwanted, "multiply");
+  paint(pen, maps, "unwanted", PALETTES.unwanted);
+  paint(pen, maps, "floor", PALETTES.notFree);
 }
 
 function drawCovered(pen, { maps }) {

@@ -144,7 +144,9 @@ export class Tree extends EventTarget {
       }
     }
     const isLingering = (number) => now - (this.#litAt.get(number) ?? -Infinity) < LINGER;
-    const open = this.#nodes.map((_, number) => this.#folds.get(number) ?? (this.#isUnfolded || isLingering(number)));
+    // Folded, a decorator would hide the name of what it wraps.
+    const isOpen = ({ kind }, number) => this.#isUnfolded || kind === "decorator" || isLingering(number);
+    const open = this.#nodes.map((node, number) => this.#folds.get(number) ?? isOpen(node, number));
     if (this.#layoutKey === (this.#layoutKey = open.join())) return;
     const widths = this.#drawn.map(({ width }) => width);
     const { places, box } = layOut(this.#children, widths, (number) => open[number]);
