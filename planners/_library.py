@@ -1,7 +1,7 @@
 """The planners as plain functions, with no tree or mission.
 
-A grid is a 2-D array that is true where a robot may be. A cell is (row, column), and a step leads to any
-of the four beside it. Each function raises ValueError for input that it cannot use.
+A grid is a 2-D array of up to 4 million cells that is true where a robot may be. A cell is (row, column), and
+a step leads to any of the four beside it. Each function raises ValueError for input that it cannot use.
 """
 
 import math
@@ -59,7 +59,10 @@ def vrp(free: ArrayLike, starts: Iterable[_Cell], stops: Iterable[_Cell]) -> lis
 
 
 def boustrophedon(free: ArrayLike, start: _Cell, cells: Iterable[_Cell] | None = None) -> Ints:
-    """A path of steps from `start`, back and forth over those `cells` that can be reached, by default all."""
+    """A path of steps from `start`, back and forth over those `cells` that can be reached, by default all.
+
+    It prefers a lower column, then a higher row, a lower row and a higher column.
+    """
     tiling = _tiling(free)
     (first,) = _ids(tiling, [start], "start")
     return _as_cells(
@@ -89,6 +92,7 @@ def lanes(area: shapely.Geometry, width: float, direction: float | None = None) 
     """Parallel lanes at most `width` apart, along which a round tool that wide stays inside a polygon.
 
     `direction` is in radians, by default along the polygon's length. Neighbouring lanes run opposite ways.
+    There may be up to 100,000. They leave the scallops at their ends, which a mission's edge strokes take.
     """
     if not (isinstance(area, shapely.Polygon | shapely.MultiPolygon) and area.is_valid):
         raise ValueError("area is not a valid Polygon or MultiPolygon.")

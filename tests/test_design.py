@@ -1,4 +1,4 @@
-"""The rules of docs/design.md that no linter checks."""
+"""The rules of docs/concepts.md and CONTRIBUTING.md that no linter checks."""
 
 import ast
 import pickle

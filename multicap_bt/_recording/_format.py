@@ -1,4 +1,4 @@
-"""The project's own messages in a recording. docs/recording.md is their reference.
+"""The project's own messages in a recording. docs/recording.md lists their topics.
 
 Each is JSON in a `std_msgs/String`. Points are in the tiling's local frame, and times are on the clock
 of the station that recorded them, unless a comment says otherwise.

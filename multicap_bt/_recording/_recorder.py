@@ -1,4 +1,9 @@
-"""One MCAP file, and the stations of this process that write to it."""
+"""One MCAP file, and the stations of this process that write to it.
+
+`Recorder.robot` and `Recorder.coordinator` stand in for the runners' constructors, and `live_viewer` in
+_viewer/_attach.py serves what they record. A rehearsal writes every simulated second. A node writes and syncs
+twice a second, from a thread of its own.
+"""
 
 import itertools
 import logging

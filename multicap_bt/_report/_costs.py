@@ -1,4 +1,8 @@
-"""What each fault or incident cost, from the true poses and the true map."""
+"""What each fault or incident cost, from the true poses and the true map.
+
+An incident has a cost of its own only if no fault explains it. An obstacle, a door, a drop and a full disk
+stop no robot in particular, so their time is None.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,13 @@
-"""A seeded plan of overlapping faults and commands, which one robot is sure to outlast."""
+"""A seeded plan of overlapping faults and commands, which one robot is sure to outlast.
+
+- Faults: one to three bursts of three to five. Most last up to 0.35 of `limits.wait`, and some to the end.
+  A low obstacle is drawn only if every robot has a bumper, and a drop only if each has a cliff sensor.
+- Commands: up to one a burst, and never `abort`.
+- Batteries that drain, with docks at the starts: in about a third of plans, unless the mission has either.
+- Noise: in 40% of plans for `diff` and `car` teams that have none, on the ideal site.
+- The survivor gets no lasting fault and no `battery_low`, and is held up for at most 0.6 of `limits.wait`
+  in all. Its battery drains only on cells, with a dock that nothing in the plan can cut off.
+"""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,19 @@
-"""Whether a run kept the promise: all within reach covered, nothing touched, nothing falsely claimed."""
+"""Whether a run kept the promise: all within reach covered, nothing touched, nothing falsely claimed.
+
+On an imperfect site it allows for the pose error: the furthest that drift and creep, but no `pose_jump`, took
+a localiser from the truth.
+
+- A claim is false if it lies further than that from every tool's true track.
+- `complete` is false if under 96% of the coverable floor was swept. Cars leave corners on any site, so with
+  only cars at work, at most 4% may be held to be swept and not be.
+- A body may overlap a keep-out zone by the error, but its centre may never enter. Floor within twice the
+  error of a zone may be left.
+- A person who has stayed within 1 m of one place for the last 30 s counts as an obstacle. Floor that the
+  coordinator reports as left to people is no claim.
+
+A robot that takes a `pose_jump` in its stride still answers for the floor within its reach. One that has said
+that it is lost is out of work while the jump lasts.
+"""
 
 import traceback
 from collections.abc import Iterator

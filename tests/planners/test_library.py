@@ -17,7 +17,7 @@ OPEN = np.ones((3, 3), bool)
 
 
 def test_the_example_in_the_docs_runs():
-    page = (Path(__file__).parents[2] / "docs/library.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/planners.md").read_text("utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], made := {})
     assert len(made["graph"].centres) == 5 and tuple(made["short"][-1]) == tuple(made["tours"][0][1])
 
