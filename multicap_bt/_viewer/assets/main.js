@@ -34,8 +34,11 @@ function fragment(time) {
   return `#${new URLSearchParams({ robot: session.station, ...(time !== null && { t: +time.toFixed(3) }) })}`;
 }
 
+let addressTimer, address;
+
 function readAddress() {
   token();
+  address = location.hash;
   const named = new URLSearchParams(location.hash.slice(1));
   const time = Number.parseFloat(named.get("t"));
   if (session.stations.includes(named.get("robot"))) session.station = named.get("robot");
@@ -47,13 +50,13 @@ function readAddress() {
   session.goTo(Math.abs(time) < 1e9 ? time : null);
 }
 
-let addressTimer;
-
 /** Browsers limit how often the address may change. */
 function writeAddress() {
   addressTimer ??= setTimeout(() => {
     addressTimer = null;
+    if (location.hash !== address) return; // a link was pasted, and has not been read yet
     history.replaceState(null, "", fragment(session.time));
+    address = location.hash;
   }, 400);
 }
 
