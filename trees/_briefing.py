@@ -1,7 +1,7 @@
 """All that robots and the coordinator are told before a mission. It holds nothing of the true world."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from multicap_bt.planners._arrays import Bools, Point
@@ -90,6 +90,11 @@ class Briefing:
         """The seconds that a robot is allowed for finding the radio again, once it has turned back."""
         round_the_area = 2 * (self.layout.rows + self.layout.cols) * self.layout.cell_size
         return min(2 * self.limits.alone, round_the_area / member.body.max_speed) + self.limits.wait
+
+    def for_a_deputy(self) -> "Briefing":
+        """A robot that is alone plans by the default planner, since others may count on the whole team."""
+        team, limits = tuple(replace(m, standby=False) for m in self.team), replace(self.limits, alone=0.0)
+        return replace(self, team=team, limits=limits, planner=DEFAULT_PLANNER, own_planner=None)
 
     def member(self, name: str) -> Member:
         return next(member for member in self.team if member.name == name)

@@ -56,7 +56,7 @@ class Probe:
 
 
 # What keeps a probe from hearing its topic, given whether the robot needs that.
-Absence = Callable[[Probe, bool], Remark | None]
+IfMissing = Callable[[Probe, bool], Remark | None]
 
 
 class Checkup:
@@ -100,7 +100,7 @@ class Checkup:
         for probe in self.probes.values():
             probe.timing = Timing()
 
-    def remarks(self, absence: Absence) -> Iterator[Remark]:
+    def remarks(self, absence: IfMissing) -> Iterator[Remark]:
         for probe in self.probes.values():
             yield self._stream(probe, absence)
             if probe is self.lidar:
@@ -127,7 +127,7 @@ class Checkup:
         else:
             yield good("place", f"at {at}, {away:.2f} m from its start")
 
-    def _stream(self, probe: Probe, absence: Absence) -> Remark:
+    def _stream(self, probe: Probe, absence: IfMissing) -> Remark:
         key, topic, wiring, drivers = probe.key, probe.topic, self._wiring, self._drivers
         fixes = drivers.localiser.fixes
         if key == "pose" and fixes and fixes.stand_in and not drivers.localiser.problem:

@@ -9,11 +9,11 @@ from multicap_bt._geodata import Units
 from multicap_bt._maps import FloorPlan
 from multicap_bt._mission._values import (
     Corners,
+    Fraction,
     Line,
     PlaceValue,
     PoseValue,
     Section,
-    Share,
     Width,
     in_lower_case,
     one_of,
@@ -111,7 +111,7 @@ class MapEntry(Section):
     resolution: Annotated[float, Field(ge=1e-4, le=1_000)] | None = None
     origin: PoseValue = FloorPlan.origin
     negate: bool = FloorPlan.negate
-    free_thresh: Share = FloorPlan.free_thresh
+    free_thresh: Fraction = FloorPlan.free_thresh
 
     @property
     def plan(self) -> FloorPlan | None:

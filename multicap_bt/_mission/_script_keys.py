@@ -7,13 +7,13 @@ from pydantic import Field
 
 from multicap_bt._mission._values import (
     Corners,
+    Fraction,
     Length,
     PlaceValue,
     PoseValue,
     Rate,
     Seconds,
     Section,
-    Share,
     Size,
     one_of,
 )
@@ -81,12 +81,12 @@ class FaultEntry(Section):
     # A shorter fault could begin and end between two ticks.
     duration: Annotated[float, Field(ge=TICK, le=1e9)] | None = Field(default=None, alias="for")
     robot: str | None = None
-    drop: Share | None = None
-    duplicate: Share | None = None
+    drop: Fraction | None = None
+    duplicate: Fraction | None = None
     delay: Annotated[float, Field(ge=0, le=MAX_DELAY)] | None = None
     mode: Annotated[LidarMode, one_of("a way for a LiDAR to fail", get_args(LidarMode))] | None = None
     offset: PoseValue | None = None
-    level: Share | None = None
+    level: Fraction | None = None
     position: PlaceValue | None = None
     radius: Length | None = None
     path: Annotated[list[PlaceValue], Field(max_length=MAX_PATH)] | None = None

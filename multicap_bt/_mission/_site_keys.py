@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from multicap_bt._errors import InputError
-from multicap_bt._mission._values import Section, Share, in_lower_case, nearest, one_of
+from multicap_bt._mission._values import Fraction, Section, in_lower_case, nearest, one_of
 from multicap_bt.sim._site import CYCLE, IDEAL, SITES, SiteConditions, SiteName
 
 MAX_PEOPLE = 100
@@ -33,9 +33,9 @@ class SiteKeys(Section):
     scan_rate: Annotated[float, Field(ge=0.5, le=1_000)] | None = None
     rolling: bool | None = None
     range_noise: Error | None = None
-    dropouts: Share | None = None
-    ghosts: Share | None = None
-    mixed_returns: Share | None = None
+    dropouts: Fraction | None = None
+    ghosts: Fraction | None = None
+    mixed_returns: Fraction | None = None
     view: Annotated[float, Field(ge=0.1), AfterValidator(_check_view)] | None = None
     reach: Annotated[float, Field(ge=0.1, le=10_000)] | None = None
     blinded: Outage | None = None
@@ -46,7 +46,7 @@ class SiteKeys(Section):
     motor_delay: Delay | None = None
     motor_rise: Delay | None = None
     people: Annotated[int, Field(ge=0, le=MAX_PEOPLE)] | None = None
-    radio_loss: Share | None = None
+    radio_loss: Fraction | None = None
     radio_outage: Outage | None = None
     radio_range: Annotated[float, Field(ge=0.1, le=1e9)] | None = None
     radio_rate: Annotated[float, Field(ge=500, le=1e12)] | None = None

@@ -5,17 +5,17 @@ from scipy import ndimage
 
 from multicap_bt.planners._arrays import Bools
 
-Box = tuple[int, int, int, int]  # left, bottom, right and top edges, in pixels
+Rectangle = tuple[int, int, int, int]  # left, bottom, right and top edges, in pixels
 
 
-def wall_boxes(free: Bools) -> list[Box]:
+def wall_boxes(free: Bools) -> list[Rectangle]:
     """They cover every solid pixel beside the floor and no free one, with a fence beyond the map's edge."""
     solid = np.pad(~free, 1, constant_values=True)
     boxes = cover(solid, solid & ndimage.binary_dilation(~solid))
     return [(left - 1, bottom - 1, right - 1, top - 1) for left, bottom, right, top in boxes]
 
 
-def cover(solid: Bools, wanted: Bools) -> list[Box]:
+def cover(solid: Bools, wanted: Bools) -> list[Rectangle]:
     """Boxes within `solid`, which may overlap. Each is the better of the two that grow from a bare pixel."""
     bare, boxes = wanted.copy(), []
     for row, col in np.argwhere(wanted).tolist():
@@ -28,7 +28,7 @@ def cover(solid: Bools, wanted: Bools) -> list[Box]:
     return boxes
 
 
-def _grown(solid: Bools, row: int, col: int) -> Box:
+def _grown(solid: Bools, row: int, col: int) -> Rectangle:
     """As wide as it can be, and then as tall."""
     gaps = np.flatnonzero(~solid[row])
     left, right = gaps[gaps < col].max(initial=-1) + 1, gaps[gaps > col].min(initial=solid.shape[1])

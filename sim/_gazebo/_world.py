@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 from multicap_bt.sim._gazebo._build import Build
-from multicap_bt.sim._gazebo._walls import Box, wall_boxes
+from multicap_bt.sim._gazebo._walls import Rectangle, wall_boxes
 from multicap_bt.sim._scenario import Scenario, World
 from multicap_bt.trees._briefing import TICK
 
@@ -50,12 +50,12 @@ def post_sdf(x: float, y: float, radius: float, height: float) -> str:
     return _TEMPLATES.get_template("prop.sdf").render(post=(x, y, radius), height=height)
 
 
-def door_sdf(world: World, box: Box, height: float) -> str:
+def door_sdf(world: World, box: Rectangle, height: float) -> str:
     boxes = _in_metres(world, [box])
     return _TEMPLATES.get_template("prop.sdf").render(post=None, world=world, boxes=boxes, height=height)
 
 
-def _in_metres(world: World, boxes: Sequence[Box]) -> list[Any]:
+def _in_metres(world: World, boxes: Sequence[Rectangle]) -> list[Any]:
     """The centre and the sides of each."""
     size = world.resolution
     return [

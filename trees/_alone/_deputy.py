@@ -13,7 +13,7 @@ from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.planners._mapping._occupancy import STALE, UNSEEN, LogOdds, is_occupied
 from multicap_bt.planners._mapping._tiling import COVERED, UNKNOWN, Tiling
 from multicap_bt.trees._assembly import fleet_parts
-from multicap_bt.trees._briefing import DEFAULT_PLANNER, Briefing
+from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._coordinator._journal import Journal
 from multicap_bt.trees._coordinator._orders import release_of
 from multicap_bt.trees._coordinator._reports import take_report
@@ -50,9 +50,7 @@ class Deputy:
 
     def __init__(self, briefing: Briefing, name: str, jobs: Jobs, forbidden: bytes) -> None:
         self._name, layout = name, briefing.layout
-        team = tuple(replace(member, standby=False) for member in briefing.team)
-        limits = replace(briefing.limits, alone=0.0)
-        briefing = replace(briefing, team=team, limits=limits, planner=DEFAULT_PLANNER, own_planner=None)
+        briefing = briefing.for_a_deputy()
         if forbidden:
             mask = unpack_mask(forbidden, briefing.forbidden.size).reshape(layout.fine_shape)
             briefing = replace(briefing, forbidden=mask)

@@ -16,7 +16,7 @@ from multicap_bt.trees._alone._state import Stint
 from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._batches import distinct
-from multicap_bt.trees._radio._link import Changes
+from multicap_bt.trees._radio._link import MapChanges
 from multicap_bt.trees._radio._messages import PROTOCOL, Header, Orders
 from multicap_bt.trees._robot._state import RobotState
 
@@ -44,7 +44,7 @@ def keep_diary(robot: RobotState) -> Result:
         _write(robot)
     elif diary.has_pages and not diary.restored and _is_passed_on(robot):
         store.clear()
-        diary.has_pages, diary.written_for, diary.unwritten, diary.notes = False, None, Changes(), 0
+        diary.has_pages, diary.written_for, diary.unwritten, diary.notes = False, None, MapChanges(), 0
     return SUCCESS, "it holds what the coordinator lacks" if diary.has_pages else "it is empty"
 
 
@@ -71,7 +71,7 @@ def _write(robot: RobotState) -> None:
         position=robot.present_pose[:2],
         may_drive=may_drive,
     )
-    changes, diary.unwritten = diary.unwritten, Changes()
+    changes, diary.unwritten = diary.unwritten, MapChanges()
     if not isinstance(diary.written_for, tuple) or diary.written_for[0] != basis[0]:
         page.share, page.places = (
             link.share,

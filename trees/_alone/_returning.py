@@ -12,6 +12,7 @@ from multicap_bt.planners._traffic._ground import NO_CELL
 from multicap_bt.trees._alone._state import Search, Stint
 from multicap_bt.trees._branches._asks import Headway
 from multicap_bt.trees._nodes import FAILURE, RUNNING, SUCCESS, Answer, Result, action, condition, sequence
+from multicap_bt.trees._paths._errands import keep_charge_for, park_here_if_parking
 from multicap_bt.trees._radio._messages import ERRAND
 from multicap_bt.trees._robot._state import RobotState
 
@@ -21,7 +22,7 @@ _SETBACKS = 4  # on the way to one place
 _GIVE_WAY_BY = 8.0  # radii
 _INSIDE = 2  # cells back from the very edge of the radio's reach
 _FIRST_SPACING = 4  # cells between the places; it doubles
-_DETOURS, _MEASURE_EVERY = 1.3, 5.0
+_MEASURE_EVERY = 5.0  # s
 
 
 def go_back_to_the_radio(robot: RobotState) -> Behaviour:
@@ -38,7 +39,7 @@ def mind_time_and_charge(robot: RobotState) -> Result:
     level, body, reason = robot.senses.battery, robot.body, ""
     if level is not None and body.battery_range and not errands.is_low:
         _measure_way_back(robot, stint)
-        errands.is_low = level < body.battery_reserve + _DETOURS * stint.way_back / body.battery_range
+        keep_charge_for(robot, stint.way_back)
     if errands.is_low and not stint.was_low:
         reason = "its battery is low"
     if robot.now - alone.answered_at >= min(robot.limits.alone, share.seconds):
@@ -77,7 +78,7 @@ def find_radio(robot: RobotState) -> Result:
     search = stint.search = stint.search or Search(_places(robot), now, now)
     if stint.in_touch_since is not None:
         search.began = search.headway_at = now
-        robot.errands.is_parked |= robot.errands.duty == "parked"
+        park_here_if_parking(robot)
         return RUNNING, "it hears the coordinator"
     if now - search.began > robot.briefing.way_back(robot.member) or not search.places:
         return RUNNING, "it has searched long enough, and waits to be heard here"

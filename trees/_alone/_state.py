@@ -9,7 +9,7 @@ import numpy as np
 from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._branches._asks import Headway
 from multicap_bt.trees._jobs import Memo
-from multicap_bt.trees._radio._link import Changes
+from multicap_bt.trees._radio._link import MapChanges
 from multicap_bt.trees._radio._messages import Report
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Diary:
 
     is_read: bool = False
     restored: "list[Page]" = field(default_factory=list)  # from before a restart, and not yet passed on
-    unwritten: Changes = field(default_factory=Changes)
+    unwritten: MapChanges = field(default_factory=MapChanges)
     has_pages: bool = False
     written_at: float = -math.inf
     written_for: object = None

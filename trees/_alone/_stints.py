@@ -16,7 +16,7 @@ from multicap_bt.trees._alone._state import Stint
 from multicap_bt.trees._briefing import TICK
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition, selector, sequence
 from multicap_bt.trees._radio._batches import distinct, unpack_mask
-from multicap_bt.trees._radio._link import Changes
+from multicap_bt.trees._radio._link import MapChanges
 from multicap_bt.trees._robot._state import RobotState
 
 _MISSED_AFTER = 0.95  # s without orders
@@ -61,7 +61,7 @@ def is_tethered(robot: RobotState) -> Answer:
 def brief_deputy(robot: RobotState) -> Result:
     link, alone, marks = robot.link, robot.alone, robot.claims.marks
     assert link.changes
-    changes, link.changes = link.changes, Changes()
+    changes, link.changes = link.changes, MapChanges()
     if alone.stint:
         for kind, ids in vars(changes).items():
             getattr(alone.diary.unwritten, kind).extend(ids)

@@ -37,6 +37,17 @@ def run_errands(robot: RobotState) -> Behaviour:
     )
 
 
+def keep_charge_for(robot: RobotState, metres: float) -> None:
+    """The battery counts as low once it holds little more than this way needs."""
+    level, body = robot.senses.battery, robot.body
+    if level is not None and body.battery_range:
+        robot.errands.is_low |= level < body.battery_reserve + _DETOURS * metres / body.battery_range
+
+
+def park_here_if_parking(robot: RobotState) -> None:
+    robot.errands.is_parked |= robot.errands.duty == "parked"
+
+
 @condition("Sent somewhere?", "sent to cell")
 def is_sent(robot: RobotState) -> Answer:
     sent = robot.link.orders is not None and robot.link.orders.go_to is not None

@@ -7,7 +7,7 @@ So one from an earlier run, or one that was held back, is refused with no need f
 import math
 from collections import OrderedDict
 
-from multicap_bt.trees._radio._frames import HELLO, NO_STAMP, REPLY, Frame, Stamp, compress, expand
+from multicap_bt.trees._radio._frames import HELLO, NO_STAMP, REPLY, RadioFrame, Stamp, compress, expand
 
 _FRESH_FOR = 60.0  # s for which an echo counts
 _SURE_FOR = 45.0  # s after the peer's last frame for which it will surely take an echo of that
@@ -40,20 +40,20 @@ class Dialogue:
         gap = min(self._queued / 2, _LONGEST_GAP) if self._queued > _QUEUEING else _SLOW_GAP
         return (self._queued > _QUEUEING or now < self._slow_until) and now - self._sent_at < gap - 1e-6
 
-    def hello(self, now: float) -> Frame:
-        return Frame(HELLO, *self._ends, self._stamp(now), NO_STAMP)
+    def hello(self, now: float) -> RadioFrame:
+        return RadioFrame(HELLO, *self._ends, self._stamp(now), NO_STAMP)
 
-    def reply(self, now: float, to: Stamp) -> Frame:
-        return Frame(REPLY, *self._ends, self._stamp(now), to)
+    def reply(self, now: float, to: Stamp) -> RadioFrame:
+        return RadioFrame(REPLY, *self._ends, self._stamp(now), to)
 
-    def wrap(self, now: float, message: bytes, flags: int) -> Frame:
+    def wrap(self, now: float, message: bytes, flags: int) -> RadioFrame:
         stamp, self._sent_at = self._stamp(now), now
         self._sent[stamp.number] = message
         base = self._sent.get(self._confirmed, b"")
         back = stamp.number - self._confirmed if base else 0
-        return Frame(flags, *self._ends, stamp, self._echo, back, compress(message, base))
+        return RadioFrame(flags, *self._ends, stamp, self._echo, back, compress(message, base))
 
-    def take(self, now: float, frame: Frame) -> bytes | str:
+    def take(self, now: float, frame: RadioFrame) -> bytes | str:
         """The message, which a reply does not have, or else why it is refused."""
         boot, number = frame.stamp
         self._first_at = now if self._first_at is None else self._first_at

@@ -36,7 +36,7 @@ class Stamp(NamedTuple):
 NO_STAMP = Stamp(bytes(BOOT_BYTES), 0)
 
 
-class Frame(NamedTuple):
+class RadioFrame(NamedTuple):
     flags: int
     sender: int  # stations go by their places in the mission's roster
     to: int
@@ -47,7 +47,7 @@ class Frame(NamedTuple):
 
 
 class Arrival(NamedTuple):
-    frame: Frame
+    frame: RadioFrame
     hops: int
     last_hop: int
     sealed: bytes  # as it is passed on
@@ -57,7 +57,7 @@ class Sealer:
     def __init__(self, mission_id: str, key: bytes | None) -> None:
         self._mission, self._key = mission_id.encode() + b"\0", key
 
-    def seal(self, frame: Frame) -> bytes:
+    def seal(self, frame: RadioFrame) -> bytes:
         flags = frame.flags | SIGNED * bool(self._key)
         data = _HEAD.pack(flags, frame.sender, frame.to, *frame.stamp, *frame.echo, frame.base) + frame.body
         return data + self._seal_of(data)
@@ -80,7 +80,7 @@ class Sealer:
             return "other protocol"
         flags, sender, to, boot, number, echo_boot, echo_number, base = _HEAD.unpack_from(sealed)
         stamps = Stamp(boot, number), Stamp(echo_boot, echo_number)
-        frame = Frame(flags, sender, to, *stamps, base, sealed[_HEAD.size : -size])
+        frame = RadioFrame(flags, sender, to, *stamps, base, sealed[_HEAD.size : -size])
         return Arrival(frame, marked & 15, last_hop, sealed)
 
     @property

@@ -20,7 +20,7 @@ from multicap_bt.trees._radio._post import Post
 
 
 @dataclass
-class Changes:
+class MapChanges:
     """Ids of what has changed in a robot's maps, whoever changed it."""
 
     pixels: list[Ints] = field(default_factory=list)
@@ -49,7 +49,7 @@ class Link:
         self.told_at = -math.inf
         self.share: Share | None = None
         self.share_number = 0  # if it is this coordinator's
-        self.changes = Changes() if briefing.limits.alone else None  # since the deputy last took them
+        self.changes = MapChanges() if briefing.limits.alone else None  # since the deputy last took them
         self.is_alone = False
         self.round_trip = 0.0  # s; follows the recent worst
         self._start_feeds()

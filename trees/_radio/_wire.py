@@ -19,7 +19,7 @@ from multicap_bt.trees._radio._frames import (
     REPLY,
     URGENT,
     Arrival,
-    Frame,
+    RadioFrame,
     Sealer,
     claimed_sender,
     is_frame,
@@ -127,7 +127,7 @@ class Wire:
         is_second_way = message == "stale" and arrival.hops and not is_new
         return b"" if is_second_way else notice(message, self._roster[frame.sender])
 
-    def _launch(self, now: float, frame: Frame, is_direct: bool = True) -> None:
+    def _launch(self, now: float, frame: RadioFrame, is_direct: bool = True) -> None:
         arrival = Arrival(frame, 0, self._own, self._sealer.seal(frame))
         text = on_air(arrival.sealed, 0, self._own)
         if is_direct:

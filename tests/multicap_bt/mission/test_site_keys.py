@@ -34,7 +34,7 @@ def test_a_site_is_a_word_or_keys_and_is_saved_whole(files, text, site):
 def test_every_condition_has_a_key_and_words(files):
     names = [field.name for field in fields(SiteConditions)]
     assert set(SiteKeys.model_fields) == {"like", *names}
-    text = describe_text(files.load(f"site: {{{', '.join(f'{name}: 1' for name in names)}}}"))
+    text = describe_text(files.load(f"site: {dict.fromkeys(names, 1) | {'radio_rate': 500}}"))
     (line,) = (line for line in text.splitlines() if line.startswith("Site     custom: scans at 1 Hz"))
     assert len(line.split(", ")) == len(names)
 
