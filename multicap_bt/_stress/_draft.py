@@ -53,17 +53,20 @@ class Draft:
     def add_command(self, at: float) -> None:
         random, duration = self._random, self._duration()
         at, until = round(at, 1), round(at + duration, 1)
-        verb = random.choice(("pause", "stop", "retire", "add", "keep_out", "keep_out"))
+        verb = random.choice(("pause", "stop", "retire", "add", "dock", "keep_out", "keep_out"))
         robot: str | None = random.choice(self._team).name
         if verb == "pause" or (verb == "stop" and random.random() < 0.4):
             robot = None
         if verb == "keep_out":
-            self._add_zone(at)
+            self._add_zone(at, until if random.random() < 0.3 else None)
         elif robot in self._commanded or (robot in self.standby and verb != "add"):
             return
         elif verb in ("pause", "stop") and self._is_bearable(robot, duration):
             self.commands.append(ScriptedCommand(at, "pause" if verb == "pause" else "stop", robot))
             self.commands.append(ScriptedCommand(until, "resume" if verb == "pause" else "release", robot))
+            self._commanded.add(robot)
+        elif verb == "dock" and self._is_bearable(robot, duration):
+            self.commands += ScriptedCommand(at, "dock", robot), ScriptedCommand(until, "add", robot)
             self._commanded.add(robot)
         elif verb in ("retire", "add") and robot and robot != self.survivor:
             if verb == "retire":
@@ -150,7 +153,7 @@ class Draft:
             fault = replace(fault, duration=None)
         return None if misplacement(world, self._team, fault) else fault
 
-    def _add_zone(self, at: float) -> None:
+    def _add_zone(self, at: float, until: float | None) -> None:
         """It keeps off starts and docks, so that there is always somewhere to leave it for."""
         random, terrain = self._random, self._terrain
         if not terrain.cells:
@@ -164,3 +167,4 @@ class Draft:
         shape = shapely.Polygon(zone)
         if shape.distance(shapely.MultiPoint(homes)) > room:
             self.commands.append(ScriptedCommand(at, "keep_out", zone=zone))
+            self.commands += [] if until is None else [ScriptedCommand(until, "reopen", zone=zone)]
