@@ -30,9 +30,9 @@ class Body:
     charge_time: float = 60.0  # s from flat to full, in a rehearsal
     bumper: bool = False  # whether it has one, in a rehearsal
     cliff: bool = False  # likewise, a sensor of drops under its rim
-    tool_spin_up: float = 0.0  # s from switching the tool on until it works
     lidar_rings: int = 1  # in Gazebo; 16 is a VLP-16
     height: float | None = None  # in Gazebo, and in an SDF world
+    tool_spin_up: float = 0.0  # s from switching the tool on until it works
 
     @property
     def stature(self) -> float:

@@ -100,9 +100,10 @@ def test_every_format_draws_the_whole_tree_even_on_an_ascii_terminal(multicap, w
     assert text.startswith("-> ")
     assert dot.count("[label=") == nodes
     assert len(ElementTree.fromstring(svg).findall("*[@class]")) == nodes
+    tags = [each.tag for each in ElementTree.fromstring(xml).findall("BehaviorTree//*")]
     assert (
-        sum(each.tag != "SubTree" for each in ElementTree.fromstring(xml).findall("BehaviorTree//*")) == nodes
-    )
+        len(tags) - tags.count("SubTree") - tags.count("AlwaysFailure") == nodes
+    )  # that fills an empty slot
 
 
 def test_a_closed_pipe_is_no_error(multicap, closed_pipe):

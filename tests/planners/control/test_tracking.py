@@ -19,7 +19,7 @@ def drive(body, points, yaw=0.0, released_ahead=99):
     """The positions passed while following `points`, which are released a few at a time."""
     chassis, waiting, track = Chassis(body, (*points[0], yaw)), list(points[1:]), []
     if body.motion == "grid":
-        course = GridCourse(chassis.pose, body.max_speed, 0.1)
+        course = GridCourse(chassis.pose, body.max_speed, 0.1, body.max_turn_rate)
     else:
         course = WheeledCourse(body, CELL, chassis.pose, body.max_speed, 0.1)
     while waiting or not course.finished:
