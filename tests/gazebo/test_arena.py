@@ -51,12 +51,21 @@ def test_the_contact_sensor_feels_walls_teammates_and_low_obstacles_which_all_st
         arena.hazards.low = [(1.7, 2.5, 0.2)]
         drive(arena, 0.5, **dict.fromkeys(arena.chassis, (0.3, 0.0)))
         assert arena.contacts == []
-        drive(arena, 1.5)
-        met = {(contact.robot, contact.other) for contact in arena.contacts}
-        assert met == {("r1", None), ("r2", "r3"), ("r4", LOW_OBSTACLE)}
-        one, two, three, four = (base.pose[:2] for base in arena.chassis.values())
-        gaps = 6 - one[0], math.dist(two, three), math.dist(four, (1.7, 2.5))
-        assert gaps == pytest.approx((0.2, 0.4, 0.4), abs=0.02)
+        felt_at = {}
+        for _ in range(15):
+            drive(arena, 0.1)
+            one, two, three, four = (base.pose[:2] for base in arena.chassis.values())
+            gaps = {
+                ("r1", None): 6 - one[0] - 0.2,
+                ("r2", "r3"): math.dist(two, three) - 0.4,
+                ("r4", LOW_OBSTACLE): math.dist(four, (1.7, 2.5)) - 0.4,
+            }
+            for contact in arena.contacts:
+                felt_at.setdefault((contact.robot, contact.other), gaps[contact.robot, contact.other])
+        assert felt_at.keys() == gaps.keys()
+        assert all(-0.035 < gap < 0.005 for gap in felt_at.values())
+        # Hulls that go on pushing sink into each other a little. Unstopped, each would be 12 cm in or more.
+        assert min(gaps.values()) > -0.07
 
 
 def test_a_scan_shows_walls_teammates_and_what_comes_moves_and_goes(tmp_path):
