@@ -13,6 +13,9 @@ from multicap_bt.planners._sensing._sight import Sensor, Sight, make_sight, meas
 
 _NOW_AND_THEN = 10  # sights between the checks that are dear, and whose answers change slowly
 _AVERAGED = 8  # measures of the noise
+_EXACT = 1e-6  # m of noise; only a simulator that casts true beams gets below this
+# Any other LiDAR also errs in its bearings, which hardly shows near by, where the noise is measured.
+_LEAST_NOISE = 0.005  # m
 _KEPT = 0.8  # of the last sight's returns; with fewer, it may have been covered
 _INVALID = "its ranges are invalid"
 
@@ -27,7 +30,7 @@ class Eye:
         self._unit = body.radius / 4
         self._bearings = self._ranges = np.zeros(0)
         self._valid = self._returns = self._sound_returns = self._sights = self._measured = 0
-        self._is_repeat = False
+        self._is_repeat = self._is_exact = False
         self._since: tuple[float, LocalPose] = 0.0, (0.0, 0.0, 0.0)  # the travel at which ranges last changed
 
     def glance(self, bearings: Floats, ranges: Floats, driven: float, reading: LocalPose) -> bool:
@@ -86,4 +89,6 @@ class Eye:
     def _measure(self) -> None:
         if (noise := measure_noise(self._bearings, self._ranges)) is not None:
             self._measured += 1
+            self._is_exact |= noise < _EXACT
+            noise = noise if self._is_exact else max(noise, _LEAST_NOISE)
             self.noise += (noise - self.noise) / min(self._measured, _AVERAGED)
