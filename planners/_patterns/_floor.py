@@ -39,6 +39,7 @@ class FloorPath:
     unswept: int = 0  # pixels of the lease that the tool can get over
     reached: list[int] = field(default_factory=list)  # the lease's cells that it took into account
     grids: list[LaneGrid] = field(default_factory=list)
+    refuge: int | None = None  # a roomy cell to make for, if a car has strokes but no way out of where it is
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,19 @@ def _plan(window: Window, lease: FloorLease, link: _Link, cells: float) -> Floor
     if not order and (wanted := neglected(lease.zones, window.slices, left)).any():
         order = _at_any_price(window, lease, link, wanted)
     points, is_whole = _path(window, order, cells)
-    unswept = int(np.count_nonzero(left))
-    return FloorPath(points, is_whole, len(order), unswept, window.cell_ids[leased & reached].tolist(), grids)
+    unswept, seen_to = int(np.count_nonzero(left)), window.cell_ids[leased & reached].tolist()
+    refuge = _refuge(window) if order and not points and window.kit.car_radius else None
+    return FloorPath(points, is_whole, len(order), unswept, seen_to, grids, refuge)
+
+
+def _refuge(window: Window) -> int | None:
+    """The roomiest cell, if the car finds no way even there: as when it stands too close along a wall."""
+    room = ndimage.distance_transform_edt(window.reach)
+    row, col = divmod(int(room.argmax()), room.shape[1])
+    place = float(col), float(row)
+    if _path(window, [[place]], math.inf)[0]:
+        return None
+    return window.layout.cell_at(window.to_metres([place])[0])
 
 
 def _at_any_price(window: Window, lease: FloorLease, link: _Link, wanted: Bools) -> list[list[Point]]:

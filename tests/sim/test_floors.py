@@ -59,6 +59,21 @@ def test_both_rooms_are_swept_up_to_their_walls(change, least):
     swept(floor_scenario(two_rooms(), [(0.6, 0.6)], replace(CLEANER, **change)), least=least)
 
 
+def test_a_car_that_finds_itself_too_close_along_a_wall_pulls_out_and_sweeps_the_rest():
+    free, car = np.ones((80, 100), bool), replace(CLEANER, motion="car", min_turn_radius=0.5)
+    free[:2] = False
+    scenario = floor_scenario(free, [(0.75, 0.75)], car)
+    rehearsal = Rehearsal(scenario)
+    base = rehearsal.arena.chassis["r1"]
+    while not (base.pose[1] < 0.45 and 2 < base.pose[0] < 3):
+        assert not rehearsal.is_over
+        rehearsal.step()
+    thicker = free.copy()
+    thicker[2] = False
+    rehearsal.arena.set_free(thicker)
+    swept(scenario, finish(rehearsal), least=0.93)
+
+
 def test_lanes_follow_a_building_that_is_not_square_to_the_map():
     y, x = np.indices((110, 130)) - np.array([55, 65])[:, None, None]
     cos, sin = math.cos(0.5), math.sin(0.5)

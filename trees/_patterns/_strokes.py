@@ -14,6 +14,7 @@ from multicap_bt.trees._paths._free_form import FreeForm
 from multicap_bt.trees._robot._state import RobotState
 
 _TAKE_OVER = 3  # cells
+_PULL_OUT, _MOST_PULL_OUTS = 2, 3  # cells; and times in a row that gain nothing
 
 
 class Strokes:
@@ -22,6 +23,8 @@ class Strokes:
         self._grids: list[LaneGrid] = []
         self._unswept = math.inf  # pixels, when it last came to the end of its strokes
         self._is_swept = False  # all that it could see of the lease; it has yet to go to the rest
+        self._way_out: set[int] = set()  # the cell that a hemmed-in car is pulling out to
+        self._pull_outs, self._hemmed_in_at = 0, math.inf  # and the pixels that were then unswept
 
     def takes_over(self) -> bool:
         """A little early, unless its strokes have failed to reach what is left."""
@@ -47,15 +50,32 @@ class Strokes:
     ) -> Result:
         """It ends when a plan made from a standstill finds nothing, or no less than the last one did."""
         robot, lease = self._robot, self._robot.task.lease
+        if self._way_out and len(self._path_to(self._way_out)) > 1:
+            self._navigator.travel(lease.id, "pull out", lambda: self._path_to(self._way_out))
+            return RUNNING, f"{name}: pulling out to where there is room to turn"
+        self._way_out = set()
         ahead = self._navigator.follow(lease.id, (lease.id, basis), partial(self._planning, plan_strokes))
         if not (plan := ahead.plan):
             return RUNNING, f"{name}: planning"
         self._grids = plan.grids
         if ahead.is_from_rest and ahead.is_new and (not plan.points or plan.unswept >= self._unswept):
-            return self._leave_scraps(plan)
+            return (RUNNING, f"{name}: hemmed in") if self._pulls_out(plan) else self._leave_scraps(plan)
         if ahead.is_from_rest and plan.is_whole and len(ahead.points) == 1 and robot.held.course.finished:
             self._unswept = plan.unswept
         return RUNNING, f"{name}: {plan.strokes} strokes in its plan"
+
+    def _pulls_out(self, plan: FloorPath) -> bool:
+        """Strokes that a car cannot set off for are no scraps. It first goes a little way by waypoints."""
+        if plan.refuge is None:
+            return False
+        self._pull_outs = 1 if plan.unswept < self._hemmed_in_at else self._pull_outs + 1
+        self._hemmed_in_at, self._unswept = min(plan.unswept, self._hemmed_in_at), math.inf
+        if self._pull_outs <= _MOST_PULL_OUTS:
+            self._way_out = set(self._path_to({plan.refuge})[1 : _PULL_OUT + 1][-1:])
+        return bool(self._way_out)
+
+    def _path_to(self, cells: set[int]) -> list[int]:
+        return shortest_path(self._robot.link.tiling, self._robot.held.end, cells) or []
 
     def _leave_scraps(self, plan: FloorPath) -> Result:
         """Claim the cells that the last plan could see into, and go to the rest."""
