@@ -60,18 +60,20 @@ def test_both_rooms_are_swept_up_to_their_walls(change, least):
 
 
 def test_a_car_that_finds_itself_too_close_along_a_wall_pulls_out_and_sweeps_the_rest():
-    free, car = np.ones((80, 100), bool), replace(CLEANER, motion="car", min_turn_radius=0.5)
+    car, free = (
+        replace(CLEANER, motion="car", min_turn_radius=0.5, safety_margin=0.12),
+        np.ones((80, 100), bool),
+    )
     free[:2] = False
-    scenario = floor_scenario(free, [(0.75, 0.75)], car)
+    prior = np.where(free, STALE, MOST_OCCUPIED).astype(np.int8)
+    scenario = floor_scenario(free, [(2.25, 2.25)], car, prior=prior)
     rehearsal = Rehearsal(scenario)
     base = rehearsal.arena.chassis["r1"]
-    while not (base.pose[1] < 0.45 and 2 < base.pose[0] < 3):
+    while not (base.pose[1] < 0.55 and 2 < base.pose[0] < 3):
         assert not rehearsal.is_over
         rehearsal.step()
-    thicker = free.copy()
-    thicker[2] = False
-    rehearsal.arena.set_free(thicker)
-    swept(scenario, finish(rehearsal), least=0.93)
+    rehearsal.arena.set_free(free & (np.arange(80) >= 4)[:, None])  # the wall comes 10 cm nearer
+    swept(scenario, finish(rehearsal), least=0.88)
 
 
 def test_lanes_follow_a_building_that_is_not_square_to_the_map():

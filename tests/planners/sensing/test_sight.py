@@ -5,9 +5,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from multicap_bt.planners._mapping._occupancy import is_occupied
+from multicap_bt.planners._sensing._eye import Eye
 from multicap_bt.planners._sensing._matching import match_map, match_sights
 from multicap_bt.planners._sensing._sight import measure_noise
-from tests.planners.sensing.sights import ALL_ROUND, PIXEL, ends, mapped, ranges_from, sight_from, sight_of
+from tests.planners.sensing.sights import (
+    ALL_ROUND,
+    PIXEL,
+    SENSOR,
+    ends,
+    mapped,
+    ranges_from,
+    sight_from,
+    sight_of,
+)
+from tests.worlds import CLEANER
 
 HERE = (1.5, 2.0, 0.3)
 HALL = np.pad(np.ones((70, 90), bool), 5)  # its walls are at 0.25 m, and at x = 4.75 and y = 3.75
@@ -62,3 +74,16 @@ def test_the_map_draws_a_wrong_pose_back_and_leaves_a_right_one():
     assert match_map(sight_from(HERE), pixels, PIXEL, 0.01) == pytest.approx((0, 0, 0), abs=1e-3)
     x, y, _ = match_map(sight_from(HERE, (1.62, 1.88, 0.3)), pixels, PIXEL, 0.01)
     assert -0.13 < x < -0.07 and 0.07 < y < 0.13
+
+
+@pytest.mark.parametrize("is_rendered", [False, True])
+def test_a_lidar_that_errs_only_in_its_bearings_does_not_thicken_the_walls(is_rendered):
+    """A renderer gives each beam the range of the nearest pixel of a picture."""
+    bearings = np.round(ALL_ROUND * 80) / 80 if is_rendered else ALL_ROUND
+    eye, sights = Eye(CLEANER), []
+    for step in range(20):
+        pose = 1 + 0.1 * step, 1.2, 0.07 * step
+        eye.glance(ALL_ROUND, ranges_from(pose, HALL, bearings=bearings), 0.0, pose)
+        sights.append(eye.look(np.array([pose]), SENSOR, (0.0, pose, 0.0), (mapped(), PIXEL)))
+    assert (eye.noise > 0.001) == is_rendered
+    assert (is_occupied(mapped(*sights)) & HALL).sum() < 20
