@@ -1,10 +1,11 @@
 """The results page's section on Gazebo."""
 
-from benchmarks.bench.plan import BEST, BUILT_IN, GAZEBO_LAG, LATE, OURS, PAPER
-from benchmarks.bench.tables import OVERLAP, PATH, TIME, Results, divided, mean, shown, table
+from benchmarks.bench.plan import BEST, BUILT_IN, OURS, PAPER, RESEEDED
+from benchmarks.bench.tables import OVERLAP, PATH, TIME, Results, divided, least, mean, most, shown, table
 from multicap_bt._mission._source import SCENES
 
-_SIMULATORS = {"Gazebo": "", "Built-in": BUILT_IN, "Built-in, late": LATE}
+_SIMULATORS = {"Gazebo": "", "Built-in": BUILT_IN}
+_PLANNERS = OURS, PAPER, BEST
 
 
 def in_gazebo(r: Results) -> list[str]:
@@ -13,36 +14,27 @@ def in_gazebo(r: Results) -> list[str]:
 
     def row(mission: str, planner: str) -> list[str]:
         times = [r.get(mission + variant, planner, TIME) for variant in _SIMULATORS.values()]
+        seeded = [r.get(mission + variant, planner, TIME) for variant in (BUILT_IN, *RESEEDED.values())]
+        spread = f"{least(seeded):,.0f} to {most(seeded):,.0f}" if least(seeded) > 0 else ""
         return [
             mission,
             f"`{planner}`",
-            shown(r.get(mission, planner, "covered_fraction"), ".1%"),
+            *(shown(r.get(mission + v, planner, "covered_fraction"), ".1%") for v in _SIMULATORS.values()),
             shown(r.get(mission, planner, "collisions"), ".0f"),
             *(shown(time, ",.0f") for time in times),
-            shown(divided(times[:1], times[1:2])[0]),
+            shown(divided(times[:1], times[1:])[0]),
+            spread,
         ]
 
-    planners = OURS, PAPER, BEST
-    runs = [row(m, p) for m in r.missions for p in planners if m in SCENES or p == OURS]
+    head = ["Mission", "Planner", "Covered", "Built-in", "Contacts", "Time (s)", "Built-in", "Ratio"]
     return [
         "The paper's experiment, in [Gazebo](gazebo.md) and beside it in the built-in simulator. On the\n"
         "scenes, four of the paper's cars carry a 16-ring LiDAR with 1 cm of noise. `house` has two\n"
-        "cleaners and `mower` one car, each with a one-ring LiDAR without noise.\n"
-        "The audit asks for 96% of those two floors.\n"
-        f"Contacts are by Gazebo's sensor. *Late* is with `site.motor_delay` at {GAZEBO_LAG:g} s, which is\n"
-        "about how late a base answers in Gazebo.",
+        "cleaners and `mower` one car, each with a one-ring LiDAR without noise; the audit asks for 96% of\n"
+        "those floors. Contacts are by Gazebo's sensor.",
         table(
-            [
-                "Mission",
-                "Planner",
-                "Covered",
-                "Contacts",
-                "Gazebo (s)",
-                "Built-in",
-                "Late",
-                "Gazebo ÷ built-in",
-            ],
-            runs,
+            [*head, f"Built-in, {len(RESEEDED) + 1} seeds"],
+            [row(m, p) for p in _PLANNERS for m in r.missions if m in SCENES or p == OURS],
         ),
         table(
             ["Means on the scenes", "Planner", "Time (s)", "Path (m)", "Overlap"],
@@ -53,8 +45,7 @@ def in_gazebo(r: Results) -> list[str]:
                     for f, form in ((TIME, ".0f"), (PATH, ",.0f"), (OVERLAP, ".1%"))
                 ]
                 for name, variant in _SIMULATORS.items()
-                for planner in planners
-                if variant != LATE or planner == OURS
+                for planner in _PLANNERS
             ],
         ),
         *(figures["table"] for figures in r.stored.values() if "table" in figures),

@@ -1,7 +1,7 @@
 """What each section measures."""
 
 import shutil
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,8 @@ from benchmarks.bench.jobs import SHARED, Job, Race, Rehearsal, Script, altered,
 from multicap_bt._mission import load
 from multicap_bt._mission._source import SCENES
 from multicap_bt.planners._arrays import Bools
+from multicap_bt.sim._gazebo._process import find_gazebo
+from multicap_bt.sim._simulator import SimulatorError
 from multicap_bt.trees._briefing import DEFAULT_PLANNER
 
 OURS, PAPER = "balanced", "multicap"
@@ -19,8 +21,8 @@ ABLATIONS = ("multicap-no-ca", "multicap-no-gt")
 RECONSTRUCTIONS = ("predator-prey", "apf", "herd")
 EVERY = (OURS, PAPER, *ABLATIONS, "nearest", *RECONSTRUCTIONS)
 TWO, KNOWN = ", subarea_cells 2", ", prior map"  # after a mission's name
-BEST, BUILT_IN, LATE = "apf", ", built-in", ", late"
-GAZEBO_LAG = 0.06  # s; half a tick for the speed to change, and half a step of the physics for the command
+BEST, BUILT_IN = "apf", ", built-in"
+RESEEDED = {seed: f"{BUILT_IN}, seed {seed}" for seed in (1, 2, 3)}
 _GAZEBO_FLOORS = "missions/floor/house.yaml", "missions/field/mower.yaml"
 _CELL = 3.0
 
@@ -66,37 +68,54 @@ def sections() -> dict[str, list[Job]]:
 
 
 def _in_gazebo() -> list[Job]:
-    """Each mission in Gazebo, in the built-in simulator, and there with motors as late as Gazebo's."""
+    """Each mission in Gazebo and in the built-in simulator, where other seeds show what is only chance."""
     jobs: list[Job] = []
     missions = [(name, OURS, partial(_papers_robots, name)) for name in SCENES]
     missions += [
-        (path.stem, OURS, partial(_with_site, path)) for path in map(SHARED.joinpath, _GAZEBO_FLOORS)
+        (path.stem, OURS, lambda _, path=path: path) for path in map(SHARED.joinpath, _GAZEBO_FLOORS)
     ]
     missions += [(name, p, partial(_papers_robots, name)) for p in (PAPER, BEST) for name in SCENES]
     for name, planner, write in missions:
         audit = () if name in SCENES else ("--min-covered", "0.96")
-        run = partial(Rehearsal, planner=planner, audit_options=audit)
         jobs += [
-            run(name, write=partial(write, "ideal"), options=("--gazebo",)),
-            run(name + BUILT_IN, write=partial(write, "ideal")),
+            _GazeboRehearsal(name, planner, write, options=("--gazebo",), audit_options=audit),
+            Rehearsal(name + BUILT_IN, planner, write, audit_options=audit),
         ]
-        jobs += [run(name + LATE, write=partial(write, {"motor_delay": GAZEBO_LAG}))] * (planner == OURS)
-    return [*jobs, Script("benchmarks.gazebo_cost", OURS)]
+        if planner == OURS and name in SCENES:
+            jobs += [
+                Rehearsal(name + v, OURS, write, options=("--seed", str(s))) for s, v in RESEEDED.items()
+            ]
+    return [*jobs, _GazeboScript("benchmarks.gazebo_cost", OURS)]
 
 
-def _papers_robots(scene: str, site: object, folder: Path) -> Path:
+class _GazeboRehearsal(Rehearsal):
+    def can_run(self) -> bool:
+        return _has_gazebo() and super().can_run()
+
+
+class _GazeboScript(Script):
+    def can_run(self) -> bool:
+        return _has_gazebo()
+
+
+@cache
+def _has_gazebo() -> bool:
+    try:
+        return bool(find_gazebo())
+    except SimulatorError as error:
+        print(error)
+        return False
+
+
+def _papers_robots(scene: str, folder: Path) -> Path:
     """With every key spelled out, for the audit."""
-    keys = {"world": scene, "robot": {"lidar_rings": 16}, "noise": {"range": 0.01}, "site": site}
+    keys = {"world": scene, "robot": {"lidar_rings": 16}, "noise": {"range": 0.01}}
     path = floor_variants.save(keys, folder / "mission.yaml")
     mission = load(path)
     for name, source in mission.files_to_copy.items():
         shutil.copy(source, folder / name)
     path.write_text(mission.to_yaml(folder))
     return path
-
-
-def _with_site(source: Path, site: object, folder: Path) -> Path:
-    return altered(source, lambda keys: keys.update(site=site))(folder)
 
 
 def _missions(kind: str) -> list[Path]:
