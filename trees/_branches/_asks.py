@@ -57,6 +57,8 @@ class Trip:
     spent: set[int] = field(default_factory=set)  # cells beside the place from which it cannot be reached
     end: Point | None = None  # of the last stretch
     is_there: bool = False
+    missed_by: float = 0.0  # m from the place when it got there
+    displaced: int = 0  # times since then
     turning: tuple[float, float] | None = None  # the yaw on the last tick, and the angle left
     turns: int = 0  # that it has begun
     halted_at: float = -math.inf  # it is to follow its path no further

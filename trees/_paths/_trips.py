@@ -16,6 +16,7 @@ from multicap_bt.trees._robot._state import RobotState
 
 _FACING = 0.03  # rad; a robot that cannot turn so finely is allowed more after each try
 _BARRED = 0.5  # of limits.retry, for which it waits for a way to open
+_DISPLACEMENTS = 3
 
 
 @condition("Asked to move?", "errand")
@@ -39,8 +40,11 @@ def make_trip(robot: RobotState) -> Result:
         trip = own.trip = Trip(wish)
     robot.covering.start_pattern_again()
     trip.idle_for += TICK
+    if wish.place and trip.is_there:
+        _mind_the_place(robot, trip, wish.place)
     if wish.place and not trip.is_there:
         trip.says = _drive(robot, trip, wish.place)
+        trip.missed_by = math.dist(robot.pose[:2], wish.place)
     if trip.is_there or not wish.place:
         trip.says = _turn(robot, trip)
     if trip.outcome is None and trip.idle_for > (robot.limits.retry if trip.turning else robot.limits.wait):
@@ -48,6 +52,16 @@ def make_trip(robot: RobotState) -> Result:
     if call and trip.outcome is not None:
         own.arrived, robot.asks.answer = call, trip.outcome or None
     return RUNNING, trip.outcome or trip.says
+
+
+def _mind_the_place(robot: RobotState, trip: Trip, goal: Point) -> None:
+    """It may have had to make way before it faced as asked."""
+    is_off = math.dist(robot.pose[:2], goal) > trip.missed_by + robot.body.radius / 2
+    if is_off and not robot.held.course.is_turning:
+        trip.is_there, trip.end, trip.turning, trip.turns = False, None, None, 0
+        trip.headway, trip.idle_for, trip.displaced = Headway(), 0.0, trip.displaced + 1
+        if trip.displaced > _DISPLACEMENTS:
+            trip.outcome = "it is moved from the place again and again"
 
 
 def _drive(robot: RobotState, trip: Trip, goal: Point) -> str:

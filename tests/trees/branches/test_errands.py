@@ -16,7 +16,7 @@ from py_trees.decorators import Inverter, SuccessIsRunning
 
 from multicap_bt.planners._layout import Frame, wrap
 from multicap_bt.sim._rehearsal import Rehearsal, rehearse
-from multicap_bt.sim._script import Fault
+from multicap_bt.sim._script import Fault, ScriptedCommand
 from multicap_bt.trees import (
     Every,
     GoTo,
@@ -168,6 +168,22 @@ def test_two_robots_share_one_station_in_a_dead_end():
 
     assert sorted(finding.robot for finding in record.findings) == ["r1", "r2"]
     assert_covered(scenario, record)
+
+
+@pytest.mark.parametrize("motion", ["diff", "car"])
+def test_a_robot_that_is_moved_off_its_place_before_it_faces_as_asked_goes_back(motion):
+    errand = [lambda r: Once(steps(GoTo(r, 7.5, 1.5, 2.0), NoteFinding(r, "there")))]
+    rehearsal = Rehearsal(scripted("1.....", motion=motion), errand)
+    robot = rehearsal.robots["r1"].runner.robot
+    while not (robot.branches.trip and robot.branches.trip.is_there):
+        rehearsal.step()
+    for after, verb in (0, "dock"), (25, "add"):
+        rehearsal.add_command(ScriptedCommand(rehearsal.clock.now() + after, verb, "r1"))
+
+    record = finish(rehearsal)
+
+    assert record.findings[0].time > 25
+    assert math.dist(pose_at(record, record.findings[0])[:2], (7.5, 1.5)) < 0.1
 
 
 def test_conditions_and_every_go_by_the_robots_own_measures():
