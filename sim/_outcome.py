@@ -13,7 +13,7 @@ from multicap_bt.sim._schedule import Schedule
 from multicap_bt.sim._script import Kind
 from multicap_bt.sim._stations import CoordinatorStation, RobotStation
 from multicap_bt.trees._briefing import TICK
-from multicap_bt.trees._coordinator._state import FleetState
+from multicap_bt.trees._coordinator._state import HEARD, SILENT, FleetState
 from multicap_bt.trees._coverage._certainty import certainty
 from multicap_bt.trees._coverage._ending import cells_left
 
@@ -66,6 +66,8 @@ def make_record(
         passes_began=tuple(fleet.passes.began_at),
         pose_error=max(robot.drift.greatest for robot in robots.values()),
         bumps=tuple(arena.hazards.bumps),
+        heard=fleet.sharing.reception.reshape(shape) == HEARD,
+        silent=fleet.sharing.reception.reshape(shape) == SILENT,
         drops=things.drops_since(looked_from),
     )
 

@@ -101,6 +101,8 @@ class Record:
     certainty: Certainty | None = None  # the robots' own estimate
     bumps: tuple[Contact, ...] = ()  # gentle presses of a bumper on a low obstacle, which are no contacts
     drops: Bools | None = None  # the world's pixels that had no floor at the end
+    heard: Bools | None = None  # cells of the tiling from which a robot's report arrived
+    silent: Bools | None = None  # those that were covered out of the radio's reach, and never heard from
     simulator: str = "built-in"
     # With no truth to go by, all above is the robots' word, and they claim these pixels of the world.
     reported: Bools | None = None

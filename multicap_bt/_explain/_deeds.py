@@ -10,6 +10,7 @@ from multicap_bt._recording._life import Life
 from multicap_bt._recording._recording import Recording
 
 _USUAL = ("Cover", "Idle")  # the subtrees in which a robot is while nothing is wrong
+_ALONE = "Work alone"  # it runs beside those
 _BEFORE = 0.35  # s by which a robot may act before the coordinator hears of it
 _AFTER = 2.0  # s for which a single event is followed
 _MOST = 5  # steps that are named
@@ -65,9 +66,14 @@ def _steps(
 def _name(life: Life, status: str) -> str:
     decision, nodes = life.shape.decision(status), life.shape.nodes
     if not decision.path or any(nodes[number].name in _USUAL for number in decision.path):
-        return ""
+        return _ALONE if _has_succeeded(life, status, _ALONE) else ""
     leaf = nodes[decision.path[-1]].name
     return leaf if leaf == decision.activity else f"{decision.activity} > {leaf}"
+
+
+def _has_succeeded(life: Life, status: str, name: str) -> bool:
+    nodes = zip(life.shape.nodes, status, strict=True)
+    return any(letter == "S" and node.name == name for node, letter in nodes)
 
 
 def _gives_back(life: Life, status: str) -> bool:

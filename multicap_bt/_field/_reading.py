@@ -13,6 +13,7 @@ from multicap_bt.planners._mapping._occupancy import LogOdds, is_free, is_occupi
 from multicap_bt.planners._mapping._tiling import UNCOVERED
 from multicap_bt.trees._coordinator._commands import awaits_release
 from multicap_bt.trees._coordinator._runner import CoordinatorRunner
+from multicap_bt.trees._coordinator._state import HEARD, SILENT
 from multicap_bt.trees._coordinator._watch import is_following, is_heard
 from multicap_bt.trees._coverage._certainty import certainty
 from multicap_bt.trees._coverage._ending import cells_left
@@ -137,6 +138,8 @@ def account(runner: CoordinatorRunner) -> Account:
         certainty=certainty(fleet),
         zones=tally_zones(fleet),
         passes_began=fleet.passes.began_at,
+        heard=np.flatnonzero(fleet.sharing.reception == HEARD).tolist(),
+        silent=np.flatnonzero(fleet.sharing.reception == SILENT).tolist(),
         added_zones=zlib.compress(np.packbits(survey.forbidden).tobytes()) if has_zones else None,
         swept=None if marks is None else zlib.compress(np.packbits(marks == SWEPT).tobytes()),
     )

@@ -138,6 +138,7 @@ def coordinator_layers(fleet: FleetState) -> dict[str, NDArray[Any]]:
         "cells": np.where(survey.covered, np.uint8(COVERED), survey.tiling.symbols).reshape(shape),
         "joins": survey.tiling.joins.reshape(shape),
         "subarea": (fleet.graph.node_of + 1).reshape(shape),
+        "reception": fleet.sharing.reception.reshape(shape),
         **_swept(fleet.coverage.marks),
     }
 

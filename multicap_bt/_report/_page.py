@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageColor
 
 from multicap_bt._report import _backdrop
 from multicap_bt._report._canvas import Canvas
@@ -26,9 +26,11 @@ from multicap_bt._report._trouble_text import contact_text, dropped_text, fault_
 from multicap_bt.planners._arrays import Floats, Ints
 from multicap_bt.planners._layout import Frame
 from multicap_bt.sim._judging._leftovers import IN_KEEP_OUT
+from multicap_bt.sim._scenario import Record
 
 _VIEW_SIDE = 1000  # SVG units along a map's longer side
 _MOST_ROWS = 200  # of incidents in a table
+_RECEPTION = "#0b6fc266", "#d9770699"  # heard and silent
 _MOST_PATCHES = {True: 12, False: 6}  # by whether they count against coverage
 
 
@@ -64,6 +66,7 @@ def compose_page(
         tiling_placing=view.placing(layout.frame, layout.cell_size, layout.cell_size),
         subarea_borders=_borders(subareas),
         subarea_count=len(np.unique(subareas[subareas >= 0])),
+        radio=_radio(results.record),
         cell_size=layout.cell_size,
         by_cell=results.scenario.world.by_cell,
         chart=chart(summary),
@@ -125,6 +128,16 @@ def _largest_patches(summary: dict[str, Any], view: _View) -> list[dict[str, Any
         ]
         rows += sorted(patches, key=lambda patch: -patch["area_m2"])[:most]
     return sorted(rows, key=lambda patch: -patch["area_m2"])
+
+
+def _radio(record: Record) -> dict[str, Any] | None:
+    """A pixel for each cell. None unless a robot worked out of reach."""
+    if record.heard is None or record.silent is None or not record.silent.any():
+        return None
+    pixels = np.zeros((*record.silent.shape, 4), np.uint8)
+    pixels[record.heard], pixels[record.silent] = (ImageColor.getcolor(each, "RGBA") for each in _RECEPTION)
+    counts = int(record.heard.sum()), int(record.silent.sum())
+    return {"image": _data_url(_png(pixels)), "shape": pixels.shape, "colours": _RECEPTION, "counts": counts}
 
 
 def _borders(subareas: Ints) -> str:

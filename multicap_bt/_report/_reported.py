@@ -26,6 +26,7 @@ from multicap_bt.planners._mapping._tiling import COVERED, UNCOVERED
 from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._scenario import Outcome, Record, Scenario, World
 from multicap_bt.trees._briefing import COORDINATOR, TICK, Briefing
+from multicap_bt.trees._coordinator._state import HEARD, SILENT
 from multicap_bt.trees._incidents import RESPONSES, Code, Incident
 from multicap_bt.trees._radio._bulletins import Account
 
@@ -76,6 +77,7 @@ def _results(recording: Recording, place: Path) -> Results:
     poses = np.stack([_track(recording, briefing, mate, times, notes) for mate in recording.mission.team], 1)
     has_ended = fleet.phase in get_args(Outcome)
     idle = {name for name, peer in fleet.robots.items() if peer.standing not in ("active", "charging")}
+    reception = _layer(recording, "reception")
     record = Record(
         outcome=cast(Outcome, fleet.phase) if has_ended else "incomplete",
         reason=fleet.reason if has_ended else f"The recording ends while the mission is {fleet.phase}.",
@@ -93,6 +95,8 @@ def _results(recording: Recording, place: Path) -> Results:
         dropped=account.dropped if account else {},
         out_of_work=tuple(sorted({*idle, *(account.parked + account.immobile if account else ())})),
         certainty=account.certainty if account else None,
+        heard=None if reception is None else reception == HEARD,
+        silent=None if reception is None else reception == SILENT,
         reported=cells == COVERED if swept is None else swept == SWEPT,
     )
     scenario = Scenario(world, briefing)

@@ -118,6 +118,8 @@ class Truth:
             certainty=account.certainty,
             passes_began=tuple(began + shift for began in account.passes_began),
             dropped=account.dropped,
+            heard=cells(account.heard),
+            silent=cells(account.silent),
             out_of_work=tuple(name for name in names if name in immobile or name in account.parked),
             immobile=immobile,
             obstacles=obstacles,

@@ -47,7 +47,7 @@ class FloorGauge:
     def _estimate(self, fleet: FleetState, left: Bools) -> float:
         """Unseen ground counts for less the more that walls close in what has been seen."""
         survey, shape = fleet.survey, (fleet.layout.rows, fleet.layout.cols)
-        cells = (fleet.open_cells() & ~survey.covered).reshape(shape)
+        cells = ((fleet.open_cells() | survey.is_left()) & ~survey.covered).reshape(shape)
         # A cell with no room for a waypoint is swept from its neighbours.
         cells |= ndimage.binary_dilation(cells) & (survey.tiling.symbols == OBSTACLE).reshape(shape)
         pixels = survey.pixels[self._part]

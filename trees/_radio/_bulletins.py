@@ -56,6 +56,8 @@ class Account(Struct, frozen=True, kw_only=True):
     findings: list[Finding] = []
     zones: list[ZoneTally] = []
     passes_began: list[float] = []  # all but the first; `covered`, `swept` and `zones` are of the last
+    heard: list[int] = []  # the cells from which a robot's report has arrived
+    silent: list[int] = []  # those that robots covered out of the radio's reach, and were never heard from
 
 
 Bulletin = TypeVar("Bulletin", Status, Account)

@@ -4,7 +4,7 @@ import { COORDINATOR, byId, duration, html, refill, setText, squareMetres, svg, 
 
 const MANY = 6; // robots, above which each gets one line
 const LOW_BATTERY = 0.2;
-const UNHEARD = { silent: "Not answering", lost: "Lost", joining: "Not joined yet" };
+const UNHEARD = { away: "Out of range", silent: "Not answering", lost: "Lost", joining: "Not joined yet" };
 
 export class Fleet {
   constructor(session) {
@@ -38,12 +38,12 @@ export class Fleet {
       row.button.setAttribute("aria-pressed", isChosen);
       if (robots[at]) showRobot(row, robots[at]);
     });
-    const fault = ({ text, start, robot }) => {
+    const fault = ({ text, start, robot, code }) => {
       const onclick = () => {
         this.session.choose(robot ?? COORDINATOR);
         this.session.goTo(start);
       };
-      return html("button", { onclick }, `${text} `, html("small", {}, `since ${when(wall, start)}`));
+      return html("button", { onclick, class: code }, `${text} `, html("small", {}, `since ${when(wall, start)}`));
     };
     refill(byId("faults"), faults, () => [faults.length && html("h3", {}, "Faults now"), ...faults.map(fault)]);
     const finding = ({ robot, x, y, time, data }) => {
@@ -79,9 +79,11 @@ function showProgress({ phase, reason, covered, total, unit, left, estimated, is
 function showRobot({ button, battery, link, doing }, { activity, mood, troubles, battery: charge, peer }) {
   const unheard = UNHEARD[peer?.standing];
   const text = troubles[0] ?? (activity || unheard || "Not recorded");
-  setText(doing, text);
+  const isAway = peer?.standing === "away"; // as agreed, so it is no trouble
+  setText(doing, isAway && text !== unheard ? `${unheard}: ${text}` : text);
+  button.classList.toggle("away", isAway);
   button.title = [activity, ...troubles].filter(Boolean).join("\n");
-  button.classList.toggle("trouble", mood === "trouble" || (mood === "off" && Boolean(unheard)));
+  button.classList.toggle("trouble", mood === "trouble" || (mood === "off" && Boolean(unheard) && !isAway));
   showBattery(battery, charge);
   if (peer) showLink(link, unheard, peer.loss ?? 0);
 }

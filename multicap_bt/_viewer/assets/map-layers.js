@@ -8,6 +8,7 @@ import { FLOOR, UNKNOWN, WALL, arrow, disc, fill, line, stroke } from "./pen.js"
 const [BLOCKED, COVERED] = ["#8d97a4", "#c4e8d1"];
 const [ZONE, TRUTH, FOUND] = ["#f3c9a0", "#6c4fb3", "#a21caf"];
 const [UNWANTED, EDGE, TROUBLE, UNHEARD] = ["#e3dcef", "#39424e80", "#d6202e", "#77828f"];
+const [HEARD, SILENT, AWAY] = ["#2bb0d6", "#7c2d12", "#8a5a00"];
 const STATES = { exploring: "#fdeab3", explored: "#d3e4fb" };
 
 const PALETTES = {
@@ -30,6 +31,7 @@ export const LAYERS = [
   { partOf: "Subareas", draw: (pen, session) => subareasOf(session)?.tints.draw(pen.context, pen.scale, "multiply"), isLocal: true, key: [] },
   { name: "Outside the zone", draw: drawUnwanted, key: [["not to cover", UNWANTED]], isWanted: (session) => has(session, "unwanted") },
   { name: "Covered floor", draw: drawCovered, key: [["covered", COVERED]] },
+  { name: "Radio reach", draw: drawRadio, isLocal: true, key: [["heard here", HEARD, "dotted"], ["not heard here", SILENT, "cross"]], isWanted: (session) => has(session, "reception") },
   { name: "Keep-out zones", draw: drawZones, key: [["keep-out", ZONE]], isWanted: (s) => has(s, "forbidden") || s.moment.control?.zones.length },
   { name: "Subareas", draw: drawSubareas, isLocal: true, key: (session) => [...Object.entries(STATES), ["leased", inkOf(session), "box"]] },
   { name: "True world", draw: drawTruth, needsTruth: true, isOff: true, key: [["true world", `${TRUTH}55`], ["true pose", TRUTH, "ring"]] },
@@ -45,16 +47,18 @@ export const LAYERS = [
 
 const has = ({ maps }, name) => maps.layers.get(name)?.values.includes(1);
 
+const isAway = ({ peer }) => peer?.standing === "away";
+
 function floorKey({ maps }) {
   return [["unknown", UNKNOWN], ["free", FLOOR], ["obstacle", WALL], ...(maps.layers.has("swept") ? [] : [["blocked cell", BLOCKED]])];
 }
 
 function robotKey(session) {
-  const isAny = (mood) => session.moment.robots.some((robot) => robot.mood === mood);
   return [
     session.run.team.some(({ dock }) => dock) && ["dock", inkOf(session), "box"],
-    isAny("trouble") && ["in trouble", TROUBLE, "ring"],
-    isAny("off") && ["not heard", UNHEARD],
+    session.moment.robots.some(({ mood }) => mood === "trouble") && ["in trouble", TROUBLE, "ring"],
+    session.moment.robots.some(isAway) && ["out of range", AWAY, "ring"],
+    session.moment.robots.some((robot) => robot.mood === "off" && !isAway(robot)) && ["not heard", UNHEARD],
   ].filter(Boolean);
 }
 
@@ -92,6 +96,21 @@ function drawCovered(pen, { maps }) {
   const name = maps.layers.has("swept") ? "swept" : "cells";
   paint(pen, maps, name, PALETTES[name]);
   paint(pen, maps, "floor", PALETTES.walls);
+}
+
+/** Marks that leave the floor's own colours to be seen. Nothing is drawn until some cell is silent. */
+function drawRadio(pen, session) {
+  if (!has(session, "reception")) return;
+  const { grid, values } = session.maps.layers.get("reception");
+  const [crosses, dots, arm] = [new Path2D(), new Path2D(), grid.size / 5];
+  values.forEach((value, cell) => {
+    if (!value) return;
+    const [x, y] = centreOf(grid, cell);
+    if (value === 2) return dots.rect(x - arm / 2, y - arm / 2, arm, arm);
+    for (const way of [-arm, arm]) line([[x - arm, y - way], [x + arm, y + way]], crosses);
+  });
+  fill(pen, dots, HEARD);
+  stroke(pen, crosses, SILENT, 1);
 }
 
 let subareaCache = {};
@@ -189,12 +208,13 @@ function drawRobots(pen, { moment, run, station }) {
     if (dock) square.rect(dock[0] - 5 * pixel, dock[1] - 5 * pixel, 10 * pixel, 10 * pixel);
     stroke(pen, square, run.colours[robot], 1.5);
   });
-  moment.robots.forEach(({ pose: [x, y, yaw], mood }, robot) => {
+  moment.robots.forEach(({ pose: [x, y, yaw], mood, peer }, robot) => {
     const radius = markerRadius(run, robot, pen.scale) * pixel;
     if (mood === "trouble") stroke(pen, disc(x, y, radius + 4 * pixel), TROUBLE, 2.5);
+    else if (isAway({ peer })) stroke(pen, disc(x, y, radius + 4 * pixel), AWAY, 2, [3, 3]);
     if (run.team[robot].name === station) fill(pen, disc(x, y, radius + 9 * pixel), `${run.colours[robot]}38`);
     fill(pen, disc(x, y, radius + 1.5 * pixel), "#fff");
-    fill(pen, disc(x, y, radius), mood === "off" ? UNHEARD : run.colours[robot]);
+    fill(pen, disc(x, y, radius), mood === "off" && !isAway({ peer }) ? UNHEARD : run.colours[robot]);
     fill(pen, arrow([x, y, yaw], radius), "#fff");
   });
 }

@@ -11,7 +11,7 @@ const MOVING = ["#94bdf2", "#8fd1b0", "#ecd08a", "#b5a3e6", "#6cc6d2", "#c3cf7a"
 const MOODS = { standing: ["standing", "#dfe4ea"], trouble: ["in trouble", "#d9505b"], off: ["not recorded", "#fff"] };
 const [OTHER, SCRIPTED] = ["#aebbcb", "#e2606a30"];
 const NAMED = 4; // activities that get a colour of their own
-const MILD = ["command", "obstacle"];
+const MILD = ["command", "obstacle", "robot_away"];
 
 export class Timeline {
   #zoom = null; // [start, end], or null for the whole run

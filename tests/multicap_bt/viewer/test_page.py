@@ -148,6 +148,7 @@ def test_the_map_follows_time_both_ways_and_its_layers_switch_and_zoom(page, rep
     assert covered_pixels(page) == pytest.approx(later / 1.6**2, rel=0.3)
     page.click("#layer-menu summary")
     absent = "Keep-out zones", "Outside the zone", "Rehearsed obstacles", "Planned lanes", "Findings"
+    absent += ("Radio reach",)
     for name in page.locator("#layers label").all_inner_texts():
         before = page.evaluate("map.toDataURL()")
         page.get_by_label(name, exact=True).click()
