@@ -34,8 +34,10 @@ def go_back_to_the_radio(robot: RobotState) -> Behaviour:
 @action("Mind time and charge", "alone", "battery")
 def mind_time_and_charge(robot: RobotState) -> Result:
     alone, stint, errands, share = robot.alone, robot.alone.stint, robot.errands, robot.link.share
-    if not stint or not share or not alone.deputy:
-        return FAILURE, "it is not alone"
+    if not stint:
+        return SUCCESS, "it is not alone"
+    if not share or not alone.deputy:
+        return FAILURE, "it has no share"
     level, body, reason = robot.senses.battery, robot.body, ""
     if level is not None and body.battery_range and not errands.is_low:
         _measure_way_back(robot, stint)

@@ -13,6 +13,7 @@ from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._coordinator._state import FleetState
 
 _SAMPLES = 250_000  # pixels, so that a reading takes a few milliseconds however large the floor
+_SLIVER = 3  # pixels; robots leave what is narrower
 
 
 class FloorGauge:
@@ -24,7 +25,8 @@ class FloorGauge:
         step = math.ceil(math.sqrt((rows[-1] - rows[0] + 1) * (cols[-1] - cols[0] + 1) / _SAMPLES))
         self._part = np.s_[rows[0] : rows[-1] + 1 : step, cols[0] : cols[-1] + 1 : step]
         self._wanted, self._each = wanted[self._part].copy(), (step * layout.resolution) ** 2
-        self._is_known, self._has_zone = coverable is not None, briefing.zone is not None
+        self._is_known = coverable is not None
+        self._worth_a_visit = np.ones((max(round(_SLIVER / step), 1),) * 2, bool)
         self._rows, self._cols = (
             np.arange(part.start, part.stop, step) // layout.pixels_per_cell for part in self._part
         )
@@ -45,7 +47,7 @@ class FloorGauge:
         return round(float(count) * self._each, 3)
 
     def _estimate(self, fleet: FleetState, left: Bools) -> float:
-        """Unseen ground counts for less the more that walls close in what has been seen."""
+        """Unseen ground counts for less the more that walls close in what has been seen of the zone."""
         survey, shape = fleet.survey, (fleet.layout.rows, fleet.layout.cols)
         cells = ((fleet.open_cells() | survey.is_left()) & ~survey.covered).reshape(shape)
         # A cell with no room for a waypoint is swept from its neighbours.
@@ -53,10 +55,11 @@ class FloorGauge:
         pixels = survey.pixels[self._part]
         unseen, solid = pixels == UNSEEN, is_occupied(pixels)
         left = left & cells[self._rows][:, self._cols] & ~solid
-        seen = ~unseen & ~solid
-        frontier, walls = (_border(seen, other) for other in (unseen, solid & ~survey.forbidden[self._part]))
-        openness = 1.0 if self._has_zone or not walls else frontier / (frontier + walls)
-        return float(np.count_nonzero(left & seen) + openness**4 * np.count_nonzero(left & unseen))
+        seen, hidden = self._wanted & ~unseen & ~solid, left & unseen
+        frontier, walls = (_border(seen, other) for other in (hidden, solid & ~survey.forbidden[self._part]))
+        openness = frontier / (frontier + walls) if walls else 1.0
+        in_sight = ndimage.binary_opening(left & seen, self._worth_a_visit)
+        return float(np.count_nonzero(in_sight) + openness**4 * np.count_nonzero(hidden))
 
 
 def _border(one: Bools, other: Bools) -> int:
