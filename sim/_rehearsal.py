@@ -124,7 +124,8 @@ class Rehearsal:
 
     def progress(self) -> Progress:
         fleet = self.fleet
-        return Progress(self.clock.now(), int(fleet.survey.covered.sum()), fleet.count_open(), self.floor())
+        cells = int(fleet.survey.covered.sum()), fleet.count_open()
+        return Progress(self.clock.now(), *cells, self.floor(), fleet.passes.number)
 
     def floor(self) -> tuple[float, float] | None:
         """Of what the true map puts within reach, the m² that are reported swept and those that are not."""

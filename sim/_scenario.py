@@ -64,6 +64,7 @@ class Progress:
     covered_cells: int
     open_cells: int  # uncovered or unknown, and not known to be out of reach
     floor: tuple[float, float] | None = None  # on a floor: the m² that are swept, and that are still to be
+    pass_number: int = 1  # which those amounts are of
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ class _Status(event.Listener):
         self._floor_cells = round(
             int((true_floor(scenario) & wanted_pixels(scenario)).sum()) * pixel_in_cells
         )
-        self._interrupts = interrupts
+        self._interrupts, self._passes = interrupts, scenario.briefing.passes
         self._logging = logging
         self._logged_at = time.monotonic()
         self._progress: Progress | None = None
@@ -65,6 +65,9 @@ class _Status(event.Listener):
         return row
 
     def _share(self, progress: Progress) -> float:
+        return (progress.pass_number - 1 + self._share_of_pass(progress)) / self._passes
+
+    def _share_of_pass(self, progress: Progress) -> float:
         if progress.floor:
             return progress.floor[0] / (sum(progress.floor) or 1)
         # The coordinator counts all unexplored cells as work, and on a ROS map most lie outside the building.
@@ -74,7 +77,8 @@ class _Status(event.Listener):
     def _words(self, progress: Progress) -> str:
         percent = int(100 * self._share(progress))
         covered = area(progress.floor[0]) if progress.floor else f"{progress.covered_cells:,} cells"
-        return f"{percent:3}%  {covered} covered at {duration(progress.time)}"
+        which = f" in pass {progress.pass_number} of {self._passes}" if self._passes > 1 else ""
+        return f"{percent:3}%  {covered} covered{which} at {duration(progress.time)}"
 
 
 @contextmanager

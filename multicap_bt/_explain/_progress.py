@@ -21,6 +21,8 @@ class Tally(Struct):
     left: float | None  # s
     estimated: bool  # the time left is
     is_total_known: bool
+    pass_number: int  # which `covered` and `total` are of
+    passes: int
 
 
 def headway(recording: Recording, time: float) -> Tally | None:
@@ -42,14 +44,18 @@ def forecast(recording: Recording, time: float) -> Tally | None:
     if not (fleet := recording.fleet_at(time)):
         return None
     covered, unswept, is_known = _amounts(recording, fleet, time)
-    is_floor, left = fleet.swept_m2 is not None, None
+    is_floor, total, left = fleet.swept_m2 is not None, covered + unswept, None
     if fleet.phase == "running" and time >= _RATE_FROM:
         span = time if is_floor else min(_RATE_OVER, time)
         earlier = recording.fleet_at(time - span)
         gained = covered - (_amounts(recording, earlier, time - span)[0] if earlier else 0)
-        left = unswept * span / gained if gained > 0 else None
+        gained += (fleet.pass_number - (earlier.pass_number if earlier else 1)) * total
+        to_do = unswept + (fleet.passes - fleet.pass_number) * total
+        left = to_do * span / gained if gained > 0 else None
     unit: Literal["cells", "m²"] = "m²" if is_floor else "cells"
-    return Tally(fleet.phase, fleet.reason, covered, covered + unswept, unit, left, True, is_known)
+    return Tally(
+        fleet.phase, fleet.reason, covered, total, unit, left, True, is_known, fleet.pass_number, fleet.passes
+    )
 
 
 def _amounts(recording: Recording, fleet: FleetEntry, time: float) -> tuple[float, float, bool]:

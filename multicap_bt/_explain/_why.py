@@ -142,6 +142,8 @@ def _causes(recording: Recording, station: str, time: float, state: Moment) -> l
         causes.append(f"The operator {data['mission']} the fleet")
     if data.get("retired"):
         causes.append(f"{station} is retired")
+    if (fleet := recording.fleet_at(time)) and (peer := fleet.robots.get(station)) and peer.docked:
+        causes.append(f"The operator sent {station} to its dock")
     if data.get("reason"):
         causes.append(str(data["reason"]).removesuffix("."))
     if data.get("blocked"):

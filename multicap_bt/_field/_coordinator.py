@@ -120,7 +120,8 @@ class _Herald:
         if self._is_progress_due(now) or status.phase != self._phase:
             self._phase = status.phase
             covered = f"{self._floor[0]:,.1f} m²" if self._floor else f"{status.covered_cells:,} cells"
-            log.info(f"The mission is {status.phase}: {covered} covered.")
+            which = f" in pass {status.pass_number}" if status.pass_number > 1 else ""
+            log.info(f"The mission is {status.phase}: {covered} covered{which}.")
         if is_due:
             self._diagnostics.publish(self._health(status))
 

@@ -100,6 +100,7 @@ def status(
         covered_cells=cells[0],
         open_cells=cells[1],
         floor_m2=floor,
+        pass_number=fleet.passes.number,
         robots={name: peer.lifecycle.state for name, peer in fleet.peers.items()},
         in_touch=[
             name for name, peer in fleet.peers.items() if is_heard(fleet, peer) and is_following(fleet, peer)

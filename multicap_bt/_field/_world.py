@@ -73,12 +73,9 @@ class WorldNode:
         truth, reason = self._truth, ""
         while not (self._account and truth.is_still) and not reason:
             self._tick()
-            if self._status and self._ticks % _PROGRESS_TICKS == 0:
-                on_progress(
-                    Progress(
-                        truth.time, self._status.covered_cells, self._status.open_cells, self._status.floor_m2
-                    )
-                )
+            if (status := self._status) and self._ticks % _PROGRESS_TICKS == 0:
+                cells = status.covered_cells, status.open_cells
+                on_progress(Progress(truth.time, *cells, status.floor_m2, status.pass_number))
             if should_stop():
                 reason = "The rehearsal was interrupted."
             elif self._crew and not self._account:

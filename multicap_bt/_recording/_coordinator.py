@@ -54,7 +54,7 @@ class RecordedCoordinator(CoordinatorRunner):
         self._subareas: dict[int, SubareaEntry | None] = {}
         self._incidents_told = self._findings_told = 0
         self._incidents_open: list[int] = []
-        self._surveyed_at, self._within_reach, self._phase = -math.inf, 0, ""
+        self._surveyed_at, self._within_reach, self._stage = -math.inf, 0, ("", (0, 0))
         self._gauge, self._floor = FloorGauge(briefing), 0.0
         pen.write(
             "tree", now, Boot(boot, now, self.trace.nodes(), pen.wall, origin, blueprint=changes.blueprint)
@@ -102,8 +102,9 @@ class RecordedCoordinator(CoordinatorRunner):
         fleet = self.fleet
         robots, covered, phase = _probe.peers(fleet), _probe.covered_cells(fleet), fleet.mission.state
         swept = self._gauge.swept(fleet)
-        if now - self._surveyed_at >= _SURVEY_EVERY or phase != self._phase or is_last:
-            self._surveyed_at, self._phase = now, phase
+        passes = fleet.passes.number, fleet.briefing.passes
+        if now - self._surveyed_at >= _SURVEY_EVERY or (phase, passes) != self._stage or is_last:
+            self._surveyed_at, self._stage = now, (phase, passes)
             if (left := _probe.open_cells(fleet)) is not None:
                 self._within_reach = covered + left
                 self._floor = 0.0 if swept is None else swept + self._gauge.unswept(fleet)
@@ -112,7 +113,7 @@ class RecordedCoordinator(CoordinatorRunner):
         left = 0 if _probe.is_all_covered(fleet) else max(self._within_reach - covered, 0)
         unswept = round(max(self._floor - (swept or 0), 0), 3) if left else 0.0
         self._pen.write(
-            "fleet", now, FleetEntry(now, phase, fleet.reason, covered, left, robots, swept, unswept)
+            "fleet", now, FleetEntry(now, phase, fleet.reason, covered, left, robots, swept, unswept, *passes)
         )
 
     def _write_incidents(self, now: float) -> None:

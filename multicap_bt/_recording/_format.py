@@ -157,6 +157,7 @@ class PeerEntry(Struct, omit_defaults=True):
     ground: list[Point] = []
     subarea: int | None = None
     tour: list[int] = []  # cells
+    docked: bool = False  # by the operator
 
 
 class FleetEntry(Struct):
@@ -168,6 +169,8 @@ class FleetEntry(Struct):
     robots: dict[str, PeerEntry]
     swept_m2: float | None = None  # on a floor
     open_m2: float = 0.0  # an estimate, from the coordinator's own map
+    pass_number: Annotated[int, Meta(ge=1)] = 1  # which the four amounts are of
+    passes: Annotated[int, Meta(ge=1)] = 1
 
 
 class Event(Struct, omit_defaults=True):

@@ -169,7 +169,7 @@ def subareas(fleet: FleetState, ids: Iterable[int]) -> dict[int, SubareaEntry | 
 def peers(fleet: FleetState) -> dict[str, PeerEntry]:
     seen = {}
     for name, peer in fleet.peers.items():
-        view = seen[name] = PeerEntry(peer.lifecycle.state, stopped=peer.stopped)
+        view = seen[name] = PeerEntry(peer.lifecycle.state, stopped=peer.stopped, docked=peer.is_docked)
         if connection := peer.connection:
             report = connection.report
             view.heard = report.header.boot, report.time, connection.heard_at

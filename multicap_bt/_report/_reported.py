@@ -1,6 +1,7 @@
 """The report of a field day, for which the robots' own map, poses and claims stand in for the truth."""
 
 import os
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -97,10 +98,19 @@ def _results(recording: Recording, place: Path) -> Results:
         certainty=account.certainty if account else None,
         heard=None if reception is None else reception == HEARD,
         silent=None if reception is None else reception == SILENT,
+        passes_began=_passes_began(recording, times, min(fleet.pass_number, briefing.passes)),
         reported=cells == COVERED if swept is None else swept == SWEPT,
     )
     scenario = Scenario(world, briefing)
     return Results(recording.mission.title, tuple(notes), scenario, record, measure(scenario, record))
+
+
+def _passes_began(recording: Recording, times: Floats, begun: int) -> tuple[float, ...]:
+    def pass_at(time: float) -> int:
+        return fleet.pass_number if (fleet := recording.fleet_at(time)) else 1
+
+    samples = times[:-1].tolist()
+    return tuple(float(times[bisect_left(samples, n, key=pass_at)]) for n in range(2, begun + 1))
 
 
 def _layer(recording: Recording, name: str) -> NDArray[Any] | None:

@@ -159,6 +159,10 @@ class Homing:
     ordered_at: float = -math.inf
     nearest: dict[str, int] = field(default_factory=dict)  # the fewest cells that each has had to go
     deadline: float = math.inf
+    nearer_at: float = math.inf  # when that last fell
+    sent_at: dict[str, float] = field(default_factory=dict)
+    backing_out: dict[str, int] = field(default_factory=dict)  # to these cells, in this order
+    back_outs: int = 0
 
 
 @dataclass
@@ -193,7 +197,7 @@ class WrapUp:
 
     def call_off(self) -> None:
         """There is work after all."""
-        if self.homing.order:
+        if self.homing.nearest or self.homing.back_outs:
             self.homing = Homing()
 
 

@@ -29,6 +29,7 @@ class Status(Struct, frozen=True, kw_only=True):
     robots: dict[str, str]  # each one's standing
     in_touch: list[str] = []  # the robots that it hears, and that have heard it
     floor_m2: tuple[float, float] | None = None  # on a floor: swept, and thought to be still to sweep
+    pass_number: int = 1  # which the cells and the floor are of
 
 
 class Account(Struct, frozen=True, kw_only=True):

@@ -59,8 +59,10 @@ def follow_ground(fleet: FleetState, peer: Peer, connection: Connection, holding
 def _rank(fleet: FleetState, peer: Peer, driver: Driver) -> None:
     driver.takes_work = peer.is_on_duty and peer.errand_since is None and not peer.is_retired
     driver.seniority = peer.assignment.seniority if peer.assignment else math.inf
-    if peer.errand_since is not None and fleet.now >= peer.yields_until:
-        driver.seniority = (peer.errand_since if peer.turn is None else peer.turn) - _ERRANDS_FIRST
+    # One on its way home keeps its turn between requests too, or the next would push it out of the way.
+    rank = peer.errand_since if peer.turn is None or peer.go_to is None else peer.turn
+    if rank is not None and fleet.now >= peer.yields_until:
+        driver.seniority = rank - _ERRANDS_FIRST
         if driver.waiting_since is not None and fleet.now - driver.waiting_since > fleet.limits.retry:
             peer.yields_until, driver.waiting_since = fleet.now + 2 * fleet.limits.retry, None
 

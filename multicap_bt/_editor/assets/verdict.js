@@ -29,8 +29,8 @@ export class Verdict {
     if (check) refill(byId("check"), this.#checked, () => aboutCheck(check));
     const isOld = this.#rehearsed !== key;
     refill(byId("tryout"), [{ ...this.#status, progress: null }, isOld], () => (this.#status ? this.#aboutTryout(isOld) : []));
-    const { covered, total } = this.#status?.progress ?? {};
-    if (total) byId("tryout").querySelector("progress").value = covered / total;
+    const { covered, total, pass_number, passes } = this.#status?.progress ?? {};
+    if (total) byId("tryout").querySelector("progress").value = (pass_number - 1 + covered / total) / passes;
   }
 
   /** One at a time: changes that are made meanwhile are checked together afterwards. */

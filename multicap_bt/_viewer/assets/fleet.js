@@ -63,13 +63,14 @@ export class Fleet {
 }
 
 /** `held` is what holds a live rehearsal, whatever its mission's phase. */
-function showProgress({ phase, reason, covered, total, unit, left, estimated, is_total_known }, held) {
+function showProgress({ phase, reason, covered, total, unit, left, estimated, is_total_known, pass_number, passes }, held) {
   const share = total ? covered / total : 0;
   const about = is_total_known ? "" : "~";
+  const pass = passes > 1 ? ` in pass ${pass_number} of ${passes}` : "";
   const amount = (value) => (unit === "cells" ? `${value.toLocaleString("en")} cells` : squareMetres(value));
   setText(byId("share"), `${about}${Math.floor(100 * share + 1e-9)}%`);
   setText(byId("phase"), held || phase);
-  setText(byId("cells"), `${amount(covered).split(" ")[0]} of ${about}${amount(total)}`);
+  setText(byId("cells"), `${amount(covered).split(" ")[0]} of ${about}${amount(total)}${pass}`);
   setText(byId("left"), left ? `${estimated ? "~" : ""}${duration(left)} left` : "");
   setText(byId("reason"), reason);
   byId("phase").className = `chip ${held ? "" : phase}`;
@@ -78,7 +79,7 @@ function showProgress({ phase, reason, covered, total, unit, left, estimated, is
 
 function showRobot({ button, battery, link, doing }, { activity, mood, troubles, battery: charge, peer }) {
   const unheard = UNHEARD[peer?.standing];
-  const text = troubles[0] ?? (activity || unheard || "Not recorded");
+  const text = troubles[0] ?? (peer?.docked && !unheard ? "Sent to its dock" : activity || unheard || "Not recorded");
   const isAway = peer?.standing === "away"; // as agreed, so it is no trouble
   setText(doing, isAway && text !== unheard ? `${unheard}: ${text}` : text);
   button.classList.toggle("away", isAway);

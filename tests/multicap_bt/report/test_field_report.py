@@ -6,9 +6,13 @@ import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from shapely import box
 
-from multicap_bt import InputError
+from multicap_bt import InputError, rehearse
 from multicap_bt._cli._report import report
+from multicap_bt._explain._progress import forecast
+from multicap_bt._recording._recording import Recording
+from tests.areas import corners, write_job
 from tests.recorded import field_day
 from tests.scripted import run_until
 
@@ -60,3 +64,22 @@ def test_patches_come_largest_first_and_link_to_their_place(floor_run):
     assert len(set(areas)) > 2 and areas == sorted(areas, reverse=True)
     assert links(table) and all({"robot", "t", "at"} <= set(link) for link in links(table).values())
     assert "swept" not in page.lower()
+
+
+def test_zones_and_passes_are_in_the_robots_word_and_in_the_progress(tmp_path):
+    beds = {"<near>": box(1, 1, 3, 2), "far": box(4, 0.5, 5, 1.5)}
+    zone = [{"corners": corners(bed), "name": name} for name, bed in beds.items()]
+    run = rehearse(write_job(tmp_path, box(0, 0, 6, 3), zone=zone, passes=2), out=tmp_path / "run")
+    report([run.folder], tmp_path / "reported.html")
+    began = run.summary["passes"][1]["began_s"]
+
+    for page in (run.folder / "report.html", tmp_path / "reported.html"):
+        text = " ".join(re.sub(r"<[^>]*>", " ", page.read_text()).split())
+        assert re.search(r"&lt;near&gt; 2.0+ m² 2.0+ m² (2.0|1.9)\d* m² .* far 1.0+ m²", text)
+        assert float(re.search(r"Pass 2 (?:100|9\d\.\d)% begun at ([\d.]+) s", text)[1]) == pytest.approx(
+            began, abs=1.2
+        )
+    with Recording([run.folder]) as recording:
+        before, after = (forecast(recording, began + shift) for shift in (-2, 3))
+    assert (before.pass_number, after.pass_number, after.passes) == (1, 2, 2)
+    assert after.covered < before.covered and before.left > after.left > began / 2

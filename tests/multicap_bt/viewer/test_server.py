@@ -166,6 +166,21 @@ def test_only_a_command_that_would_act_is_offered_or_accepted(field):
     assert give("add", robot="r1") == "r1 is already at work."
 
 
+def test_docked_robots_can_be_put_to_work_again(field):
+    viewer, rehearsal, order = field
+
+    def give(verb, **more):
+        refusal = order(STOP | {"verb": verb, **more}, Authorization=f"Bearer {viewer.token}")[1]["refusal"]
+        return refusal or [name for name, peer in rehearsal.fleet.peers.items() if peer.is_docked]
+
+    assert (give("dock"), give("dock", robot="r1")) == (["r1", "r2"], "r1 is already sent to dock.")
+    assert (give("add", robot="r1"), give("resume"), give("resume")) == (
+        ["r2"],
+        [],
+        "The fleet is not paused.",
+    )
+
+
 def test_node_data_is_in_the_map_frame_and_the_scan_lies_on_the_walls(floor_run):
     with Viewer([floor_run], Address(port=0)) as viewer:
         tiling = ask(viewer, "/api/run")[1]["tiling"]
