@@ -41,6 +41,9 @@ def wait_of(recording: Recording, life: Life, state: Moment, time: float) -> Sta
     is_own = any(nodes[number].added for number in path) and not data.get("errand")
     if not is_own and (held_up := _held_up(recording, robot, time)):
         return held_up
+    if leaf in ("Idle", "Request tour") and (other := _away(recording, robot, time)):
+        text = f"{robot} has no work, and {other} is out of range with a share of its own"
+        return Standstill(printable(text), None, other)
     if leaf == "Idle":
         return Standstill(f"There is no work for {robot}: what is left is a teammate's, or out of its reach")
     if leaf == "Request tour":
@@ -54,6 +57,13 @@ def wait_of(recording: Recording, life: Life, state: Moment, time: float) -> Sta
 
 def silence(robot: str, state: Moment) -> str:
     return printable(f"No answer has reached {robot} for {state.data.get('last answer (s ago)')} s")
+
+
+def _away(recording: Recording, robot: str, time: float) -> str | None:
+    """A teammate that is, if the robot itself is not."""
+    fleet = recording.fleet_at(time)
+    away = [name for name, peer in fleet.robots.items() if peer.standing == "away"] if fleet else []
+    return away[0] if away and robot not in away else None
 
 
 def _held_up(recording: Recording, robot: str, time: float) -> Standstill | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from multicap_bt._recording._format import NodeEntry
+from multicap_bt.trees._briefing import COORDINATOR
 from multicap_bt.trees._nodes import CatchErrors
 
 _MAX_DEPTH = 200
@@ -73,6 +74,8 @@ class Shape:
             return Decision((), (), (), (), "Starting")
         # A branch that a condition opens is named for its purpose, and its leaves only for their means.
         named = nodes[chosen_by[0]].parent if chosen_by else path[-1]
+        if not chosen_by and nodes[0].name.lower() == COORDINATOR and status[named] != "R":
+            named = path[-2:][0]  # all of its steps are done on each tick, so the last is no better name
         if own := [number for number in path if nodes[number].added]:
             named = next((n for n in path if n >= own[0] and nodes[n].kind != "decorator"), own[0])
         return Decision(path, tuple(chosen_by), tuple(ruled_out), tuple(steps), nodes[named].name)

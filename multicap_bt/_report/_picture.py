@@ -85,9 +85,10 @@ def _legend(
 
 
 def _subtitle(results: Results) -> str:
-    metrics = results.metrics
+    metrics, is_judged = results.metrics, results.record.reported is None
+    ending = f"with {counted(metrics.collisions, 'collision')}" if is_judged else "by their own report"
     return (
         f"{results.record.outcome.capitalize()}: {counted(len(metrics.robots), 'robot')} covered "
         f"{percent(metrics.covered_fraction)} of the {area(metrics.coverable_m2)} within reach "
-        f"in {duration(metrics.coverage_time_s)}, with {counted(metrics.collisions, 'collision')}"
+        f"in {duration(metrics.coverage_time_s)}, {ending}"
     )

@@ -84,3 +84,15 @@ def test_every_time_that_is_printed_can_be_typed_back(time):
     assert read_moment(seconds(time), run) == pytest.approx(time, abs=0.051)
     assert read_moment(duration(time), run) == pytest.approx(time, abs=0.5)
     assert read_moment(time_of_day(run, time), run) == pytest.approx(time, abs=1)
+
+
+def test_an_idle_robot_names_the_teammate_that_is_out_of_range(tmp_path):
+    (tmp_path / "corridor.map").write_text("type octile\nheight 1\nwidth 12\nmap\n............\n")
+    (mission := tmp_path / "away.yaml").write_text(
+        QUEUE.partition("faults")[0] + "limits: {alone: 60}\nsite: {radio_range: 8}\n"
+    )
+    with Recording([rehearse(mission, out=tmp_path / "run").folder]) as recording:
+        why, leading = explain(recording, "r1", 12), explain(recording, "coordinator", 1.5)
+
+    assert why.causes == ["r1 has no work, and r2 is out of range with a share of its own"]
+    assert leading.activity == "Keep the fleet working"

@@ -12,6 +12,8 @@ from multicap_bt import InputError, rehearse
 from multicap_bt._cli._report import report
 from multicap_bt._explain._progress import forecast
 from multicap_bt._recording._recording import Recording
+from multicap_bt._report._picture import _subtitle
+from multicap_bt._report._reported import _results
 from tests.areas import corners, write_job
 from tests.recorded import field_day
 from tests.scripted import run_until
@@ -42,6 +44,11 @@ def test_a_field_day_is_reported_from_the_robots_word_and_says_so(tmp_path):
         report([tmp_path / "r1"])
     report([tmp_path / "coordinator"])
     assert "540.0 m² of 540.0 m²" in (tmp_path / "coordinator/report.html").read_text()
+
+
+def test_the_picture_of_a_field_day_does_not_say_that_nothing_was_touched(floor_run):
+    with Recording([floor_run]) as recording:
+        assert "collision" not in _subtitle(_results(recording, floor_run))
 
 
 def test_on_a_floor_the_robots_word_is_near_the_truth(floor_run, tmp_path):
