@@ -2,7 +2,7 @@
 
     python -m benchmarks.viewer_figures RUN...
 
-RUN is the folder of a recorded rehearsal. Each moment is shown from nothing later, as a live viewer does.
+RUN is a recorded rehearsal on a floor. Each moment is shown from nothing later, as a live viewer does.
 The truth is the share of the final coverage that the true poses had swept by then.
 """
 
@@ -23,18 +23,22 @@ _STOP = 1.0  # s
 
 
 def errors(run: Path, recording: Recording) -> dict[str, np.ndarray]:
-    """Points of progress, live and replayed; and from half-way, the live time left and the true one."""
+    """Points of progress, live, replayed and with no true map; from half-way, the time left and the truth."""
     times, shares = np.array(json.loads((run / "summary.json").read_text())["coverage_over_time"]).T
     rows = []
     for time, share in zip(times, shares, strict=True):
         if (live := forecast(recording, time)) and (replayed := headway(recording, time)):
             off = [100 * (each.covered / (each.total or 1) - share) for each in (live, replayed)]
+            fleet = recording.fleet_at(time)
+            swept = fleet.swept_m2 or 0.0
+            off.append(100 * (swept / (swept + fleet.open_m2 or 1) - share))
             rows.append([time, *off, np.nan if live.left is None else live.left])
-    time, live_off, replayed_off, left = np.array(rows).T
+    time, live_off, replayed_off, field_off, left = np.array(rows).T
     is_late = time >= recording.end / 2
     return {
         "live": live_off,
         "replayed": replayed_off,
+        "field": field_off,
         "left": left[is_late],
         "truly left": recording.end - time[is_late],
     }
@@ -69,7 +73,8 @@ def main() -> None:
         wrong = off["truly left"][~(share <= 0.25)]
         print(
             f"{run.name}: progress within {np.abs(off['live']).max():.1f} points live, "
-            f"{np.abs(off['replayed']).max():.1f} replayed. Time left within 25% for "
+            f"{np.abs(off['replayed']).max():.1f} replayed, {np.abs(off['field']).max():.1f} in the field. "
+            "Time left within 25% for "
             f"{np.mean(share <= 0.25):.0%} of the second half, and until {wrong.max(initial=0):.0f} s before "
             f"the end of {recording.end:.0f} s; never off by over "
             f"{np.nanmax(np.abs(off['left'] - off['truly left'])):.0f} s. {len(list(stops(run)))} stops; "

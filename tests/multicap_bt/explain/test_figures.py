@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,6 +18,7 @@ from multicap_bt._explain._times import read_moment, seconds, time_of_day
 from multicap_bt._explain._why import explain
 from multicap_bt._recording._recording import Recording
 from multicap_bt._report._results import duration
+from tests.recorded import ONE_ROOM, write_flat
 
 QUEUE = """\
 world: corridor.map
@@ -42,6 +44,21 @@ def test_progress_counts_the_square_metres_of_the_zone(floor_run, recording):
         json.loads((floor_run / "summary.json").read_text())["coverable_m2"], 0.01
     )
     assert np.nanmax(np.abs(off["left"] - off["truly left"])) < recording.end / 4
+
+
+def test_neither_a_pause_nor_a_zone_beyond_the_walls_adds_to_what_is_left(recording, tmp_path):
+    keys = yaml.safe_load(ONE_ROOM) | {
+        "area": {"zone": [[0.1, -2], [5, -2], [5, 3], [0.1, 3]]},
+        "commands": [
+            {"at": at, "command": verb} for at, verb in ((1, "pause"), (31, "resume"), (52, "abort"))
+        ],
+    }
+    (mission := write_flat(tmp_path).with_name("paused.yaml")).write_text(yaml.safe_dump(keys))
+    with Recording([rehearse(mission, out=tmp_path / "run").folder]) as held:
+        shown, own = forecast(held, 50), held.fleet_at(50)
+
+    assert shown.left == pytest.approx(forecast(recording, 20).left, rel=0.35)
+    assert own.swept_m2 + own.open_m2 == pytest.approx(shown.total, rel=0.15)
 
 
 def test_every_stop_has_one_cause_and_is_dated_from_when_the_robot_stopped(floor_run, recording):
