@@ -22,7 +22,7 @@ from tests.worlds import CLEANER, drawn, floor_scenario
 CHECKOUT = Path(__file__).parents[1]
 OWNERS = {
     "robot.safety": ("_control/_safety", "_control/_hazards"),
-    "robot.recovery": ("_control/_recovery", "_control/_looking"),
+    "robot.recovery": ("_control/_recovery", "_control/_looking", "_control/_backing"),
     "robot.road": ("_traffic/",),
     "robot.errands": ("_paths/_errands",),
     "robot.covering": ("_patterns/",),

@@ -148,6 +148,29 @@ def test_two_unheard_robots_that_meet_in_a_door_do_not_touch_and_both_get_throug
     assert record.poses[-1, 0, 0] > 2.5 > 1.5 > record.poses[-1, 1, 0]
 
 
+def test_a_car_whose_every_path_is_blocked_at_once_backs_away_from_what_blocks_it():
+    script = Fault("radio_loss", 2.0, 60.0), Fault("obstacle", 0.0, 60.0, position=(19.5, 1.5), radius=1.4)
+    rehearsal = begun(scripted(CORRIDOR, *script, motion="car", alone=60.0), 4)
+    robot = rehearsal.robots["r1"].runner.robot
+    while not robot.is_at_rest:
+        rehearsal.step()
+    place = robot.pose[:2]
+    robot.recovery.snags, robot.recovery.snagged_at = 3, place
+
+    run_until(rehearsal, rehearsal.clock.now() + 0.5)
+    assert "Back away" in running(rehearsal, "r1")
+    while robot.recovery.snags:
+        rehearsal.step()
+
+    assert 0.3 < place[0] - robot.pose[0] <= robot.body.radius and not rehearsal.record().contacts
+
+
+def test_waiting_for_a_robot_that_never_comes_back_does_not_count_as_a_stall():
+    scenario = short_radio(LONG, Fault("robot_dead", 6.0, robot="r2"), alone=40.0, stall=25.0)
+
+    assert completed(scenario).outcome == "complete"
+
+
 def noting(robot):
     return Every(robot, NoteFinding(robot, "mark"), metres=5)
 

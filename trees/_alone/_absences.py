@@ -55,10 +55,13 @@ def watch_absences(fleet: FleetState, unheard: list[Peer]) -> None:
     for peer in fleet.peers.values():
         if absence := peer.absence:
             allowed = fleet.limits.alone + fleet.briefing.way_back(peer.member) + fleet.limits.retry
+            before = absence.is_overdue, absence.is_kept
             absence.is_overdue = fleet.worked - absence.heard > allowed
-            is_kept = (
+            absence.is_kept = is_kept = (
                 peer.is_awaited and fleet.worked < absence.reserved_until and fleet.mission.state not in ENDED
             )
+            if before != (absence.is_overdue, is_kept) and not is_kept:  # the team only waited until now
+                fleet.patience.progressed_at = fleet.patience.moved_at = fleet.worked
             if is_kept and peer.allotment:
                 reserved = peer.allotment.held if reserved is None else reserved | peer.allotment.held
     aside = fleet.survey.aside

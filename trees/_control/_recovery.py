@@ -141,6 +141,9 @@ def start_again(robot: RobotState) -> Result:
     if not robot.is_at_rest:
         return RUNNING, "stopping"
     leg = robot.held.next_leg if robot.intents.blocked_since is not None else None
+    recovery, place = robot.recovery, robot.pose[:2]
+    is_same = math.dist(place, recovery.snagged_at) < robot.body.radius / 2
+    recovery.snags, recovery.snagged_at, recovery.retreat = 1 + recovery.snags * is_same, place, None
     robot.road.shun(leg, is_refused=True)
     if leg:
         robot.navigator.note_snag()

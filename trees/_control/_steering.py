@@ -21,9 +21,9 @@ _NOTICED_IN = 0.4  # s from somebody's step until a scan has shown it
 def steer(robot: RobotState) -> str:
     """Set the intent, and say what it does."""
     course = robot.held.course
-    room = min(_look_ahead(robot), _room_from_strangers(robot))
+    room = min(_look_ahead(robot), _room_on_course(robot))
     if room <= 0 and course.speed == 0 and course.stop_short(robot.leeway):
-        room = min(_look_ahead(robot), _room_from_strangers(robot))
+        room = min(_look_ahead(robot), _room_on_course(robot))
     robot.intents.velocity = course.steer(robot.pose, room)
     if room > 0 or course.speed > 0:
         robot.intents.blocked_since = None
@@ -44,6 +44,11 @@ def stopping_distance(robot: RobotState, speed: float) -> float:
 def room_along(robot: RobotState, path: list[Point], spacing: float) -> float:
     """How far it can go along points that lie `spacing` apart."""
     return _room(robot, np.array([robot.pose[:2], *path]), spacing, _GUARDED)
+
+
+def room_from_strangers(robot: RobotState, path: Floats) -> float:
+    strangers, kept = robot.senses.strangers, robot.body.radius + _SLOW * robot.body.safety_margin
+    return strangers.room_along(path, kept) if strangers else math.inf
 
 
 def _look_ahead(robot: RobotState) -> float:
@@ -78,15 +83,14 @@ def _look_ahead(robot: RobotState) -> float:
     return max(guarded - overrun, 0.0)
 
 
-def _room_from_strangers(robot: RobotState) -> float:
+def _room_on_course(robot: RobotState) -> float:
     strangers, course, body = robot.senses.strangers, robot.held.course, robot.body
     if not strangers or not len(strangers.hits) or course.finished:
         return math.inf
     spacing, overrun = body.radius / 4, course.speed * robot.senses.motion.lag_doubt
     path = course.preview(stopping_distance(robot, robot.held.top_speed) + spacing + overrun, spacing)
     beside = np.subtract(robot.pose[:2], course.place)
-    kept = body.radius + _SLOW * body.safety_margin
-    room = strangers.room_along(np.array([course.place, *path]) + beside, kept) - overrun
+    room = room_from_strangers(robot, np.array([course.place, *path]) + beside) - overrun
     return room if room > _TOO_LITTLE * body.radius else 0.0
 
 

@@ -93,6 +93,7 @@ class Absence:
     has_progressed: bool = False
     has_turned_back: bool = False
     is_overdue: bool = False
+    is_kept: bool = False  # whether its share is
 
 
 @dataclass

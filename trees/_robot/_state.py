@@ -91,10 +91,20 @@ class LookRound:
 
 
 @dataclass
+class Retreat:
+    place: Point  # where it began
+    sign: float  # of the speed
+    until: float
+
+
+@dataclass
 class Recovery:
     stall: Stall | None = None
     stalled_on: set[Leg] = field(default_factory=set)
     look_round: LookRound | None = None
+    snags: int = 0  # paths in a row that were blocked at the next place
+    snagged_at: Point = (math.inf, math.inf)
+    retreat: Retreat | None = None
 
     def note_place(self, place: Point, away: float) -> None:
         self.stall = None if self.stall and math.dist(self.stall.place, place) > away else self.stall
