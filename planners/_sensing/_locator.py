@@ -30,6 +30,7 @@ _ONTO_LOCALISER, _ONTO_MAP, _WHEN_LOOSE = 20.0, 1.5, 2.0  # s; time constants
 _ONTO_YAW = 40.0  # s; longer, since a turned map puts far walls further off
 _AUDIT_EVERY = 0.8  # s between matches while the localiser is taken at its word
 _SHOWS = 0.24  # units of error; a fifth of this in jitter
+_TOO_FAR = 80.0  # units; with nothing nearer, a LiDAR's errors of bearing pass for the localiser's
 _KEY_SPACING = 20.0  # units
 _MATCHED_DOUBT = 0.35  # of the localiser's error, that is left in the estimate
 _AVERAGE_OVER = 20.0  # s
@@ -121,7 +122,7 @@ class Locator:
             return None
         match = match_sights(sight, key)
         is_due = match.overlap < 0.6 or math.dist(sight.origin, key.origin) > _KEY_SPACING * self._unit
-        if self.is_trusting and not self._shows_error(match):
+        if self.is_trusting and not (self._shows_error(match) and sight.ranges.min() < _TOO_FAR * self._unit):
             self._key = sight if is_due else key
             return None
         self.is_trusting = False

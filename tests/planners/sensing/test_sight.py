@@ -1,14 +1,17 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from multicap_bt.planners._control._curves import relative
 from multicap_bt.planners._mapping._occupancy import is_occupied
 from multicap_bt.planners._sensing._eye import Eye
+from multicap_bt.planners._sensing._locator import Locator
 from multicap_bt.planners._sensing._matching import match_map, match_sights
-from multicap_bt.planners._sensing._sight import measure_noise
+from multicap_bt.planners._sensing._sight import make_sight, measure_noise
 from tests.planners.sensing.sights import (
     ALL_ROUND,
     PIXEL,
@@ -87,3 +90,20 @@ def test_a_lidar_that_errs_only_in_its_bearings_does_not_thicken_the_walls(is_re
         sights.append(eye.look(np.array([pose]), SENSOR, (0.0, pose, 0.0), (mapped(), PIXEL)))
     assert (eye.noise > 0.001) == is_rendered
     assert (is_occupied(mapped(*sights)) & HALL).sum() < 20
+
+
+def test_a_far_wall_alone_does_not_overrule_a_localiser_that_has_shown_no_error():
+    body, sensor = replace(CLEANER, radius=0.4), SENSOR._replace(reach=12.0)
+    face = np.round(ALL_ROUND / (math.pi / 2)) * math.pi / 2  # of a cube with 128 pixels a side
+    rendered = face + np.arctan((np.floor(np.tan(ALL_ROUND - face) * 64) + 0.5) / 64)
+    for away in np.linspace(11.0, 11.9, 10):
+        locator = Locator(body, 0.0, (0.0, 0.0, 0.0), 0.0)
+        for step in range(1, 60):
+            pose = 0.8 * step, 0.0, 0.1 * math.sin(step)
+            locator.advance(step, relative(locator.pose, pose), 0.0)
+            locator.measure(step, pose)
+            ranges = away / np.sin(rendered + pose[2]).clip(1e-9)
+            locator.match(
+                step, make_sight(ALL_ROUND, ranges, np.array([pose]), sensor, 0.005, 0.1), mapped(), 0.1
+            )
+            assert locator.pose == pytest.approx(pose, abs=1e-6)
