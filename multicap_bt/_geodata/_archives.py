@@ -5,10 +5,25 @@ import zlib
 from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 
-from multicap_bt._geodata._drawing import Drawing
+from multicap_bt._geodata._drawing import Drawing, listed
 
 MAX_MEGABYTES = 64  # of a binary file, of an archive, and of what it unpacks to
 MAX_MEMBERS = 1_000
+
+_NOT_UNPACKED = (
+    ".geojson",
+    ".json",
+    ".wkt",
+    ".csv",
+    ".tsv",
+    ".plan",
+    ".kmz",
+    ".zip",
+    ".gml",
+    ".gpx",
+    ".dxf",
+    ".tab",
+)
 
 
 def check_size(drawing: Drawing, size: int, what: str = "larger") -> None:
@@ -33,6 +48,15 @@ def unpack(drawing: Drawing, suffixes: Collection[str], folder: Path) -> dict[Pa
                 if (name := PurePosixPath(member.filename.replace("\\", "/"))).suffix.lower() in suffixes
                 and not name.name.startswith("._")  # macOS keeps a file's attributes in these
             ]
+            names = (PurePosixPath(name) for name in archive.namelist())
+            if others := [
+                f"{name.name!r:.40}"
+                for name in names
+                if name.suffix.lower() in _NOT_UNPACKED and name.name[:2] != "._"
+            ]:
+                drawing.note(
+                    f"not read: {listed(others)}. If robots must keep out of it, unpack it and name it."
+                )
             check_size(drawing, sum(member.file_size for member, _ in wanted), "unpacks to more")
             for member, name in wanted:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -18,20 +18,8 @@ _SEPARATORS = ",;\t| "
 _DEGREES = ({"longitude", "lon", "long", "lng"}, {"latitude", "lat"})
 _LENGTHS = ({"x", "easting", "east", "e"}, {"y", "northing", "north", "n"})
 _GEOMETRY = {"wkt", "geometry", "geom", "the_geom", "wkt_geom"}
-_AFFIXES = {
-    "deg",
-    "degrees",
-    "dd",
-    "decimal",
-    "m",
-    "metres",
-    "meters",
-    "wgs84",
-    "gps",
-    "point",
-    "coord",
-    "utm",
-}
+_DEGREE_UNITS, _METRE_UNITS = {"°", "deg", "degrees", "dd"}, {"m", "metres", "meters"}
+_AFFIXES = {*_DEGREE_UNITS, *_METRE_UNITS, "decimal", "wgs84", "gps", "point", "coord", "utm"}
 _NAMING = ("name", "zone", "field", "area", "polygon", "feature", "shape", "id", "fid")
 _GROUPING = {*_NAMING, "part", "ring", "type", "use", "kind", "class", "category", "role", "layer"}
 
@@ -41,15 +29,18 @@ _Row = tuple[int, list[str]]  # with its line
 def read_csv(drawing: Drawing, text: str, selecting: Collection[str]) -> None:
     """`selecting` holds the properties that features will be picked by, and so are told apart by."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_TEXT_MEGABYTES * 2**20))
-    if max(map(text.count, ",;\t|\n")) > MAX_CELLS:
-        raise drawing.error(f"has over {MAX_CELLS:,} cells. Keep only the corners of this area.")
+    _check_cells(drawing, max(map(text.count, ",;\t|\n")))
     for separator in _SEPARATORS:
         rows = _rows(drawing, text, separator)
         for _, cells in islice(rows, MAX_TITLE_ROWS + 1):
             header = [folded(cell) for cell in cells[:1000]]
             if (columns := _columns(drawing, header, separator)) is None:
                 continue
-            body = [row for row in islice(rows, MAX_CORNERS + 1) if row[1] != cells and row[1][0][:1] != "#"]
+            data = (row for row in rows if row[1] != cells and not _is_comment(row[1], columns))
+            body = list(islice(data, MAX_CORNERS + 2))
+            if body and _gives_units(drawing, body[0][1], columns):
+                del body[0]
+            _check_cells(drawing, len(body) * len(header))
             _check_widths(drawing, body, len(header), separator)
             if len(columns) == 1:
                 _geometries(drawing, header, body, columns[0])
@@ -60,6 +51,11 @@ def read_csv(drawing: Drawing, text: str, selecting: Collection[str]) -> None:
         "no header was found. Name the columns `latitude` and `longitude`, `x` and `y`, "
         "`easting` and `northing`, or `wkt`."
     )
+
+
+def _check_cells(drawing: Drawing, count: int) -> None:
+    if count > MAX_CELLS:
+        raise drawing.error(f"has over {MAX_CELLS:,} cells. Keep only the corners of this area.")
 
 
 def _rows(drawing: Drawing, text: str, separator: str) -> Iterator[_Row]:
@@ -96,6 +92,24 @@ def _columns(drawing: Drawing, header: list[str], separator: str) -> list[int] |
             raise drawing.error(f"the column {header[x[0]]!r:.40} is not in metres. Convert it.")
         return x + y
     return None
+
+
+def _is_comment(cells: list[str], columns: list[int]) -> bool:
+    """A row such as `#3 pond,4,5` is a corner."""
+    return cells[0][:1] == "#" and (
+        0 in columns or not all(at < len(cells) and re.search(r"\d", cells[at]) for at in columns)
+    )
+
+
+def _gives_units(drawing: Drawing, cells: list[str], columns: list[int]) -> bool:
+    """Whether it is a row of units under the header."""
+    units = {folded(cells[at]).strip("()[]") if at < len(cells) else "" for at in columns}
+    if units == {"-"}:
+        return True
+    if len(columns) == 2 and units <= _DEGREE_UNITS:
+        drawing.crs = "degrees"
+        return True
+    return drawing.crs != "degrees" and units <= _METRE_UNITS
 
 
 def _check_widths(drawing: Drawing, body: list[_Row], width: int, separator: str) -> None:

@@ -1,6 +1,6 @@
 """What every reader makes of its file: features in the file's own coordinates."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -107,11 +107,9 @@ class Drawing:
                 self.add_geometry(feature, part)
 
     def _run(self, feature: Drawn, positions: Any, fewest: int) -> Floats:
+        self.count(len(positions) or 1 if isinstance(positions, Sized) else 1)
         try:
-            self.count(len(positions))
             points = np.array([position[:2] for position in positions], float)  # a third number is a height
-        except InputError:
-            raise
         except (TypeError, ValueError, KeyError):
             points = np.empty((0, 2))
         if points.shape[1:] != (2,) or len(points) < fewest or not (np.abs(points) <= _MAX_COORDINATE).all():

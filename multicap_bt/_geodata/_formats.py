@@ -111,6 +111,8 @@ def _read_copies(drawing: Drawing, folder: Path) -> None:
         raise drawing.error(
             f"holds {len(layers)} shapefiles, GeoPackages or KML files. Zip 1 to {MAX_LAYERS}."
         )
+    if sum(copy.stat().st_size for copy in layers if copy.suffix == ".kml") > MAX_TEXT_MEGABYTES * 2**20:
+        raise drawing.error(f"holds over {MAX_TEXT_MEGABYTES} MB of KML. Export only this area.")
     for copy in layers:
         if copy.suffix == ".shp":
             read_shapefile(drawing, copy, copies[copy])

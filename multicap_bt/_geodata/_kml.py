@@ -38,8 +38,9 @@ def _walk(drawing: Drawing, element: Element, folder: str | None, depth: int) ->
     elif element.tag in ("polygon", "linestring", "linearring", "multigeometry"):
         _shapes(drawing, drawing.add({}), element)
     else:
+        folder = element.findtext("name") if element.tag == "folder" else folder
         for child in element:
-            _walk(drawing, child, element.findtext("name") if element.tag == "folder" else folder, depth + 1)
+            _walk(drawing, child, folder, depth + 1)
 
 
 def _properties(placemark: Element) -> Iterator[tuple[str, str | None]]:

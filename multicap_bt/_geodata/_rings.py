@@ -6,8 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from multicap_bt._geodata._overlaps import meetings, merged
-from multicap_bt.planners._arrays import Floats
+from multicap_bt._geodata._overlaps import check_edges, merged
 
 MOST_CHANGE = 0.001  # of a polygon's area
 MAX_CROSSINGS = 10_000
@@ -24,6 +23,7 @@ def mended(rings: Sequence[ArrayLike]) -> tuple[shapely.Geometry, str | None]:
     """The polygon with this outline and these holes, and the flaw that was mended to make it."""
     runs = [np.asarray(ring, float) for ring in rings]
     padded = [run if len(run) > 3 else np.concatenate([run, *[run[:1]] * (4 - len(run))]) for run in runs]
+    check_edges([np.concatenate([run, run[:1]]) for run in runs], MAX_CROSSINGS)
     if (polygon := shapely.Polygon(padded[0], padded[1:])).is_valid:
         return polygon, None
     flaw = shapely.is_valid_reason(polygon)
@@ -38,19 +38,9 @@ def mended(rings: Sequence[ArrayLike]) -> tuple[shapely.Geometry, str | None]:
 
 
 def wall(line: ArrayLike) -> shapely.Geometry:
-    _check_crossings(points := np.asarray(line, float))
+    check_edges([points := np.asarray(line, float)], MAX_CROSSINGS)
     return shapely.LineString(points).buffer(WALL_THICKNESS / 2, cap_style="square", join_style="bevel")
 
 
 def _enclosed(ring: shapely.Polygon) -> shapely.Geometry:
-    if ring.is_valid:
-        return ring
-    _check_crossings(shapely.get_coordinates(ring))
-    return merged(shapely.get_parts(shapely.make_valid(ring)))
-
-
-def _check_crossings(points: Floats) -> None:
-    edges = np.stack([points[:-1], points[1:]], axis=1)
-    edges = edges[(edges[:, 0] != edges[:, 1]).any(axis=1)]
-    if len(edges) ** 2 > MAX_CROSSINGS:
-        meetings(shapely.linestrings(edges), len(edges) + MAX_CROSSINGS)
+    return ring if ring.is_valid else merged(shapely.get_parts(shapely.make_valid(ring)))

@@ -133,6 +133,20 @@ def test_rows_make_several_polygons_by_a_column_or_by_closing(tmp_path, named):
     assert is_at(regions(path).boundary, FIELD - POND)
 
 
+def test_a_row_of_units_and_comments_are_passed_over_but_no_corner_is(tmp_path):
+    rows = [f"#3 pond,{x},{y}" for x, y in corners(POND)]
+    (path := tmp_path / "site.csv").write_text(
+        "\n".join(["name,x,y", ",[m],[m]", "# by tape, in May", *rows])
+    )
+    assert is_at(regions(path, "keep_out", name="#3 pond").keep_out[0], POND)
+
+
+def test_shapes_that_an_archive_holds_in_another_format_are_noted(tmp_path):
+    path, notes = zipped(tmp_path / "farm.zip", {"a.kml": kml(FIELD), "b/ponds.geojson": "{}"}), []
+    assert is_at(regions(path, datum=DATUM, notes=notes).boundary, FIELD)
+    assert "not read: 'ponds.geojson'" in notes[0]
+
+
 def test_a_table_may_hold_geometry_as_wkt(tmp_path):
     text = f'WKT,depth\n"SRID=32756;{on_earth(FIELD, 32756)}",0\n"SRID=32756;{on_earth(POND, 32756)}",2.0'
     (path := tmp_path / "site.csv").write_text(text)
@@ -199,13 +213,15 @@ def test_a_mower_drives_on_its_navigation_areas_and_mows_only_the_others(tmp_pat
 
 
 SCRIBBLE = np.random.default_rng(0).uniform(0, 99, (5000, 2)).round(2).tolist()
+COMB = np.column_stack([np.arange(300), np.arange(300) % 2 * 300])
 FAULTY = [
     ("a.csv", "a,b\n1,2", "no header was found"),
     ("a.csv", "x,y\n0,0\n1,5,2,5", "line 3 has more cells"),
     ("a.csv", "x,y\n0,0\nfive,2", "line 3: 'five' is not a coordinate"),
     ("a.csv", 'x,y\n0,0\n"1,500",0\n0,9', "decimals or thousands"),
     ("a.csv", "x (ft),y (ft)\n0,0", "not in metres"),
-    ("a.csv", "x,y\n" + "1,2\n" * 200_001, "over 200,000 corners"),
+    ("a.csv", "x,y\nft,ft\n0,0", "line 2: 'ft' is not a coordinate"),
+    ("a.csv", "x,y\n#\n#\n" + "1,2\n" * 200_001, "over 200,000 corners"),
     ("a.csv", "," * 2_000_001, "over 2,000,000 cells"),
     ("a.wkt", f"{FIELD} POLYGN ((1 1, 2 2, 2 1))", "is not WKT"),
     ("a.wkt", f"POLYGN ((1 1, 2 2, 2 1))\n{FIELD}", "is not WKT"),
@@ -213,6 +229,11 @@ FAULTY = [
     ("a.wkt", "GEOMETRYCOLLECTION(" * 99_000, "nested over 8"),
     ("a.wkt", "SRID=1;" + FIELD.wkt, "'EPSG:1', is not known"),
     ("a.wkt", shapely.Polygon(SCRIBBLE).wkt, "meet in over"),
+    ("a.wkt", f"{shapely.LineString(COMB)} {shapely.LineString(COMB[:, ::-1])}", "meet in over 250,000"),
+    ("a.json", '{"type": "Polygon", "coordinates": [' + "0," * 200_000 + "0]}", "200,000 corners. Simplify"),
+    ("a.csv", "x,y" + ",z" * 900 + "\n1,2" * 3000, "2,000,000 cells. Keep"),
+    ("a.kmz", {f"{number}.kml": " " * 2**23 for number in range(3)}, "over 16 MB of KML"),
+    ("a.wkt", shapely.LineString([(0, 0), (9, 0)] * 200).wkt, "meet in over 10,000"),
     ("a.wkt", on_earth(FIELD, 32756).wkt, "names no coordinate system"),
     ("a.kml", kml(FIELD, POND).replace("151.2001", "151.2OO1"), "'Pré 2' has faulty coordinates"),
     ("a.kml", kml(FIELD).replace("<Folder>", "<NetworkLink/><Folder>"), "NetworkLink"),
