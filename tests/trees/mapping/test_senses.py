@@ -28,11 +28,11 @@ class Bench:
         scenario = floor_scenario(free, [start], body)
         scenario = replace(scenario, site=SiteConditions(**site), faults=faults, noise=Noise(pose=noise))
         self.rig, self.layout, self.body = Rig(scenario), scenario.briefing.layout, body
-        self.pixels = np.zeros(free.shape, np.int8)
+        self.briefing, self.pixels = scenario.briefing, np.zeros(free.shape, np.int8)
         self.fit()
 
     def fit(self, **devices):
-        self.senses = Senses(replace(self.rig.devices, **devices), self.rig.briefing, self.body)
+        self.senses = Senses(replace(self.rig.devices, **devices), self.briefing, self.body)
         self.senses.read(self.rig.clock.now(), STILL, self.pixels)
 
     def tick(self, command):
