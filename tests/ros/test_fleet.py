@@ -157,6 +157,7 @@ def test_an_aborted_mission_is_accounted_for_and_not_resumed(running):
     assert (account["outcome"], account["version"]) == ("aborted", 1)
     assert account == json.loads((site.folder / "base/account.json").read_text())
     assert load(site.folder / "base/discovered.yaml", robots=1).scenario.world.free.any()
+    assert "This is what the robots reported" in (site.folder / "base/report.html").read_text()
     assert json.loads((site.folder / "base/left.geojson").read_text())["features"]
     until((site.folder / "run/summary.json").exists, "the world's summary")
     assert site.summary()["outcome"] == "aborted"
