@@ -3,7 +3,7 @@ import pytest
 
 from multicap_bt.sim._judging._metrics import measure
 from multicap_bt.sim._rehearsal import rehearse
-from multicap_bt.sim._script import Fault
+from multicap_bt.sim._script import Fault, ScriptedCommand
 from tests.scripted import HALL, begun, finish, noticed, run_until, running, scripted, travel
 from tests.worlds import CELL, assert_covered, visited
 
@@ -96,6 +96,15 @@ def test_what_blocks_the_way_for_a_while_is_avoided_and_forgotten(fault):
     rehearsal = begun(scenario, np.inf)
     assert (rehearsal.fleet.survey.tiling.symbols == 3).all()
     assert_covered(scenario, finish(rehearsal))
+
+
+def test_a_walker_who_shuts_off_floor_from_a_covered_cell_is_waited_for_though_taken_for_a_wall():
+    path = (13.5, 7.5), (13.5, 10.5)
+    walker = Fault("obstacle", 3.7, 39.1, position=(12.774, 4.491), radius=0.592, path=path, speed=0.635)
+    docked = ScriptedCommand(2.9, "dock", "r1"), ScriptedCommand(43.5, "add", "r1")
+    scenario = scripted(".#.#.#  ###.1#  ...#2#  ..##..", walker, *docked)
+
+    assert measure(scenario, rehearse(scenario)).covered_fraction == 1
 
 
 def test_a_cell_under_an_obstacle_that_stays_is_not_claimed():

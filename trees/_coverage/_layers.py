@@ -15,6 +15,7 @@ from multicap_bt.planners._coverage._zones import Box
 from multicap_bt.planners._mapping._floor_survey import FloorSurvey
 from multicap_bt.planners._mapping._occupancy import is_occupied
 from multicap_bt.planners._mapping._survey import Survey
+from multicap_bt.planners._mapping._tiling import OBSTACLE
 from multicap_bt.planners._paths._window import any_in_blocks
 from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._jobs import Memo
@@ -54,10 +55,16 @@ class CoveredCells:
         return None
 
     def doubtful(self) -> Set[int]:
-        return self._stirs.appeared
+        """With whatever blocks a cell that a robot has driven through, however like a wall it looks."""
+        survey, size = self._survey, self._survey.layout.pixels_per_cell
+        if not (blocked := survey.covered & (survey.tiling.symbols == OBSTACLE)).any():
+            return self._stirs.appeared
+        within = blocked.reshape(-1, survey.layout.cols).repeat(size, 0).repeat(size, 1)
+        things = np.flatnonzero(within & is_occupied(survey.pixels) & ~survey.forbidden)
+        return self._stirs.appeared.union(things.tolist())
 
     def in_the_way(self, found: Set[int]) -> Set[int]:
-        return self._stirs.appeared
+        return self.doubtful()
 
     def may_be_people(self, pixels: list[int]) -> list[int]:
         return []
