@@ -176,7 +176,7 @@ def _outputs(recorded: Calls, given: Calls) -> str | None:
                 continue
             old, new = (msgspec.json.decode(arguments[1]) for arguments in (old, new))
         else:
-            new = msgspec.to_builtins(new, enc_hook=lambda number: number.item())
+            new = msgspec.to_builtins(new, builtin_types=(bytes,), enc_hook=lambda number: number.item())
         if found := _first_difference(old, new, old_call):
             return f"{found[0]} was {found[1]!r:.200} then, and is {found[2]!r:.200} now."
     return None

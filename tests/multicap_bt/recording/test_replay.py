@@ -56,6 +56,15 @@ def test_a_car_with_noisy_sensors_a_poor_radio_and_a_branch_that_raises_replays(
     assert (replay.difference, replay.ticks >= 140) == (None, True)
 
 
+def test_a_robot_that_worked_alone_and_restarted_from_its_store_replays(tmp_path):
+    faults = "[{at: 3, for: 12, kind: radio_loss}, {at: 7, for: 1, kind: robot_restart, robot: r1}]"
+    mission = write_mission(tmp_path, f"limits: {{alone: 60, mission: 22}}\nfaults: {faults}\n")
+    run = multicap_bt.rehearse(mission, out=tmp_path / "run")
+
+    assert "robot_away" in {incident["code"] for incident in run.summary["incidents"]}
+    assert [multicap_bt.replay(run.folder, name).difference for name in ("r1", "r2")] == [None, None]
+
+
 def test_a_cut_off_recording_replays_as_far_as_it_goes(faulty_run, tmp_path):
     replay = multicap_bt.replay(cut_off(faulty_run / "run.mcap", tmp_path / "cut.mcap", 0.3), "r1")
 
