@@ -11,6 +11,8 @@ from multicap_bt.sim._motors import make_chassis
 from multicap_bt.sim._site import SiteConditions
 from multicap_bt.trees._briefing import TICK
 
+_GOVERNED = 0.99  # of a car's top speed, since Gazebo's gains up to 1% as it steers into a turn
+
 
 class WheeledChassis(Chassis):
     """The controller keeps to the body's limits, and has the site's lag. The pose and rates are Gazebo's."""
@@ -39,6 +41,7 @@ class WheeledChassis(Chassis):
         if body.motion != "car":
             turns = [turn + (controller.turn_rate - turn) * share for share in shares]
         else:  # it is the steering that moves evenly
+            speeds = [float(clamp(now, _GOVERNED * body.max_speed)) for now in speeds]
             new = controller.turn_rate / controller.speed if controller.speed else self._curvature
             old, self._curvature = self._curvature if speed else new, new
             turns = [now * (old + (new - old) * share) for now, share in zip(speeds, shares, strict=True)]

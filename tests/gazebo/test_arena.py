@@ -45,6 +45,16 @@ def test_wheels_take_each_kind_of_robot_where_its_model_goes_and_up_a_ramp(tmp_p
         assert arena.contacts == []
 
 
+def test_a_car_keeps_to_its_top_speed_as_it_steers_into_turns(tmp_path):
+    car = "[{start: [2, 10, 0], motion: car, radius: 0.5, max_speed: 2, max_accel: 2, max_turn_rate: 2}]"
+    with arena_of(tmp_path, room(20, 20), car) as arena:
+        base, speeds = arena.chassis["r1"], []
+        for turn in np.repeat([0, 0, 0, 0.3, 1.8, 0, -1.8, 0, 1.8, -1.8], 5):
+            drive(arena, 0.1, r1=(2.0, turn))
+            speeds.append(math.dist(base.previous[:2], base.pose[:2]) / 0.1)
+        assert 1.97 < max(speeds) < 2.005
+
+
 def test_the_contact_sensor_feels_walls_teammates_and_low_obstacles_which_all_stop_a_robot(tmp_path):
     starts = "[5.4, 0.5, 0]", "[1, 1.5, 0]", "[2, 1.5, 3.1416]", "[1, 2.5, 0]"
     with arena_of(tmp_path, room(6, 3), f"[{', '.join(f'{{start: {each}}}' for each in starts)}]") as arena:
