@@ -14,7 +14,13 @@ from multicap_bt.sim._judging._coverable import resample
 from multicap_bt.sim._judging._leftovers import Leftover, explain_missed, list_leftovers
 from multicap_bt.sim._judging._reach import final_reach
 from multicap_bt.sim._judging._shares import PassFigures, ZoneFigures, zone_figures
-from multicap_bt.sim._judging._visits import FirstVisits, approached_squares, count_visits, first_under_tools
+from multicap_bt.sim._judging._visits import (
+    FirstVisits,
+    approached_squares,
+    count_visits,
+    ever_under_tools,
+    first_under_tools,
+)
 from multicap_bt.sim._scenario import Record, Scenario
 from multicap_bt.trees._briefing import TICK
 
@@ -195,8 +201,8 @@ def _falsely_swept(scenario: Scenario, positions: Floats, swept: Bools, pose_err
         (math.hypot(member.body.tool_width, member.body.max_speed * TICK) / 2 + slack) / layout.resolution
         for member in scenario.briefing.team
     ]
-    under = first_under_tools(layout.frame.to_local(positions) / layout.resolution, radii, layout.fine_shape)
-    return any_in_blocks(swept & (under.sample < 0), layout.pixels_per_cell)
+    under = ever_under_tools(layout.frame.to_local(positions) / layout.resolution, radii, layout.fine_shape)
+    return any_in_blocks(swept & ~under, layout.pixels_per_cell)
 
 
 def _overlap_ratio(scenario: Scenario, positions: Floats, coverable: Bools) -> float:

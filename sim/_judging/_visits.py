@@ -25,18 +25,34 @@ def first_under_tools(tracks: Floats, radii: Sequence[float], shape: tuple[int, 
     robots = tracks.shape[1]
     # sample * robots + robot, so that a single minimum finds both.
     first = np.full(shape[0] * shape[1], _NEVER)
+    for robot, pixels, samples in _entries(tracks, radii, shape):
+        np.minimum.at(first, pixels, samples * robots + robot)
+    keys = first.reshape(shape)
+    sample, robot_index = np.full(shape, -1, np.int32), np.full(shape, -1, np.int16)
+    ever = keys != _NEVER
+    sample[ever], robot_index[ever] = np.divmod(keys[ever], robots)
+    return FirstVisits(sample, robot_index)
+
+
+def ever_under_tools(tracks: Floats, radii: Sequence[float], shape: tuple[int, ...]) -> Bools:
+    """The pixels that have a first visit, in a thirtieth of the memory."""
+    ever = np.zeros(shape[0] * shape[1], bool)
+    for _, pixels, _ in _entries(tracks, radii, shape):
+        ever[pixels] = True
+    return ever.reshape(shape)
+
+
+def _entries(
+    tracks: Floats, radii: Sequence[float], shape: tuple[int, ...]
+) -> Iterator[tuple[int, Ints, Ints]]:
+    """A robot, some pixels that came under its tool, and the sample at which each did."""
     for robot, radius in enumerate(radii):
         track = tracks[:, robot]
         moved = np.flatnonzero(np.r_[True, np.diff(track, axis=0).any(axis=1)])
         for begin in range(0, len(moved), _SAMPLES_AT_ONCE):
             samples = moved[begin : begin + _SAMPLES_AT_ONCE]
             for pixels, which in _entering_pixels(track[samples], radius, shape):
-                np.minimum.at(first, pixels, samples[which] * robots + robot)
-    keys = first.reshape(shape)
-    sample, robot_index = np.full(shape, -1, np.int32), np.full(shape, -1, np.int16)
-    ever = keys != _NEVER
-    sample[ever], robot_index[ever] = np.divmod(keys[ever], robots)
-    return FirstVisits(sample, robot_index)
+                yield robot, pixels, samples[which]
 
 
 def _entering_pixels(points: Floats, radius: float, shape: tuple[int, ...]) -> Iterator[tuple[Ints, Ints]]:
