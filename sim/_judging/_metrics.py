@@ -89,8 +89,9 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
     pixel_m2, wanted = world.resolution**2, int(coverable.sum())
     per_sample = np.bincount(first.sample[covered], minlength=len(record.times))
     last_new = int(first.sample[covered].max(initial=0))
-    coverage_time = float(record.times[last_new])
-    bound = time_bound(scenario, wanted)
+    passes = tuple(_pass_figures(scenario, record, tools, coverable))
+    coverage_time = max([float(record.times[last_new]), *(each.covered_at_s for each in passes)])
+    bound = scenario.briefing.passes * time_bound(scenario, wanted)
 
     first_covered = np.bincount(first.robot[covered], minlength=len(team)) * pixel_m2
     robots = tuple(
@@ -127,7 +128,7 @@ def measure(scenario: Scenario, record: Record) -> Metrics:
         false_claims=int(false_claims.sum()),
         robots=robots,
         zones=tuple(zone_figures(scenario, coverable, swept)),
-        passes=tuple(_pass_figures(scenario, record, tools, coverable)),
+        passes=passes,
         coverage_over_time=_curve(record.times, np.cumsum(per_sample) / max(wanted, 1), last_new),
         left=left,
         broke_ground=broke_ground,
@@ -154,11 +155,10 @@ def _pass_figures(
 ) -> Iterator[PassFigures]:
     times = (0.0, *record.passes_began, math.inf)
     for began, ended in pairwise(times) if scenario.briefing.passes > 1 else ():
-        during = tools[(began <= record.times) & (record.times < ended)]
-        covered = (
-            np.count_nonzero(coverable & (_first_visits(scenario, during).sample >= 0)) if len(during) else 0
-        )
-        yield PassFigures(began, int(covered) / max(int(coverable.sum()), 1))
+        during = (began <= record.times) & (record.times < ended)
+        first = _first_visits(scenario, tools[during]).sample[coverable] if during.any() else np.empty(0, int)
+        last = float(record.times[during][first.max()]) if (first >= 0).any() else began
+        yield PassFigures(began, last, int((first >= 0).sum()) / max(len(first), 1))
 
 
 def _first_visits(scenario: Scenario, positions: Floats, slack: float = 0.0) -> FirstVisits:

@@ -22,6 +22,7 @@ class ZoneFigures:
 @dataclass(frozen=True)
 class PassFigures:
     began_s: float
+    covered_at_s: float  # when it covered its last new floor
     covered_fraction: float  # of the coverable floor
 
 

@@ -90,4 +90,6 @@ def test_cells_are_covered_in_every_pass_despite_a_fault(fault):
     scenario = scripted(HALL, fault, briefing={"passes": 3})
     record = rehearse(scenario)
     assert_covered(scenario, record)
-    assert [each.covered_fraction for each in measure(scenario, record).passes] == [1, 1, 1]
+    metrics = measure(scenario, record)
+    assert [each.covered_fraction for each in metrics.passes] == [1, 1, 1]
+    assert record.passes_began[1] < metrics.coverage_time_s and metrics.bound_s == 3 * (24 - 2) * 3 / 4
