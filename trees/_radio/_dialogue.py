@@ -32,13 +32,17 @@ class Dialogue:
         self._quickest, self._queued, self._sent_at = math.inf, 0.0, -math.inf
         self._loss, self._slow_until = 0.0, -math.inf
 
+    @property
+    def is_full(self) -> bool:
+        return self._queued > _QUEUEING
+
     def is_open(self, now: float) -> bool:
         return now - self.heard_at < _SURE_FOR
 
     def is_too_soon(self, now: float) -> bool:
         """While frames queue or are lost on the way, fewer are sent. Each holds all that the last one did."""
-        gap = min(self._queued / 2, _LONGEST_GAP) if self._queued > _QUEUEING else _SLOW_GAP
-        return (self._queued > _QUEUEING or now < self._slow_until) and now - self._sent_at < gap - 1e-6
+        gap = min(self._queued / 2, _LONGEST_GAP) if self.is_full else _SLOW_GAP
+        return (self.is_full or now < self._slow_until) and now - self._sent_at < gap - 1e-6
 
     def hello(self, now: float) -> RadioFrame:
         return RadioFrame(HELLO, *self._ends, self._stamp(now), NO_STAMP)

@@ -96,7 +96,10 @@ class Post(Generic[Incoming]):
     def _open(self, data: bytes) -> Incoming | str:
         if data.startswith(NOTICE):
             reason, _, sender = data[1:].decode(errors="replace").partition(":")
-            self.alarm = Alarm(self._clock.now(), reason, sender) if reason in ALARMS else self.alarm
+            if reason in ALARMS:
+                now, last = self._clock.now(), self.alarm
+                is_more = last and last.reason == reason and self.recent_alarm(now)
+                self.alarm = Alarm(now, reason, sender or (last.sender if last and is_more else ""))
             return reason if reason in ALARMS or reason in _PASSED_ON else "malformed"
         if len(data) > MAX_MESSAGE_BYTES:
             return "oversized"

@@ -30,6 +30,7 @@ from multicap_bt.trees._radio._post import MAX_PER_TICK, NOTICE, notice
 from multicap_bt.trees._radio._relays import MOST_HOPS, Relays
 
 _READS_FRAMES = b',"wire":1}'  # ends a plain message
+_EVERY_TICK = b'{"type":"Report"', b'{"type":"Orders"'
 _REPLY_EVERY, _DOUBT_AFTER = 0.09, 2.0  # s
 _SENDER = re.compile(rb'"sender":"([^"]{1,300})"')
 
@@ -73,7 +74,7 @@ class Wire:
                 self._launch(now, dialogue.hello(now), is_direct=False)
         elif not dialogue.is_open(now):
             self._launch(now, dialogue.hello(now))
-        elif not dialogue.is_too_soon(now) or _is_stop(data) or OPERATOR in (to, self._roster[self._own]):
+        elif not _can_wait(dialogue, now, data) or OPERATOR in (to, self._roster[self._own]):
             is_urgent = not self._relays.is_direct(now, peer) and _is_stop(data)
             self._launch(now, dialogue.wrap(now, data, URGENT * is_urgent))
 
@@ -148,6 +149,13 @@ class Wire:
     def _try(self, station: int, text: bytes) -> None:
         with suppress(Exception):  # a user's radio may know no address but the coordinator's
             self._radio.send(self._roster[station], text)
+
+
+def _can_wait(dialogue: Dialogue, now: float, message: bytes) -> bool:
+    """What the trees do not send on every tick, such as a recorder's glimpse, yields only to a full link."""
+    if not message.startswith(_EVERY_TICK):
+        return dialogue.is_full
+    return dialogue.is_too_soon(now) and not _is_stop(message)
 
 
 def _is_stop(message: bytes) -> bool:

@@ -166,6 +166,8 @@ def test_a_node_without_the_key_is_refused_by_name(key, wired, reason):
 
     assert air.run(3).heard() == {"r1"} and not air.got["r2"]
     assert air.posts["coordinator"].dropped.keys() == {reason}
+    air.mail["coordinator"] = [b'{"glimpse":1}'] * (reason == "unsigned")  # which names no sender
+    air.posts["coordinator"].receive()
     assert "in the name of r2" in air.posts["coordinator"].alarm.text
 
 
@@ -210,6 +212,20 @@ def test_a_stop_gets_through_a_relay_that_has_no_room_for_anything_else():
     assert ORDINARY_RATE / 2 < relayed["r1"] < 1.3 * (ORDINARY_RATE + URGENT_RATE)
     air.stopped = True
     assert any(orders.stop for orders in air.run(0.5).got["r3"])
+
+
+def test_a_lossy_link_gets_fewer_reports_but_every_glimpse():
+    air = Air(loss=0.3).run(10)
+    air.loss, radio = 0.0, air.posts["r1"]._radio
+    air.log.clear()
+
+    for _ in range(10):
+        air.run(0.1)
+        radio.send("coordinator", b'{"glimpse":1}')
+    air.run(0.1)
+
+    assert air.posts["coordinator"].dropped["malformed"] == 10  # as no recorder takes them out here
+    assert len(air.sent("r1", "coordinator")) < 10 + 8
 
 
 def test_a_radio_that_knows_only_the_coordinators_address_still_serves():
