@@ -171,6 +171,16 @@ def test_waiting_for_a_robot_that_never_comes_back_does_not_count_as_a_stall():
     assert completed(scenario).outcome == "complete"
 
 
+@pytest.mark.parametrize(
+    "held", [Fault("emergency_stop", 1.0, robot="r1"), ScriptedCommand(1.0, "dock", "r1")]
+)
+def test_the_fleet_is_not_held_while_its_only_free_robot_is_away(held):
+    rehearsal = begun(short_radio("1###########  2...........", held, alone=120.0), 16)
+
+    assert rehearsal.fleet.peers["r2"].is_awaited and not rehearsal.is_over
+    assert finish(rehearsal).outcome == "complete"
+
+
 def noting(robot):
     return Every(robot, NoteFinding(robot, "mark"), metres=5)
 

@@ -96,7 +96,9 @@ def awaits_release(fleet: FleetState) -> bool:
     if not stopped:
         return False
     rejoining = any(
-        peer.adrift_since is not None for name, peer in fleet.peers.items() if name not in stopped
+        peer.adrift_since is not None or peer.is_awaited
+        for name, peer in fleet.peers.items()
+        if name not in stopped
     )
     return stopped.issuperset(fleet.workers()) and not rejoining
 

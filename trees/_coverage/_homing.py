@@ -46,6 +46,8 @@ def send_home(fleet: FleetState) -> Result:
 
 def awaits_work(fleet: FleetState) -> bool:
     """Whether the fleet has come to rest, and goes on only if a person puts a docked robot to work."""
+    if any(peer.is_awaited for peer in fleet.peers.values()):
+        return False
     docked = [name for name, peer in fleet.peers.items() if peer.is_docked]
     recall = fleet.commands.recall
     is_at_rest = fleet.worked >= recall.deadline or not robots_away(fleet, docked, recall)
