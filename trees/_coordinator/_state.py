@@ -161,7 +161,7 @@ class Homing:
     nearest: dict[str, int] = field(default_factory=dict)  # the fewest cells that each has had to go
     deadline: float = math.inf
     nearer_at: float = math.inf  # when that last fell
-    sent_at: dict[str, float] = field(default_factory=dict)
+    sent_at: dict[str, float] = field(default_factory=dict)  # on, from rest in its home's cell
     backing_out: dict[str, int] = field(default_factory=dict)  # to these cells, in this order
     back_outs: int = 0
 

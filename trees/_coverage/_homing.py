@@ -106,7 +106,9 @@ def _send(fleet: FleetState, homing: Homing, names: Collection[str]) -> str:
     for name, way in away.items():
         peer = fleet.peers[name]
         peer.go_to, peer.turn = None if name in homing.waiting else way[-1], homing.order.index(name)
-        if name not in homing.waiting:
+        if name in homing.waiting or len(way) > 1 or len(fleet.traffic.drivers[name].steps) > 1:
+            homing.sent_at.pop(name, None)
+        else:
             homing.sent_at.setdefault(name, fleet.worked)
     homing.nearer_at = min(homing.nearer_at, fleet.worked) if away else math.inf
     return ", ".join(f"{name} {'waits its turn' if name in homing.waiting else 'goes'}" for name in away)
