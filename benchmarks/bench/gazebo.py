@@ -49,11 +49,12 @@ def in_gazebo(r: Results) -> list[str]:
             ],
         ),
         "One small difference changes every later tour, so compare a scene's time with the spread of\n"
-        "seeds. Two differences are not chance. A base in Gazebo answers about 0.06 s late, like\n"
-        "`site.motor_delay`. Its LiDAR reads each range from a rendered picture, so a bearing is up to\n"
-        "half a degree off. Robots allow for that: they take any LiDAR that is not exact to have at least\n"
-        "5 mm of noise, and let no far wall alone overrule a sound localiser. Walls are still mapped a\n"
-        "little rough, so edges take longer.",
+        "seeds. Gazebo has run one seed. Its base answers about 0.06 s late, like `site.motor_delay`, but\n"
+        "that does not account for the times above the spread; their tours are longer or less even, and\n"
+        "why is not known. Its LiDAR reads each range from a rendered picture, so a bearing is up to half\n"
+        "a degree off. Robots allow for that: they take any LiDAR that is not exact to have at least 5 mm\n"
+        "of noise, and let no far wall alone overrule a sound localiser. Walls are still mapped a little\n"
+        "rough, so edges take longer.",
         "`benchmarks/gazebo_cost.py` sets a whole rehearsal, with its outputs, against Gazebo stepping the\n"
         "same robots and sensors at places along the same paths.",
         *(figures["table"] for figures in r.stored.values() if "table" in figures),
