@@ -24,12 +24,7 @@ def refine_graph(fleet: FleetState) -> Result:
         fleet.publish(pixels)
     for place in fleet.survey.take_stirs(fleet.now):
         _note_obstacle(fleet, place)
-    if changed := sorted(fleet.survey.take_changes()):
-        fleet.graph.refine(changed)
-        fleet.version += 1
-        for peer in fleet.peers.values():
-            if peer.connection:
-                peer.connection.cells.mark(changed)
+    fleet.follow_tiling()
     return SUCCESS, f"{len(fleet.graph.nodes)} subareas"
 
 

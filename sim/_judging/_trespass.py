@@ -8,7 +8,7 @@ import shapely
 
 from multicap_bt.sim._geometry import touches_wall
 from multicap_bt.sim._scenario import Record, Scenario
-from multicap_bt.trees._briefing import Member
+from multicap_bt.trees._briefing import TICK, Member
 
 _LEAST_CORE = 0.001  # m
 
@@ -48,8 +48,12 @@ def _into_added_zone(
     scenario: Scenario, record: Record, zone: shapely.Polygon, since: float, until: float
 ) -> Iterator[str]:
     """A robot may finish the path that was released to it before, and then must leave and stay out."""
-    first, last = np.searchsorted(record.times, (since, until)).tolist()
     for index, member in enumerate(scenario.briefing.team):
+        first, last = np.searchsorted(
+            record.times, (_told_at(scenario, record, member, since), until)
+        ).tolist()
+        if first >= last:
+            continue
         track = record.poses[first:last, index, :2]
         inside = shapely.distance(zone, shapely.points(track)) < _core(member, record)
         driven = np.linalg.norm(np.diff(track, axis=0), axis=1).cumsum()
@@ -64,3 +68,13 @@ def _into_added_zone(
             and member.name not in record.immobile
         ):
             yield f"{member.name} ended inside the zone added at {since:.1f} s"
+
+
+def _told_at(scenario: Scenario, record: Record, member: Member, since: float) -> float:
+    """Nothing binds a robot that is out of the radio's reach until it is back."""
+    unnoticed = since + scenario.briefing.limits.silent + TICK
+    for each in record.incidents:
+        is_absence = each.robot == member.name and each.code == "robot_away"
+        if is_absence and each.noticed <= unnoticed and (each.cleared is None or each.cleared > since):
+            return math.inf if each.cleared is None else each.cleared
+    return since

@@ -113,6 +113,28 @@ def test_a_keep_out_that_was_added_holds_for_a_robot_alone():
     completed(short_radio(LONG, zone))
 
 
+def test_a_keep_out_reaches_a_robot_that_is_heard_only_in_passing():
+    zone = ScriptedCommand(9.0, "keep_out", zone=((36, 0), (39, 0), (39, 3), (36, 3)))
+    outages = Fault("radio_loss", 2.0, 7.0), Fault("radio_loss", 10.0, 40.0)
+
+    record = begun(scripted(CORRIDOR + "....", zone, *outages, alone=60.0), 30).record()
+
+    assert 30 < record.poses[:, 0, 0].max() < 36
+
+
+def test_two_unheard_robots_that_stop_nose_to_nose_at_a_corner_part_again():
+    corner, outage = "1....  ####.  ####.  ####.  ####2", Fault("radio_loss", 1.0, 70.0)
+    rehearsal = begun(scripted(corner, outage, alone=60.0), 2.2)
+    for station, cell in zip(rehearsal.robots.values(), (4, 20), strict=True):  # heard at the other's end
+        alone = station.runner.robot.alone
+        alone.first_place, alone.places, alone.answered_at = cell, {cell: None}, -np.inf
+
+    record = run_until(rehearsal, 25).record()
+
+    gaps = np.hypot(*(record.poses[:, 0, :2] - record.poses[:, 1, :2]).T)
+    assert not record.contacts and gaps.min() < 1.5 and gaps[gaps.argmin() :].max() > 3
+
+
 def test_a_robot_that_was_stopped_stays_so_without_the_radio():
     script = ScriptedCommand(3.0, "stop"), Fault("radio_loss", 4.0, 20.0)
     record = begun(scripted(CORRIDOR, *script, alone=60.0), 24).record()

@@ -7,6 +7,7 @@ from multicap_bt.trees._coordinator._state import HEARD, SILENT, Absence, FleetS
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._nodes import Answer, condition
 from multicap_bt.trees._radio._messages import Report
+from multicap_bt.trees._tours._tries import TRY
 
 _SLOWEST = 2.5  # times the least in which a share could be covered
 
@@ -74,6 +75,7 @@ def _see_off(fleet: FleetState, peer: Peer) -> Absence:
     name, body, size = peer.member.name, peer.member.body, fleet.layout.cell_size
     lease = peer.assignment.lease.cells if peer.assignment else []
     if allotment := peer.allotment:
+        allotment.forbidden = None if allotment.share else allotment.forbidden
         allotment.share, allotment.basis, allotment.held = None, None, allotment.held.copy()
         allotment.held[lease] = True
     cells = int(allotment.held.sum()) if allotment else 0
@@ -87,12 +89,15 @@ def _see_off(fleet: FleetState, peer: Peer) -> Absence:
 
 
 def _welcome(fleet: FleetState, peer: Peer, absence: Absence, report: Report) -> None:
-    """A robot that turned back with nothing done has spent a try, or it would be sent out for ever."""
+    """Turning back with nothing done spends tries, or it would be sent out for ever."""
     peer.absence, peer.out_since, peer.no_work = None, fleet.worked, False
     if peer.allotment and not report.share and not report.holding:  # it may have restarted
         peer.allotment = None
     watch_absences(fleet, [])
     fleet.patience.moved_at = fleet.worked
-    cells = sorted(fleet.survey.tiling.open_among(absence.lease))
-    if absence.has_turned_back and not absence.has_progressed and fleet.survey.spend_try(cells):
-        fleet.patience.progressed_at = fleet.worked
+    if absence.has_turned_back and not absence.has_progressed:
+        peer.effort.in_vain += fleet.worked - absence.since
+    if peer.effort.in_vain >= TRY * fleet.limits.stall:
+        peer.effort.in_vain = 0.0
+        if fleet.survey.spend_try(sorted(fleet.survey.tiling.open_among(absence.lease))):
+            fleet.patience.progressed_at = fleet.worked

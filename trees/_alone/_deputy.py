@@ -49,7 +49,7 @@ class Deputy:
     """It ticks the coordinator's own leaves. Pixels and cells are flat ids."""
 
     def __init__(self, briefing: Briefing, name: str, jobs: Jobs, forbidden: bytes) -> None:
-        self._name, layout = name, briefing.layout
+        self._name, self._forbidden, layout = name, forbidden, briefing.layout
         briefing = briefing.for_a_deputy()
         if forbidden:
             mask = unpack_mask(forbidden, briefing.forbidden.size).reshape(layout.fine_shape)
@@ -89,6 +89,12 @@ class Deputy:
             self._fleet.patience.covered_at = self._fleet.worked
         if len(covered):
             survey.cover(covered)
+
+    def forbid(self, forbidden: bytes) -> None:
+        """More than it was briefed on. What has been opened again stays shut to it."""
+        if forbidden and forbidden != self._forbidden:
+            self._forbidden, known = forbidden, self.survey.forbidden.ravel()
+            self._fleet.forbid(np.flatnonzero(unpack_mask(forbidden, known.size) & ~known))
 
     def take_on(self, cells: Bools, looks: list[tuple[int, int]]) -> None:
         """All the work that it is to lead the robot through."""

@@ -58,7 +58,7 @@ def _write(robot: RobotState) -> None:
     )
     assert link.told and store and alone.stint
     may_drive = link.told.phase == "running" and not (link.told.stop or link.told.retire)
-    basis = alone.stint.began_at, may_drive, len(notes)
+    basis = (alone.stint.began_at, link.share and link.share.forbidden), may_drive, len(notes)
     if (basis == diary.written_for and robot.now - diary.written_at < _EVERY) or not robot.senses.locator:
         return
     page = Page(

@@ -34,6 +34,9 @@ def agree_shares(fleet: FleetState) -> Result:
         for index, peer in enumerate(peers.values()):
             if peer.connection and not peer.absence:
                 _allot(fleet, peer, owners == index, forbidden)
+    for peer in peers.values():  # a new keep-out cannot wait, even for one that is heard only in passing
+        if peer.connection and peer.allotment and peer.allotment.forbidden != forbidden:
+            _allot(fleet, peer, peer.allotment.held if peer.absence else peer.allotment.newest, forbidden)
     return (
         SUCCESS,
         f"{sum(bool(p.allotment and p.allotment.is_agreed) for p in peers.values())} robots have one",
@@ -57,7 +60,7 @@ def _allot(fleet: FleetState, peer: Peer, cells: Bools, forbidden: bytes) -> Non
             next(fleet.sharing.numbers), fleet.limits.alone, basis[0], forbidden, [(a, b) for a, b in looks]
         )
         held = cells | before.held if before else cells
-        peer.allotment = Allotment(share, cells, held, bool(before and before.is_agreed), basis)
+        peer.allotment = Allotment(share, cells, held, bool(before and before.is_agreed), basis, forbidden)
 
 
 def _forbidden(fleet: FleetState) -> bytes:

@@ -68,7 +68,9 @@ def brief_deputy(robot: RobotState) -> Result:
     forbidden = link.share.forbidden if link.share else b""
     is_outdated = (forbidden, link.pass_number) != alone.briefed_on
     if alone.deputy and alone.stint and is_outdated:
-        alone.turn_back("the work has changed")
+        alone.deputy.forbid(forbidden)
+        if link.pass_number != alone.briefed_on[1]:
+            alone.turn_back("a new pass has begun")
     elif not alone.deputy or is_outdated:
         alone.briefed_on = forbidden, link.pass_number
         alone.deputy = Deputy(robot.briefing, robot.name, robot.jobs, forbidden)

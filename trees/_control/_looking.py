@@ -56,6 +56,10 @@ def look_round(robot: RobotState) -> Result:
     return SUCCESS, "it has seen all round"
 
 
+def has_blind_sector(robot: RobotState) -> bool:
+    return _blind_sector(robot) > _BLIND
+
+
 def _blind_sector(robot: RobotState) -> float:
     scan = robot.senses.scan
     assert scan

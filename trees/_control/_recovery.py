@@ -143,7 +143,7 @@ def start_again(robot: RobotState) -> Result:
     leg = robot.held.next_leg if robot.intents.blocked_since is not None else None
     recovery, place = robot.recovery, robot.pose[:2]
     is_same = math.dist(place, recovery.snagged_at) < robot.body.radius / 2
-    recovery.snags, recovery.snagged_at, recovery.retreat = 1 + recovery.snags * is_same, place, None
+    recovery.snags, recovery.snagged_at = 1 + recovery.snags * is_same, place
     robot.road.shun(leg, is_refused=True)
     if leg:
         robot.navigator.note_snag()

@@ -69,6 +69,7 @@ class Effort:
     counted_at: float = -math.inf
     nearest: float = math.inf  # cells from its work
     swept: int = 0  # pixels
+    in_vain: float = 0.0  # s of absences from which it turned back with nothing done
 
 
 @dataclass
@@ -80,6 +81,7 @@ class Allotment:
     held: Bools  # all that it may believe to be its own
     is_agreed: bool = False  # it has some share, so it will work on
     basis: object = None
+    forbidden: bytes | None = None  # what it has been told of that, or is being told
 
 
 @dataclass
@@ -387,6 +389,15 @@ class FleetState:
         if result is not None:
             self.log.track("coordinator_failed", None, False, self.elapsed)
         return result
+
+    def follow_tiling(self) -> None:
+        """Bring the graph up to date, and tell the robots of the cells that changed."""
+        if changed := sorted(self.survey.take_changes()):
+            self.graph.refine(changed)
+            self.version += 1
+            for peer in self.peers.values():
+                if peer.connection:
+                    peer.connection.cells.mark(changed)
 
     def publish(self, pixels: Ints, source: Connection | None = None) -> None:
         """Tell the robots about pixels of the shared map that changed."""

@@ -93,7 +93,7 @@ class LookRound:
 @dataclass
 class Retreat:
     place: Point  # where it began
-    sign: float  # of the speed
+    way: Point  # forward and sideways
     until: float
 
 

@@ -16,7 +16,7 @@ from multicap_bt.planners._paths._joins import shortest_path
 from multicap_bt.trees._coordinator._state import Effort, FleetState, Peer
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 
-_TRY = 1 / 5  # of limits.stall
+TRY = 1 / 5  # of limits.stall
 _BETWEEN_LEASES = 1.0  # s; a break this short counts too
 _AROUND = 2  # cells round the one that it makes for, which share its fate
 
@@ -28,7 +28,7 @@ def count_tries(fleet: FleetState) -> Result:
         if peer.assignment and driver and driver.responsive and not fleet.traffic.is_held_up(name):
             peer.effort.seconds += min(fleet.worked - peer.effort.counted_at, _BETWEEN_LEASES)
             peer.effort.counted_at = fleet.worked
-            if peer.effort.seconds >= _TRY * fleet.limits.stall + _way_round(fleet, peer):
+            if peer.effort.seconds >= TRY * fleet.limits.stall + _way_round(fleet, peer):
                 _review(fleet, peer)
     return SUCCESS, f"{len(fleet.survey.given_up)} cells given up"
 

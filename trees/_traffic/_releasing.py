@@ -96,6 +96,7 @@ def _take_over(fleet: FleetState, name: str, driver: Driver, holding: Holding) -
     if is_taken or not all(NO_CELL <= step.cell < count for step in driver.steps):
         fleet.traffic.leave(name)
     elif lease and lease.cells and max(lease.cells) < count:
+        fleet.follow_tiling()
         fleet.allocator.adopt(name, lease)
 
 
