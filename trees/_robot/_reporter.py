@@ -34,6 +34,7 @@ class Reporter:
         robot, link, holding = self._robot, self._robot.link, self._holding()
         own, noted = robot.branches, link.told.noted if link.told else 0
         linked = link.age(robot.now) <= robot.limits.silent
+        is_all_told = linked and len(own.notes) <= noted + MAX_NOTES  # an answer may end the mission
         report = Report(
             header=link.post.header(),
             time=min(math.floor(robot.now * 1000 + 1e-3) / 1000, robot.now),
@@ -53,7 +54,7 @@ class Reporter:
             notes=own.notes[noted : noted + MAX_NOTES] if linked else [],
             busy=Busy(own.headway, own.is_long) if own.busy_since is not None or robot.call else None,
             pass_number=link.pass_number,
-            answer=own.answered and self._answer(*own.answered),
+            answer=self._answer(*own.answered) if own.answered and is_all_told else None,
             share=link.share_number,
             ledger=robot.alone.ledger,
             alarm=link.post.recent_alarm(robot.now),

@@ -182,3 +182,16 @@ def test_a_branch_that_keeps_raising_is_reported_once_and_the_fleet_works_on():
 
     assert [incident.detail for incident in noticed(record, "branch_failed")] == ["RuntimeError: a bug"]
     assert_covered(scenario, record)
+
+
+def test_what_a_sent_robot_found_in_an_outage_arrives_before_its_answer_ends_the_mission():
+    def confirm(robot):
+        return WhenSent(robot, "look", steps(Wait(robot, 6.0), NoteFinding(robot, "confirmed")))
+
+    def lead(fleet):
+        return steps(Send(fleet, 4.5, 1.5, "look"), EndMission(fleet, "Confirmed."))
+
+    scenario = scripted("1.........", Fault("radio_loss", 5.0, 12.0))
+    record = rehearse(with_branches(scenario, [confirm], [lead]))
+
+    assert record.reason == "Confirmed." and [found.kind for found in record.findings] == ["confirmed"]
