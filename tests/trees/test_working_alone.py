@@ -135,6 +135,17 @@ def test_two_unheard_robots_that_stop_nose_to_nose_at_a_corner_part_again():
     assert not record.contacts and gaps.min() < 1.5 and gaps[gaps.argmin() :].max() > 3
 
 
+def test_a_robot_that_only_overhears_a_coordinator_starting_again_works_on():
+    script = Fault("coordinator_restart", 3.0, 4.0), Fault("radio_loss", 7.8, 40.0)
+    rehearsal = begun(
+        scripted(CORRIDOR + "....  2" + "#" * 15, *script, Fault("robot_dead", 2.0, robot="r2"), alone=60.0),
+        9,
+    )
+
+    assert rehearsal.robots["r1"].runner.robot.link.told.phase == "ready"
+    assert travel(run_until(rehearsal, 20).record(), 0, 10) > 10
+
+
 def test_a_robot_that_was_stopped_stays_so_without_the_radio():
     script = ScriptedCommand(3.0, "stop"), Fault("radio_loss", 4.0, 20.0)
     record = begun(scripted(CORRIDOR, *script, alone=60.0), 24).record()

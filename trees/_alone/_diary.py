@@ -57,7 +57,7 @@ def _write(robot: RobotState) -> None:
         robot.branches.notes,
     )
     assert link.told and store and alone.stint
-    may_drive = link.told.phase == "running" and not (link.told.stop or link.told.retire)
+    may_drive = link.last_phase == "running" and not (link.told.stop or link.told.retire)
     basis = (alone.stint.began_at, link.share and link.share.forbidden), may_drive, len(notes)
     if (basis == diary.written_for and robot.now - diary.written_at < _EVERY) or not robot.senses.locator:
         return
@@ -122,6 +122,7 @@ def _set_off(robot: RobotState) -> None:
     _restore_map(robot)
     header = Header(PROTOCOL, robot.briefing.mission_id, COORDINATOR, 0, 0)
     link.told = Orders(header=header, answers=link.post.boot, echo=-math.inf, phase="running", run=first.run)
+    link.last_phase = link.told.phase
     link.share, alone.deputy, alone.answered_at = first.share, None, pages[-1].answered_at
     alone.places, alone.first_place = dict.fromkeys(first.places[1:]), next(iter(first.places), None)
     alone.stint = Stint(robot.present_pose[:2], False, is_ending=True, must_return="it has restarted")

@@ -135,7 +135,7 @@ def plan_own_tour(robot: RobotState) -> Result:
 def release_own_path(robot: RobotState) -> Result:
     link, deputy = robot.link, robot.alone.deputy
     assert deputy and link.told
-    link.orders = deputy.orders(link.told)
+    link.orders = deputy.orders(replace(link.told, phase=link.last_phase))
     robot.follow(link.orders)
     return SUCCESS, "over floor that it has seen clear"
 

@@ -74,7 +74,9 @@ def mark_covered(robot: RobotState) -> Result:
         robot.claims.lift([])
         return SUCCESS, "claiming nothing" if ground else "it holds no ground"
     robot.recovery.note_place(robot.pose[:2], 2 * robot.body.radius)
-    if not robot.is_tool_at_speed:
+    # Where a robot has been stuck for good, whatever moves its pose is more likely an error than the drive.
+    is_bogged = (stall := robot.recovery.stall) is not None and stall.rest_until > -math.inf
+    if is_bogged or not robot.is_tool_at_speed:
         robot.claims.lift(cells)
         return SUCCESS, "claiming nothing"
     feedback = robot.claims.claim(cells)

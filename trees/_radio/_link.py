@@ -11,6 +11,7 @@ from multicap_bt.planners._mapping._occupancy import STALE, UNSEEN, LogOdds, is_
 from multicap_bt.planners._mapping._tiling import Tiling
 from multicap_bt.planners._traffic._ground import NO_CELL
 from multicap_bt.trees._briefing import COORDINATOR, Briefing
+from multicap_bt.trees._lifecycles import Phase
 from multicap_bt.trees._nodes import Answer, phrase
 from multicap_bt.trees._parts import Claims
 from multicap_bt.trees._radio._batches import BadBatch, unpack_mask
@@ -47,6 +48,7 @@ class Link:
         self.orders: Orders | None = None
         self.told: Orders | None = None
         self.told_at = -math.inf
+        self.last_phase: Phase = "ready"  # but for that of a coordinator which is only starting again
         self.share: Share | None = None
         self.share_number = 0  # if it is this coordinator's
         self.changes = MapChanges() if briefing.limits.alone else None  # since the deputy last took them
@@ -117,6 +119,7 @@ class Link:
             claims.retell()
             self.share_number = 0
         self.told = orders
+        self.last_phase = self.last_phase if orders.phase == "ready" else orders.phase
         try:
             for ids, values in self.pixel_feed.take(orders.pixels):
                 self.pixels.ravel()[ids] = values.view(np.int8)

@@ -6,7 +6,7 @@ import pytest
 from multicap_bt.sim._rehearsal import rehearse
 from multicap_bt.sim._script import Fault, Noise
 from tests.scripted import HALL, begun, finish, noticed, run_until, running, scripted, travel
-from tests.worlds import BODIES, assert_covered, visited
+from tests.worlds import BODIES, assert_covered, floor_scenario, visited
 
 BLINDING = {
     "silent LiDAR": (Fault("lidar_loss", 3, 6, "r1"), "lidar_failed"),
@@ -136,3 +136,18 @@ def test_a_jump_off_the_map_is_not_taken_for_a_correction():
     rehearsal = begun(scenario, 10)
     assert "Wait for devices" in running(rehearsal, "r1")
     assert_covered(scenario, finish(rehearsal))
+
+
+def test_a_robot_that_is_stuck_for_good_claims_nothing_when_its_pose_creeps_off():
+    scenario = floor_scenario(np.pad(np.ones((38, 58), bool), 1), [(1.0, 1.0)])
+    script = (
+        Fault("drive_stuck", 3.0, robot="r1"),
+        Fault("pose_jump", 15.0, robot="r1", offset=(0.1, 0.1, 0.0)),
+    )
+    rehearsal = begun(replace(scenario, faults=script), 14)
+    robot = rehearsal.robots["r1"].runner.robot
+    swept, robot.claims.marks[:] = robot.claims.swept, 0
+
+    run_until(rehearsal, 60)
+
+    assert robot.claims.swept == swept
