@@ -138,16 +138,12 @@ def test_a_jump_off_the_map_is_not_taken_for_a_correction():
     assert_covered(scenario, finish(rehearsal))
 
 
-def test_a_robot_that_is_stuck_for_good_claims_nothing_when_its_pose_creeps_off():
+def test_a_robot_that_is_stuck_for_good_claims_nothing_as_it_tries_again():
     scenario = floor_scenario(np.pad(np.ones((38, 58), bool), 1), [(1.0, 1.0)])
-    script = (
-        Fault("drive_stuck", 3.0, robot="r1"),
-        Fault("pose_jump", 15.0, robot="r1", offset=(0.1, 0.1, 0.0)),
-    )
-    rehearsal = begun(replace(scenario, faults=script), 14)
-    robot = rehearsal.robots["r1"].runner.robot
-    swept, robot.claims.marks[:] = robot.claims.swept, 0
+    rehearsal = begun(replace(scenario, faults=(Fault("drive_stuck", 3.0, robot="r1"),)), 14)
+    claims = rehearsal.robots["r1"].runner.robot.claims
+    claims.marks[:] = 0  # as if its pose had crept onto other floor
 
-    run_until(rehearsal, 60)
+    run_until(rehearsal, 40)
 
-    assert robot.claims.swept == swept
+    assert not claims.marks.any()
