@@ -23,6 +23,8 @@ class Hosts:
             for network in ("radio", "body" if host in robots else "desk"):
                 port, pid = f"{network}-{host}", self._holders[host].pid
                 self.ip("hub", f"link add {port} up master {network} type veth peer {network} netns {pid}")
+                if network == "body":  # or a teammate would relay over it
+                    self.ip("hub", f"link set {port} type bridge_slave isolated on")
                 self.ip(host, f"address add {SUBNETS[network]}.{number}/24 dev {network}")
                 self.ip(host, f"link set {network} up")
 

@@ -92,7 +92,7 @@ def test_the_mission_completes_after_a_robots_link_is_cut_for_20_s(site, host, c
 
 def test_a_robot_that_may_work_alone_covers_through_a_cut_of_a_minute(site):
     site.run("key")
-    hall = " ".join(["." * 14] * 12)
+    hall = ".............. ..@..@..@..@.. " * 6 + ".............."
     with Hosts(site.folder, TEAM) as hosts:
         run = Run(site, hosts.on, hall, "wait: 20, alone: 300", ("--key", "fleet.key"))
         hosts.ip("hub", "link set radio-r1 nomaster")
