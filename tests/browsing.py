@@ -42,7 +42,7 @@ def page(browser):
     page.problems = problems
     yield page
     page.context.close()
-    assert problems == []
+    assert problems == [], problems
 
 
 def button(page, name):

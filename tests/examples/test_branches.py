@@ -47,3 +47,4 @@ def test_the_search_is_replayed_reported_and_shown(monkeypatch, tmp_path, page):
         page.fill("#time", str(last["time"] - 1))
         page.press("#time", "Enter")
         expect(page.locator(".node[data-name='Wait 2 s']")).to_be_visible()
+        page.close()  # or it logs that the server has gone

@@ -56,6 +56,7 @@ def test_gazebo_keeps_to_itself_and_nothing_is_left_behind(tmp_path, ending):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as ours:
         try:
             said = "".join(takewhile(lambda line: "under way" not in line, ours.stdout))
