@@ -3,7 +3,8 @@
 import numpy as np
 
 from multicap_bt.planners._arrays import Ints
-from multicap_bt.trees._coordinator._state import HEARD, SILENT, Absence, FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Absence, Peer
+from multicap_bt.trees._coordinator._state import HEARD, SILENT, FleetState
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._nodes import Answer, condition
 from multicap_bt.trees._radio._messages import Report

@@ -16,8 +16,9 @@ from multicap_bt.trees._assembly import fleet_parts
 from multicap_bt.trees._briefing import Briefing
 from multicap_bt.trees._coordinator._journal import Journal
 from multicap_bt.trees._coordinator._orders import release_of
+from multicap_bt.trees._coordinator._peer import Effort
 from multicap_bt.trees._coordinator._reports import take_report
-from multicap_bt.trees._coordinator._state import Effort, FleetState
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coordinator._watch import watch_robots
 from multicap_bt.trees._coverage._second_looks import tick_off_looks
 from multicap_bt.trees._graph import refine_graph, reshape_subareas

@@ -7,7 +7,8 @@ import numpy as np
 from multicap_bt.planners._arrays import Bools
 from multicap_bt.planners._mapping._pixels import pixels_in
 from multicap_bt.planners._tours._shares import share_owners
-from multicap_bt.trees._coordinator._state import Allotment, FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Allotment, Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._batches import pack_mask
 from multicap_bt.trees._radio._messages import MAX_LOOKS, Share

@@ -9,7 +9,8 @@ from multicap_bt.planners._arrays import Point
 from multicap_bt.planners._paths._errands import cell_for
 from multicap_bt.planners._paths._joins import shortest_path
 from multicap_bt.trees._branches._values import Number, checked, current, label, shown
-from multicap_bt.trees._coordinator._state import FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coordinator._view import FleetView, checked_verb
 from multicap_bt.trees._coordinator._watch import is_following
 from multicap_bt.trees._nodes import FAILURE, RUNNING, SUCCESS, Result

@@ -9,7 +9,8 @@ import shapely
 from multicap_bt.planners._mapping._pixels import pixels_in
 from multicap_bt.planners._mapping._tiling import OBSTACLE, UNKNOWN
 from multicap_bt.planners._paths._joins import Targets
-from multicap_bt.trees._coordinator._state import FleetState, Homing, KeepOut, Peer
+from multicap_bt.trees._coordinator._peer import Peer
+from multicap_bt.trees._coordinator._state import FleetState, Homing, KeepOut
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 from multicap_bt.trees._radio._messages import Command, Receipt

@@ -6,8 +6,9 @@ from msgspec.structs import replace
 
 from multicap_bt.planners._arrays import Point
 from multicap_bt.trees._briefing import OPERATOR
+from multicap_bt.trees._coordinator._peer import Connection, Peer
 from multicap_bt.trees._coordinator._saving import are_commands_saved
-from multicap_bt.trees._coordinator._state import Connection, FleetState, Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coordinator._watch import is_heard
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._messages import Orders, Release, Stream, Teammate

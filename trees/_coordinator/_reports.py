@@ -8,13 +8,15 @@ import numpy as np
 from multicap_bt.planners._mapping._occupancy import UNSEEN
 from multicap_bt.trees._alone._absences import note_report
 from multicap_bt.trees._briefing import OPERATOR
-from multicap_bt.trees._coordinator._state import Connection, FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Connection, Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coordinator._watch import is_following
 from multicap_bt.trees._findings import MOST_FINDINGS, Finding, unpack_data
 from multicap_bt.trees._incidents import Code
 from multicap_bt.trees._mapping._merging import merge
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._batches import BadBatch
+from multicap_bt.trees._radio._dialogue import running_loss
 from multicap_bt.trees._radio._feeds import Feed
 from multicap_bt.trees._radio._messages import Command, Note, Report
 from multicap_bt.trees._traffic._releasing import follow_ground
@@ -118,7 +120,7 @@ def _log(fleet: FleetState, name: str, connection: Connection, report: Report) -
         log.track("message_refused", name, bool(report.alarm), now, f"at {name}, {report.alarm}")
     missed = report.header.sequence - connection.report.header.sequence - 1
     if fleet.now - connection.heard_at <= fleet.limits.silent and not report.away:
-        connection.loss = 0.97 * (1 - (1 - connection.loss) * 0.97 ** min(max(missed, 0), 3))
+        connection.loss = running_loss(connection.loss, missed)
     log.track(
         "poor_link", name, connection.loss > (_GOOD_LINK if "poor_link" in still_open else _POOR_LINK), now
     )

@@ -9,7 +9,8 @@ from multicap_bt.planners._coverage._swath import SWEPT
 from multicap_bt.planners._mapping._occupancy import MOST_OCCUPIED, STALE, UNSEEN, is_occupied
 from multicap_bt.trees._coordinator._commands import carry_out
 from multicap_bt.trees._coordinator._journal import Entries, JournalError
-from multicap_bt.trees._coordinator._state import CHUNK, Allotment, FleetState, Passes
+from multicap_bt.trees._coordinator._peer import Allotment
+from multicap_bt.trees._coordinator._state import CHUNK, FleetState, Passes
 from multicap_bt.trees._coordinator._view import FleetView
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._incidents import Incident

@@ -8,7 +8,8 @@ from multicap_bt.trees._branches._values import finite
 from multicap_bt.trees._branches._view import StationView
 from multicap_bt.trees._briefing import COORDINATOR, Verb
 from multicap_bt.trees._coordinator._commands import obey
-from multicap_bt.trees._coordinator._state import FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._findings import Finding
 from multicap_bt.trees._lifecycles import ENDED
 from multicap_bt.trees._radio._messages import MAX_CORNERS, MAX_DETAIL, PROTOCOL, Command, Header

@@ -2,7 +2,8 @@
 
 from multicap_bt.planners._traffic._ground import Strip
 from multicap_bt.trees._alone._absences import watch_absences
-from multicap_bt.trees._coordinator._state import FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 
 ANCHOR_WITHIN = 20.0  # s for a robot to get from where it stands onto a waypoint

@@ -8,7 +8,8 @@ import numpy as np
 from multicap_bt.planners._paths._errands import cell_for
 from multicap_bt.planners._paths._joins import shortest_path
 from multicap_bt.planners._traffic._homecoming import back_out, homecoming
-from multicap_bt.trees._coordinator._state import FleetState, Homing, Peer
+from multicap_bt.trees._coordinator._peer import Peer
+from multicap_bt.trees._coordinator._state import FleetState, Homing
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 
 _TURN_ALLOWANCE = 3.0  # s

@@ -10,7 +10,8 @@ from multicap_bt.planners._coverage._patches import LeftBehind
 from multicap_bt.planners._coverage._recheck import Look, looks_at, looks_at_walls, seen_looks
 from multicap_bt.planners._mapping._stirs import LASTS
 from multicap_bt.planners._mapping._tiling import COVERED
-from multicap_bt.trees._coordinator._state import FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._coordinator._watch import ANCHOR_WITHIN
 from multicap_bt.trees._coverage._waiting import blocking_obstacles, has_patience
 from multicap_bt.trees._nodes import FAILURE, SUCCESS, Answer, Result, action, condition

@@ -5,7 +5,8 @@ import numpy as np
 from multicap_bt.planners._arrays import Bools, Point
 from multicap_bt.planners._coverage._recheck import blocks_floor, place_clear_of
 from multicap_bt.planners._mapping._tiling import UNCOVERED, UNKNOWN
-from multicap_bt.trees._coordinator._state import FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._nodes import SUCCESS, Answer, Result, action, condition
 
 _STAND_BACK = 1.8  # m from its rim

@@ -7,7 +7,8 @@ from multicap_bt.planners._mapping._occupancy import FIRST_HIT, LogOdds, is_free
 from multicap_bt.planners._mapping._pixels import pixels_under
 from multicap_bt.planners._traffic._ground import Strip
 from multicap_bt.trees._alone._absences import note_silent_cells
-from multicap_bt.trees._coordinator._state import CHUNK, Connection, Effort, FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Connection, Effort, Peer
+from multicap_bt.trees._coordinator._state import CHUNK, FleetState
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._messages import HAZARD_RADIUS, Report
 

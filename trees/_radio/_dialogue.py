@@ -19,6 +19,11 @@ _LOSING = 0.1  # the share of frames lost, likewise
 _SLOW_GAP, _LONGEST_GAP, _SLOW_FOR = 0.15, 0.5, 30.0  # s
 
 
+def running_loss(loss: float, missed: int) -> float:
+    """The share of messages lately lost, now that one has come after so many that did not."""
+    return 0.97 * (1 - (1 - loss) * 0.97 ** min(max(missed, 0), 3))
+
+
 class Dialogue:
     def __init__(self, own: int, peer: int, boot: bytes) -> None:
         self.heard_at = -math.inf
@@ -83,7 +88,7 @@ class Dialogue:
         return message
 
     def _gauge(self, now: float, missed: int, round_trip: float | None) -> None:
-        self._loss = 0.97 * (1 - (1 - self._loss) * 0.97 ** min(missed, 3))
+        self._loss = running_loss(self._loss, missed)
         self._slow_until = now + _SLOW_FOR if self._loss > _LOSING else self._slow_until
         if round_trip is not None:
             self._quickest = min(self._quickest, round_trip)

@@ -14,7 +14,8 @@ from multicap_bt.planners._tours._vrp import nearest_stops
 from multicap_bt.planners._traffic._ground import NO_CELL
 from multicap_bt.planners._traffic._releases import Driver
 from multicap_bt.trees._briefing import TICK
-from multicap_bt.trees._coordinator._state import Assignment, FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Assignment, Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._jobs import JobSlot
 from multicap_bt.trees._radio._messages import Lease
 

@@ -8,7 +8,8 @@ from multicap_bt.planners._graph._subareas import State, Subarea
 from multicap_bt.planners._mapping._tiling import Tiling
 from multicap_bt.planners._paths._joins import shortest_path
 from multicap_bt.planners._tours._vrp import nearest_stops, plan_tours
-from multicap_bt.trees._coordinator._state import Assignment, FleetState
+from multicap_bt.trees._coordinator._peer import Assignment
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._jobs import JobSlot
 from multicap_bt.trees._radio._messages import Lease
 

@@ -1,6 +1,7 @@
 """The leaves that hand out leases, whichever allocator decides on them."""
 
-from multicap_bt.trees._coordinator._state import Assignment, FleetState
+from multicap_bt.trees._coordinator._peer import Assignment
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 
 

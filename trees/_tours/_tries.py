@@ -13,7 +13,8 @@ can happen only so often, since none is undone within a pass.
 """
 
 from multicap_bt.planners._paths._joins import shortest_path
-from multicap_bt.trees._coordinator._state import Effort, FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Effort, Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 
 TRY = 1 / 5  # of limits.stall

@@ -6,7 +6,8 @@ from itertools import pairwise
 from multicap_bt.planners._mapping._fit import CLEAR
 from multicap_bt.planners._traffic._ground import NO_CELL, Step, Strip
 from multicap_bt.planners._traffic._releases import Driver
-from multicap_bt.trees._coordinator._state import Connection, FleetState, Peer
+from multicap_bt.trees._coordinator._peer import Connection, Peer
+from multicap_bt.trees._coordinator._state import FleetState
 from multicap_bt.trees._nodes import SUCCESS, Result, action
 from multicap_bt.trees._radio._messages import ERRAND, Holding, Request
 from multicap_bt.trees._tours._leases import exchange_leases
