@@ -191,7 +191,7 @@ def test_a_car_whose_every_path_is_blocked_at_once_backs_away_from_what_blocks_i
     robot.recovery.snags, robot.recovery.snagged_at = 3, place
 
     run_until(rehearsal, rehearsal.clock.now() + 0.5)
-    assert "Back away" in running(rehearsal, "r1")
+    assert "Get clear" in running(rehearsal, "r1")
     while robot.recovery.snags:
         rehearsal.step()
 

@@ -1,4 +1,4 @@
-"""The subtree Back away, for a robot that is alone and too close to something to steer away from it."""
+"""The subtree Get clear, for a robot that is alone and too close to something to steer away from it."""
 
 import math
 
@@ -20,8 +20,8 @@ _CREEP = 0.2  # of its top speed
 _LONGEST = 5.0  # s to wait, to move, and to stop
 
 
-def back_away(robot: RobotState) -> Behaviour:
-    return sequence("Back away", is_wedged(robot), make_room(robot))
+def get_clear(robot: RobotState) -> Behaviour:
+    return sequence("Get clear", is_wedged(robot), make_room(robot))
 
 
 @condition("Wedged, and alone?", "blocked", "alone")

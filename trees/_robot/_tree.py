@@ -5,7 +5,7 @@ from py_trees.behaviour import Behaviour
 from multicap_bt.trees._alone._returning import go_back_to_the_radio
 from multicap_bt.trees._alone._stints import mind_the_radio
 from multicap_bt.trees._branches._slots import YOUR_BRANCHES, StandOrDrive
-from multicap_bt.trees._control._backing import back_away
+from multicap_bt.trees._control._backing import get_clear
 from multicap_bt.trees._control._recovery import recover
 from multicap_bt.trees._control._safety import stay_safe
 from multicap_bt.trees._coverage._tool import spin_up
@@ -25,7 +25,7 @@ def robot_tree(robot: RobotState) -> Behaviour:
     act = selector(
         "Act",
         StandOrDrive(selector(YOUR_BRANCHES), robot),
-        back_away(robot),
+        get_clear(robot),
         recover(robot),
         spin_up(robot),
         share_the_road(robot),
